@@ -1,0 +1,18 @@
+//! marcsmith is a library cataloguing server. Its interfaces are the command line and the HTTP
+//! services that the manual in `docs/` describes; the only Rust interface is [`run`].
+
+mod cli;
+mod marc;
+mod schema;
+mod xml;
+
+/// Runs the `marcsmith` command line with this process's arguments and environment.
+pub fn run() -> std::process::ExitCode {
+    cli::run()
+}
+
+/// What this repository's benchmarks and fuzz targets reach for. It may change in any release.
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::marc::{Field, Flavour, Record, Subfield};
+}

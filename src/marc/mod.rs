@@ -1,0 +1,8 @@
+//! The MARC record and its serialisations.
+
+mod flavour;
+mod record;
+pub mod xml;
+
+pub use flavour::Flavour;
+pub use record::{Content, Field, Record, Subfield, Text};

@@ -1,0 +1,9 @@
+//! XML as every door and file format needs it: decoded, read strictly, and escaped.
+
+mod decode;
+mod escape;
+mod reader;
+
+pub use decode::decode;
+pub use escape::{is_legal, push_attribute_value, push_element, push_text};
+pub use reader::{Element, Error, Node, Reader};

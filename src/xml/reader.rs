@@ -1,0 +1,395 @@
+//! A pull reader that adds to quick-xml what it leaves out: one root, closed elements, legal
+//! characters, no DOCTYPE, bounded depth, and errors with a line and a column.
+
+use std::borrow::Cow;
+
+use quick_xml::XmlVersion;
+use quick_xml::events::attributes::Attributes;
+use quick_xml::events::{BytesRef, Event};
+
+use super::is_legal;
+
+const MAX_DEPTH: usize = 64;
+const MAX_ATTRIBUTES: usize = 128;
+const MAX_NAMESPACES: usize = 128;
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("line {line}, column {column}: {cause}")]
+pub struct Error {
+    pub line: usize,
+    pub column: usize,
+    pub cause: String,
+}
+
+impl Error {
+    pub(super) fn at(source: &str, offset: usize, cause: impl Into<String>) -> Self {
+        let before = &source[..source.floor_char_boundary(offset)];
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        // A cause may quote a name from the document, and a name can be megabytes long.
+        let mut cause = cause.into();
+        if cause.len() > 400 {
+            cause.truncate(cause.floor_char_boundary(400));
+            cause.push('…');
+        }
+        let (line, column) =
+            (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+        Self { line, column, cause }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Element<'a> {
+    /// Empty for no namespace.
+    pub namespace: Cow<'a, str>,
+    /// Empty for no prefix.
+    pub prefix: &'a str,
+    pub name: &'a str,
+}
+
+#[derive(Debug)]
+pub enum Node<'a> {
+    Start(Element<'a>),
+    /// A piece of character data. References and CDATA arrive as pieces of their own.
+    Text(Cow<'a, str>),
+    /// The end of the innermost open element.
+    End,
+}
+
+struct Binding<'a> {
+    depth: usize,
+    prefix: &'a str,
+    namespace: Cow<'a, str>,
+}
+
+pub struct Reader<'a> {
+    source: &'a str,
+    events: quick_xml::Reader<&'a [u8]>,
+    /// Where the latest event began.
+    offset: usize,
+    open: Vec<&'a str>,
+    bindings: Vec<Binding<'a>>,
+    attributes: Vec<(&'a str, Cow<'a, str>)>,
+    /// The latest start tag closed itself, and its `End` is still to be given.
+    owes_end: bool,
+    markup_seen: bool,
+}
+
+impl<'a> Reader<'a> {
+    /// Starts on a document, and reads up to and including its root's start tag.
+    pub fn open(source: &'a str) -> Result<(Self, Element<'a>), Error> {
+        let source = source.trim_start_matches('\u{FEFF}');
+        if let Some((offset, character)) = first_illegal(source) {
+            return Err(Error::at(source, offset, illegal(character)));
+        }
+        let mut reader = Self {
+            source,
+            events: quick_xml::Reader::from_str(source),
+            offset: 0,
+            open: Vec::with_capacity(8),
+            bindings: Vec::new(),
+            attributes: Vec::new(),
+            owes_end: false,
+            markup_seen: false,
+        };
+        match reader.outside_root()? {
+            Some(root) => Ok((reader, root)),
+            None => Err(reader.error("the document is empty: it has no root element")),
+        }
+    }
+
+    /// Reads to the end of the document, which must be well-formed all the way.
+    pub fn finish(mut self) -> Result<(), Error> {
+        while !self.open.is_empty() {
+            self.next()?;
+        }
+        match self.outside_root()? {
+            Some(second) => Err(self.error(format!("<{}> is a second root element", second.name))),
+            None => Ok(()),
+        }
+    }
+
+    /// The next thing inside the innermost open element.
+    pub fn next(&mut self) -> Result<Node<'a>, Error> {
+        self.node()?.ok_or_else(|| {
+            let name = self.open.last().unwrap_or(&"");
+            self.error(format!("the document ends before <{name}> is closed"))
+        })
+    }
+
+    /// The next child element, or `None` at the parent's end. Text among the children is an error.
+    pub fn child(&mut self) -> Result<Option<Element<'a>>, Error> {
+        loop {
+            match self.next()? {
+                Node::Start(element) => return Ok(Some(element)),
+                Node::End => return Ok(None),
+                Node::Text(text) if text.trim_ascii().is_empty() => {}
+                Node::Text(text) => {
+                    let parent = self.open.last().unwrap_or(&"");
+                    let text: String = text.trim().chars().take(30).collect();
+                    return Err(self.error(format!(
+                        "<{parent}> holds the text {text:?} where only elements belong"
+                    )));
+                }
+            }
+        }
+    }
+
+    /// The text of the innermost open element, which is read to its end and may have no children.
+    pub fn text(&mut self) -> Result<Cow<'a, str>, Error> {
+        let parent = self.open.last().copied().unwrap_or("");
+        let mut text = Cow::Borrowed("");
+        loop {
+            match self.next()? {
+                Node::End => return Ok(text),
+                Node::Text(piece) if text.is_empty() => text = piece,
+                Node::Text(piece) => text.to_mut().push_str(&piece),
+                Node::Start(child) => {
+                    return Err(self.error(format!(
+                        "<{parent}> holds the element <{}> where only text belongs",
+                        child.name
+                    )));
+                }
+            }
+        }
+    }
+
+    /// Reads past the end of the innermost open element.
+    pub fn skip(&mut self) -> Result<(), Error> {
+        self.leave(self.depth().saturating_sub(1))
+    }
+
+    /// How many elements are open.
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    /// Reads on until only `depth` elements are open.
+    pub fn leave(&mut self, depth: usize) -> Result<(), Error> {
+        while self.depth() > depth {
+            self.next()?;
+        }
+        Ok(())
+    }
+
+    /// An attribute of the latest start tag, by its name as written.
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
+    }
+
+    /// The attributes of the latest start tag, without its namespace declarations.
+    pub fn attributes(&self) -> impl Iterator<Item = (&'a str, &str)> {
+        self.attributes.iter().map(|(key, value)| (*key, value.as_ref()))
+    }
+
+    /// The namespace that a prefix stands for here.
+    pub fn namespace_of(&self, prefix: &str) -> Option<Cow<'a, str>> {
+        match self.bindings.iter().rfind(|binding| binding.prefix == prefix) {
+            Some(binding) => Some(binding.namespace.clone()),
+            None if prefix.is_empty() => Some(Cow::Borrowed("")),
+            None => (prefix == "xml").then_some(Cow::Borrowed(XML_NAMESPACE)),
+        }
+    }
+
+    /// The prefixes that open elements at `depth` or deeper declare, outermost first. The root is at 1.
+    pub fn declarations(&self, depth: usize) -> impl Iterator<Item = (&'a str, &str)> {
+        let found = self.bindings.iter().filter(move |binding| binding.depth >= depth);
+        found.map(|binding| (binding.prefix, binding.namespace.as_ref()))
+    }
+
+    /// The byte range of the latest tag or text in `source()`.
+    pub fn span(&self) -> std::ops::Range<usize> {
+        self.offset..self.events.buffer_position() as usize
+    }
+
+    pub fn source(&self) -> &'a str {
+        self.source
+    }
+
+    /// An error at the latest tag or text.
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        Error::at(self.source, self.offset, cause)
+    }
+
+    fn outside_root(&mut self) -> Result<Option<Element<'a>>, Error> {
+        loop {
+            match self.node()? {
+                None => return Ok(None),
+                Some(Node::Start(element)) => return Ok(Some(element)),
+                Some(Node::Text(text)) if text.trim_ascii().is_empty() => {}
+                Some(_) => {
+                    return Err(
+                        self.error("there is text outside the root element, so this is not XML")
+                    );
+                }
+            }
+        }
+    }
+
+    fn node(&mut self) -> Result<Option<Node<'a>>, Error> {
+        if std::mem::take(&mut self.owes_end) {
+            return Ok(Some(self.close()));
+        }
+        loop {
+            self.offset = self.events.buffer_position() as usize;
+            let event = self.events.read_event().map_err(|cause| {
+                let offset = self.offset.max(self.events.error_position() as usize);
+                Error::at(self.source, offset, cause.to_string())
+            })?;
+            return Ok(Some(match event {
+                Event::Start(tag) => self.start(tag.len(), tag.name().0.len())?,
+                Event::Empty(tag) => {
+                    self.owes_end = true;
+                    self.start(tag.len(), tag.name().0.len())?
+                }
+                Event::End(_) => self.close(),
+                Event::Text(text) => Node::Text(text.xml10_content()),
+                Event::CData(text) => Node::Text(text.xml10_content()),
+                Event::GeneralRef(reference) => Node::Text(self.resolve(&reference)?),
+                Event::DocType(_) => return Err(self.error("a DOCTYPE is not allowed")),
+                Event::Decl(_) if self.markup_seen => {
+                    return Err(self.error("an XML declaration may only open the document"));
+                }
+                Event::Decl(_) | Event::Comment(_) | Event::PI(_) => continue,
+                Event::Eof => return Ok(None),
+            }));
+        }
+    }
+
+    fn start(&mut self, length: usize, name_length: usize) -> Result<Node<'a>, Error> {
+        self.markup_seen = true;
+        // Sliced from the source, because the event would lend it only for its own lifetime.
+        let tag = self.source.get(self.offset + 1..self.offset + 1 + length).unwrap_or("");
+        let written = tag.get(..name_length).unwrap_or("");
+        let (prefix, name) = self.split_name(written)?;
+        if self.open.len() == MAX_DEPTH {
+            return Err(self.error(format!(
+                "<{written}> is nested deeper than the limit of {MAX_DEPTH} levels"
+            )));
+        }
+        self.open.push(written);
+        self.attributes.clear();
+        if length > name_length {
+            self.read_attributes(tag, written)?;
+        }
+        let namespace = self.declared(prefix, written)?;
+        Ok(Node::Start(Element { namespace, prefix, name }))
+    }
+
+    fn read_attributes(&mut self, tag: &'a str, element: &str) -> Result<(), Error> {
+        let depth = self.open.len();
+        for attribute in Attributes::new(tag, element.len()).with_checks(false) {
+            let faulty = |cause: &dyn std::fmt::Display| {
+                self.error(format!("a faulty attribute in <{element}>: {cause}"))
+            };
+            let attribute = attribute.map_err(|cause| faulty(&cause))?;
+            let key = attribute.key.0;
+            let value = attribute
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map_err(|cause| faulty(&cause))?;
+            if attribute.value.contains('<') {
+                return Err(faulty(&format_args!("{key} holds a raw \"<\"")));
+            }
+            if let Cow::Owned(resolved) = &value
+                && let Some((_, character)) = first_illegal(resolved)
+            {
+                return Err(faulty(&illegal(character)));
+            }
+            let declares = match self.split_name(key)? {
+                ("", "xmlns") => Some(""),
+                ("xmlns", prefix) => Some(prefix),
+                _ => None,
+            };
+            let repeated = match declares {
+                Some(prefix) => self.declarations(depth).any(|(other, _)| other == prefix),
+                None => self.attribute(key).is_some(),
+            };
+            if repeated {
+                return Err(faulty(&format_args!("{key} is given twice")));
+            }
+            match declares {
+                Some(prefix) if !prefix.is_empty() && value.is_empty() => {
+                    return Err(faulty(&format_args!("{key} is empty")));
+                }
+                Some(prefix) => self.bindings.push(Binding { depth, prefix, namespace: value }),
+                None => self.attributes.push((key, value)),
+            }
+            if self.attributes.len() > MAX_ATTRIBUTES {
+                return Err(self.error(format!(
+                    "<{element}> has more than the limit of {MAX_ATTRIBUTES} attributes"
+                )));
+            }
+            if self.bindings.len() > MAX_NAMESPACES {
+                return Err(self.error(format!(
+                    "more than the limit of {MAX_NAMESPACES} namespaces are in scope"
+                )));
+            }
+        }
+        for (key, _) in &self.attributes {
+            if let Some((prefix, _)) = key.split_once(':') {
+                self.declared(prefix, key)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn declared(&self, prefix: &str, written: &str) -> Result<Cow<'a, str>, Error> {
+        self.namespace_of(prefix)
+            .ok_or_else(|| self.error(format!("the prefix of {written} is not declared")))
+    }
+
+    fn split_name(&self, written: &'a str) -> Result<(&'a str, &'a str), Error> {
+        match written.bytes().position(|byte| byte == b':') {
+            None if is_name(written) => Ok(("", written)),
+            Some(at) if is_name(&written[..at]) && is_name(&written[at + 1..]) => {
+                Ok((&written[..at], &written[at + 1..]))
+            }
+            _ => Err(self
+                .error(format!("{written:?} is not a valid name; write a literal \"<\" as &lt;"))),
+        }
+    }
+
+    fn close(&mut self) -> Node<'a> {
+        self.open.pop();
+        while self.bindings.pop_if(|binding| binding.depth > self.open.len()).is_some() {}
+        Node::End
+    }
+
+    fn resolve(&self, reference: &BytesRef<'_>) -> Result<Cow<'a, str>, Error> {
+        let name: &str = reference;
+        match reference.resolve_char_ref() {
+            Ok(Some(character)) if is_legal(character) => Ok(Cow::Owned(character.into())),
+            Ok(Some(character)) => Err(self.error(illegal(character))),
+            Ok(None) => {
+                quick_xml::escape::resolve_xml_entity(name).map(Cow::Borrowed).ok_or_else(|| {
+                    self.error(format!(
+                        "the entity &{name}; is unknown; write the character itself, or its number"
+                    ))
+                })
+            }
+            Err(cause) => Err(self.error(format!("&{name}; is faulty: {cause}"))),
+        }
+    }
+}
+
+fn is_name(name: &str) -> bool {
+    let letter = |byte: u8| byte.is_ascii_alphabetic() | (byte == b'_') | (byte >= 0x80);
+    let follower = |byte: u8| letter(byte) | byte.is_ascii_digit() | matches!(byte, b'-' | b'.');
+    name.bytes().next().is_some_and(letter)
+        && name.bytes().fold(true, |all, byte| all & follower(byte))
+}
+
+fn first_illegal(text: &str) -> Option<(usize, char)> {
+    // Without an early exit, the compiler vectorises the scan. 0xEF opens U+FFFE and U+FFFF.
+    let suspect = |byte: u8| {
+        ((byte < b' ') & (byte != b'\n') & (byte != b'\r') & (byte != b'\t')) | (byte == 0xEF)
+    };
+    if !text.bytes().fold(false, |found, byte| found | suspect(byte)) {
+        return None;
+    }
+    text.char_indices().find(|(_, character)| !is_legal(*character))
+}
+
+fn illegal(character: char) -> String {
+    format!("the character U+{:04X} is not allowed in XML", u32::from(character))
+}
