@@ -73,6 +73,8 @@ pub struct Reader<'a> {
     /// The latest start tag closed itself, and its `End` is still to be given.
     owes_end: bool,
     markup_seen: bool,
+    /// Kept, so that a caller who reads on after a fault of its own cannot miss one in the syntax.
+    malformed: Option<Error>,
 }
 
 impl<'a> Reader<'a> {
@@ -91,7 +93,9 @@ impl<'a> Reader<'a> {
             attributes: Vec::new(),
             owes_end: false,
             markup_seen: false,
+            malformed: None,
         };
+        reader.events.config_mut().check_comments = true;
         match reader.outside_root()? {
             Some(root) => Ok((reader, root)),
             None => Err(reader.error("the document is empty: it has no root element")),
@@ -111,10 +115,18 @@ impl<'a> Reader<'a> {
 
     /// The next thing inside the innermost open element.
     pub fn next(&mut self) -> Result<Node<'a>, Error> {
-        self.node()?.ok_or_else(|| {
-            let name = self.open.last().unwrap_or(&"");
-            self.error(format!("the document ends before <{name}> is closed"))
-        })
+        if let Some(error) = &self.malformed {
+            return Err(error.clone());
+        }
+        let error = match self.node() {
+            Ok(Some(node)) => return Ok(node),
+            Ok(None) => {
+                let name = self.open.last().unwrap_or(&"");
+                self.error(format!("the document ends before <{name}> is closed"))
+            }
+            Err(error) => error,
+        };
+        Err(self.malformed.insert(error).clone())
     }
 
     /// The next child element, or `None` at the parent's end. Text among the children is an error.
@@ -243,6 +255,11 @@ impl<'a> Reader<'a> {
                     self.start(tag.len(), tag.name().0.len())?
                 }
                 Event::End(_) => self.close(),
+                Event::Text(text)
+                    if text.bytes().any(|byte| byte == b'>') && text.contains("]]>") =>
+                {
+                    return Err(self.error("\"]]>\" may only close a CDATA section"));
+                }
                 Event::Text(text) => Node::Text(text.xml10_content()),
                 Event::CData(text) => Node::Text(text.xml10_content()),
                 Event::GeneralRef(reference) => Node::Text(self.resolve(&reference)?),

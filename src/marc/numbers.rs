@@ -1,0 +1,128 @@
+//! The standard numbers that records carry, and their check digits.
+
+/// The weight of a FAUST stem's digit, counted from the right and from 0.
+pub fn faust_weight(place: usize) -> u32 {
+    2 + (place % 6) as u32
+}
+
+/// Whether this is a FAUST number: eight or more digits that pass modulus 11. Spaces are ignored.
+pub fn is_faust(number: &str) -> bool {
+    let (mut sum, mut length) = (0, 0);
+    for character in number.chars().rev().filter(|character| !character.is_whitespace()) {
+        let Some(digit) = character.to_digit(10) else { return false };
+        sum = (sum + digit * if length == 0 { 1 } else { faust_weight(length - 1) }) % 11;
+        length += 1;
+    }
+    length >= 8 && sum == 0
+}
+
+pub fn is_isbn10(number: &str) -> bool {
+    passes_modulus_11(number, 10)
+}
+
+pub fn is_issn(number: &str) -> bool {
+    passes_modulus_11(number, 8)
+}
+
+pub fn is_isbn13(number: &str) -> bool {
+    let digits = number.as_bytes();
+    digits.len() == 13
+        && digits.iter().all(u8::is_ascii_digit)
+        && ean_check_digit(&digits[..12]) == digits[12]
+}
+
+/// The ISBN that opens a subfield, in its 13-digit form, so that equal ISBNs are equal text.
+/// One with a wrong check digit keeps its own digits: it should match only the same mistake.
+pub fn isbn_key(text: &str) -> Option<String> {
+    let digits = leading_number(text, &[10, 13])?;
+    if !is_isbn10(&digits) {
+        return Some(digits);
+    }
+    let mut long = format!("978{}", &digits[..9]);
+    long.push(char::from(ean_check_digit(long.as_bytes())));
+    Some(long)
+}
+
+/// The ISSN that opens a subfield, without its hyphen.
+pub fn issn_key(text: &str) -> Option<String> {
+    leading_number(text, &[8])
+}
+
+/// Spaces may stand inside the number, but one after a full length ends it: `0596000278 2 v.`
+fn leading_number(text: &str, lengths: &[usize]) -> Option<String> {
+    let text = text
+        .trim_start_matches(|sign: char| sign.is_ascii_alphabetic() || matches!(sign, ' ' | ':'));
+    let mut digits = String::new();
+    let mut whole = None;
+    for character in text.chars().take(32) {
+        match character {
+            '0'..='9' => digits.push(character),
+            'x' | 'X' if lengths[0] == digits.len() + 1 => {
+                digits.push('X');
+                break;
+            }
+            ' ' if lengths.contains(&digits.len()) => {
+                whole = Some(digits.clone());
+                if !digits.starts_with("97") {
+                    break;
+                }
+            }
+            '-' | ' ' | '\u{2010}'..='\u{2013}' => {}
+            _ => break,
+        }
+    }
+    lengths.contains(&digits.len()).then_some(digits).or(whole)
+}
+
+fn ean_check_digit(digits: &[u8]) -> u8 {
+    let weighted = digits.iter().zip([1, 3].into_iter().cycle());
+    let sum: u32 = weighted.map(|(digit, weight)| u32::from(digit - b'0') * weight).sum();
+    b'0' + ((10 - sum % 10) % 10) as u8
+}
+
+fn passes_modulus_11(number: &str, length: usize) -> bool {
+    let value = |(place, byte): (usize, u8)| match byte {
+        b'0'..=b'9' => Some(usize::from(byte - b'0') * (length - place)),
+        b'x' | b'X' if place == length - 1 => Some(10),
+        _ => None,
+    };
+    number.len() == length
+        && number
+            .bytes()
+            .enumerate()
+            .map(value)
+            .sum::<Option<usize>>()
+            .is_some_and(|sum| sum % 11 == 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn faust_numbers_pass_modulus_11() {
+        for valid in ["20171065", "50984508", "136772988", "2 017 106 5", "51580850"] {
+            assert!(is_faust(valid), "{valid}");
+        }
+        for invalid in ["20171066", "51580857", "0000000", "+20171065", "2017106.5", ""] {
+            assert!(!is_faust(invalid), "{invalid}");
+        }
+    }
+
+    #[test]
+    fn the_forms_of_an_isbn_share_one_key() {
+        for form in [
+            "0596000278",
+            "0-596-00027-8 (pbk.)",
+            "ISBN 978-0-596-00027-1 :",
+            "0596000278 2 v.",
+            "978 0 596 00027 1",
+        ] {
+            assert_eq!(isbn_key(form).as_deref(), Some("9780596000271"), "{form}");
+        }
+        assert_eq!(isbn_key("080442957x").as_deref(), Some("9780804429573"));
+        assert_eq!(isbn_key("0596000279").as_deref(), Some("0596000279"));
+        assert_eq!(isbn_key("kr. 199,00"), None);
+        assert_eq!(issn_key("2434-561x (online)").as_deref(), Some("2434561X"));
+    }
+}
