@@ -1,6 +1,7 @@
 //! The MARC record and its serialisations.
 
 mod flavour;
+pub mod leader;
 pub mod numbers;
 mod record;
 pub mod xml;
