@@ -14,5 +14,8 @@ pub fn run() -> std::process::ExitCode {
 /// What this repository's benchmarks and fuzz targets reach for. It may change in any release.
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::marc::{Field, Flavour, Record, Subfield};
+    pub use crate::marc::{
+        Charset, Content, Entry, Field, Flavour, Format, Loaded, ReadError, ReadOptions, Reader,
+        Record, Subfield, Unwritable, Writer, padded_line, read_one, to_bytes,
+    };
 }

@@ -1,5 +1,8 @@
 //! The command line: one file a command.
 
+mod convert;
+mod input;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -15,10 +18,14 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Convert(convert::Args),
+}
 
 pub fn run() -> ExitCode {
-    let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {};
+    let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {
+        Command::Convert(args) => convert::run(args),
+    };
     outcome.unwrap_or_else(|error| {
         eprintln!("marcsmith: {error:#}");
         ExitCode::from(COULD_NOT_RUN)

@@ -19,8 +19,14 @@ impl Flavour {
 
     /// The flavour that a record's content shows, for when nobody has stated one.
     pub fn detect(record: &Record) -> Self {
-        let has = |tag| record.field(tag).is_some();
-        if record.field("001").is_some_and(|field| !field.subfields().is_empty()) {
+        let subfields_in_001 =
+            record.field("001").is_some_and(|field| !field.subfields().is_empty());
+        Self::from_signs(subfields_in_001, |tag| record.field(tag).is_some())
+    }
+
+    /// The same, for a record that is not decoded yet. `has` tells whether it has a tag.
+    pub(super) fn from_signs(subfields_in_001: bool, has: impl Fn(&str) -> bool) -> Self {
+        if subfields_in_001 {
             Self::Danmarc2
         } else if has("200") && !has("245") && !has("008") {
             Self::Unimarc

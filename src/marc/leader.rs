@@ -51,6 +51,12 @@ pub(super) fn repaired(given: &str, flavour: Flavour) -> [u8; LENGTH] {
     if given.chars().count() != LENGTH && given.ends_with("4500") {
         leader[20..].copy_from_slice(b"4500");
     }
+    // These describe the layout, and marcXchange allows only digits there.
+    for at in (0..5).chain(10..17).chain(20..23) {
+        if !leader[at].is_ascii_digit() {
+            leader[at] = default(flavour).as_bytes()[at];
+        }
+    }
     if flavour == Flavour::Marc21 {
         leader[CHARSET] = b'a';
     }
@@ -72,7 +78,7 @@ pub(super) fn indicator_count(record: &Record) -> usize {
 }
 
 /// A field's length in ISO 2709, with its terminator.
-pub(super) fn field_length(field: &Field, indicator_count: usize) -> usize {
+fn field_length(field: &Field, indicator_count: usize) -> usize {
     match &field.content {
         Content::Control(value) => value.len() + 1,
         Content::Data { indicators, subfields } => {
@@ -97,7 +103,7 @@ pub(super) fn put_number(digits: &mut [u8], mut number: usize) {
     }
 }
 
-pub(super) fn text(leader: &[u8]) -> Text {
+fn text(leader: &[u8]) -> Text {
     Text::from_utf8_lossy(leader)
 }
 

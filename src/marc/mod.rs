@@ -1,10 +1,23 @@
 //! The MARC record and its serialisations.
 
+mod charset;
 mod flavour;
+mod format;
+mod formats;
 pub mod leader;
 pub mod numbers;
+mod reader;
 mod record;
+mod source;
+mod structure;
+mod warnings;
+mod writer;
 pub mod xml;
 
+pub use charset::Charset;
 pub use flavour::Flavour;
+pub use format::Format;
+pub use formats::line::padded_line;
+pub use reader::{Entry, Loaded, ReadError, ReadOptions, Reader, read_one};
 pub use record::{Content, Field, Record, Subfield, Text};
+pub use writer::{Unwritable, WriteError, Writer, to_bytes};

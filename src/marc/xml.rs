@@ -6,7 +6,7 @@ use crate::xml::{self, Element, Error, Reader};
 pub const MARCXML: &str = "http://www.loc.gov/MARC21/slim";
 pub const MARCXCHANGE: &str = "info:lc/xmlns/marcxchange-v1";
 const MARCXCHANGE_2: &str = "info:lc/xmlns/marcxchange-v2";
-const INDICATORS: [&str; 9] =
+pub(super) const INDICATORS: [&str; 9] =
     ["ind1", "ind2", "ind3", "ind4", "ind5", "ind6", "ind7", "ind8", "ind9"];
 
 /// The namespace whose schema can hold a record of this flavour.
@@ -54,6 +54,11 @@ fn read_record(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Record,
         };
         return Err(reader.error(format!("<{name}>{home} is not a MARCXML or marcXchange record")));
     }
+    read_content(reader)
+}
+
+/// Reads the leader and fields of the element just opened, whatever its name and namespace.
+pub(super) fn read_content(reader: &mut Reader<'_>) -> Result<Record, Error> {
     let mut record = Record::default();
     let mut stray = None;
     while let Some(child) = reader.child()? {

@@ -45,7 +45,8 @@ fn named(label: &[u8]) -> Result<&'static Encoding, Error> {
     })
 }
 
-fn declared_label(bytes: &[u8]) -> Option<&[u8]> {
+/// The encoding that an XML declaration at the start of `bytes` names.
+pub fn declared_label(bytes: &[u8]) -> Option<&[u8]> {
     let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = &rest[..memchr::memchr(b'>', rest)?];
     let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];

@@ -4,6 +4,6 @@ mod decode;
 mod escape;
 mod reader;
 
-pub use decode::decode;
+pub use decode::{declared_label, decode};
 pub use escape::{is_legal, push_attribute_value, push_element, push_text};
 pub use reader::{Element, Error, Node, Reader};

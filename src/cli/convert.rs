@@ -1,0 +1,74 @@
+//! `marcsmith convert`: records from files in any format to standard output in one.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Context;
+
+use super::input::{self, Input, Progress, Report};
+use crate::marc::{Format, ReadOptions, WriteError, Writer};
+
+const CANNOT_WRITE: &str = "cannot write to standard output";
+const EXAMPLES: &str = "\
+Examples:
+  marcsmith convert --to marcxml export.mrc > export.xml
+  marcsmith convert --to iso2709 harvest-*.xml.gz > harvest.mrc
+  marcsmith convert --to line --charset danmarc2 < danbib.iso
+
+Warnings, skipped records and counts go to standard error. The exit code is 1 if any record was \
+skipped.";
+
+/// Convert records from one file format to another
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The format to write, always in UTF-8
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = input::format_parser())]
+    to: Format,
+
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let paths = args.input.paths()?;
+    let progress = Progress::new(!io::stdout().is_terminal());
+    let mut report = Report::new(progress.clone());
+    let mut writer = Writer::new(io::stdout().lock(), args.to);
+    let converted = paths.into_iter().try_for_each(|path| {
+        convert(path, args.input.options(), &progress, &mut report, &mut writer)
+    });
+    progress.finish();
+    // Even after a failure, the records so far are closed as a well-formed collection.
+    let finished = match (&converted, report.records) {
+        (Err(_), 0) => Ok(()),
+        _ => writer.finish().map(drop).context(CANNOT_WRITE),
+    };
+    match converted.and(finished) {
+        Ok(()) => Ok(report.close("converted")),
+        Err(error) if is_closed_pipe(&error) => Ok(ExitCode::SUCCESS),
+        Err(error) => Err(error),
+    }
+}
+
+fn convert(
+    path: &Path,
+    options: ReadOptions,
+    progress: &Progress,
+    report: &mut Report<Progress>,
+    writer: &mut Writer<impl Write>,
+) -> anyhow::Result<()> {
+    report.read(&input::name(path), progress.open(path)?, options, |report, place, loaded| {
+        match writer.write(&loaded.record, loaded.flavour) {
+            Ok(()) => {}
+            Err(WriteError::Unwritable(cause)) => report.skip(place, cause),
+            Err(WriteError::Io(error)) => return Err(error).context(CANNOT_WRITE),
+        }
+        Ok(())
+    })
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

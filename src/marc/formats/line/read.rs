@@ -1,0 +1,209 @@
+use std::borrow::Cow;
+
+use super::{CONTINUATION, LEADER_TAG, WIDTH, starts_padded};
+use crate::marc::charset::danmarc2;
+use crate::marc::formats::delimited::{
+    is_control, is_control_tag, settle_empty_fields, split_code,
+};
+use crate::marc::formats::lines::{self, Block, Role};
+use crate::marc::formats::{Context, Parsed, Parser};
+use crate::marc::source::{Source, TooLong};
+use crate::marc::structure::{MAX_INDICATORS, is_tag};
+use crate::marc::warnings::{Warnings, quote};
+use crate::marc::{Charset, Content, Field, Flavour, Record, Subfield, Text, leader};
+
+pub struct Line;
+
+pub fn opens(head: &[u8]) -> bool {
+    let line = head.split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
+    let is_field = match line {
+        [b'0', b'0', b'1'..=b'9', b' ', ..] => true,
+        [_, _, _, b' ', _, _, b' ', b'*' | b'$', ..] => is_tag(&line[..3]),
+        _ => false,
+    };
+    is_field || is_leader(line)
+}
+
+/// A leader after its tag, or bare, as yaz-marcdump writes it.
+fn is_leader(line: &[u8]) -> bool {
+    let is_bare = || line.len() == leader::LENGTH && line[..5].iter().all(u8::is_ascii_digit);
+    line.strip_prefix(LEADER_TAG.as_bytes()).is_some_and(|rest| rest.starts_with(b" ")) || is_bare()
+}
+
+fn role(line: &[u8], previous: &[u8]) -> Role {
+    // A run of spaces in a value can fill a whole continuation line.
+    let continues = line.starts_with(CONTINUATION.as_bytes()) && previous.len() >= WIDTH;
+    match line.trim_ascii_end() {
+        b"" if continues => Role::Field,
+        b"" | b"$" | b"\x1A" => Role::End,
+        _ if is_leader(line) => Role::Leader,
+        _ => Role::Field,
+    }
+}
+
+impl Parser for Line {
+    fn next(
+        &mut self,
+        source: &mut Source,
+        context: &mut Context,
+    ) -> Result<Option<Parsed>, TooLong> {
+        let block = lines::take_block(source, role)?;
+        Ok((!block.bytes.is_empty()).then(|| parse(&block, context)))
+    }
+}
+
+fn parse(block: &Block, context: &mut Context) -> Parsed {
+    let text = context.decode(block.bytes, None);
+    lines::check_size(&text, *b"*$")?;
+    let lines = join_continuations(&text, block.first_line);
+    let sign = subfield_sign(&lines);
+    let mut record = Record::default();
+    for (number, line) in &lines {
+        if is_leader(line.as_bytes()) {
+            record.leader = line.strip_prefix(LEADER_TAG).map_or(&**line, |rest| &rest[1..]).into();
+        } else {
+            let field = parse_field(line, sign);
+            record.fields.push(field.map_err(|cause| format!("line {number}: {cause}"))?);
+        }
+    }
+    if sign == '*' {
+        if is_padded(&record, &mut context.warnings) {
+            remove_padding(&mut record);
+        }
+        let marks_first = context.options.charset == Some(Charset::Danmarc2);
+        record.fields.iter_mut().for_each(|field| unescape(field, marks_first));
+    }
+    settle_empty_fields(&mut record);
+    let flavour = context.options.flavour.unwrap_or_else(|| Flavour::detect(&record));
+    if record.leader.is_empty() && flavour == Flavour::Danmarc2 {
+        record.leader = leader::default(flavour).into();
+    }
+    Ok(record)
+}
+
+fn join_continuations(text: &str, first_line: usize) -> Vec<(usize, Cow<'_, str>)> {
+    let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
+    for (number, line) in lines::numbered(text, first_line) {
+        match (line.strip_prefix(CONTINUATION), joined.last_mut()) {
+            (Some(rest), Some((_, previous))) => previous.to_mut().push_str(rest),
+            _ => joined.push((number, line.into())),
+        }
+    }
+    joined
+}
+
+/// `$` for the lines that yaz-marcdump writes, which are padded and have no escapes.
+fn subfield_sign(lines: &[(usize, Cow<str>)]) -> char {
+    let has = |sign| lines.iter().any(|(_, line)| line.get(6..8) == Some(sign));
+    let is_dollar_field = |line: &str| !line.starts_with("00") && line.get(6..8) == Some(" $");
+    let mut fields = lines.iter().filter(|(_, line)| !is_leader(line.as_bytes()));
+    if !has(" *") && fields.any(|(_, line)| is_dollar_field(line)) { '$' } else { '*' }
+}
+
+/// Padding and escapes are left in.
+fn parse_field(line: &str, sign: char) -> Result<Field, String> {
+    let (tag, rest) = line.split_once(' ').unwrap_or((line, ""));
+    let start = find_sign(rest, sign, true);
+    let head = &rest[..start.unwrap_or(rest.len())];
+    let fits = danmarc2::unescape(head).nth(MAX_INDICATORS + 1).is_none();
+    let is_data = match start {
+        Some(_) if is_control_tag(tag) => fits && head.len() > 2 && head.ends_with(' '),
+        Some(_) => fits,
+        None => danmarc2::unescape(rest.trim_end()).count() <= 2 && !is_control_tag(tag),
+    };
+    match start {
+        Some(start) if is_data => {
+            let indicators = head.strip_suffix(' ').filter(|_| head.len() != 2).unwrap_or(head);
+            Ok(Field::data(tag, indicators, parse_subfields(&rest[start..], sign)))
+        }
+        None if is_data && is_tag(tag.as_bytes()) => {
+            Ok(Field::data(tag, format!("{:2}", rest.trim_end()), Vec::new()))
+        }
+        _ if is_tag(tag.as_bytes()) && is_upper(tag) && is_control(tag, rest) => {
+            Ok(Field::control(tag, rest))
+        }
+        _ => Err(format!("{} is not a field, such as 245 00 {sign}aTitle", quote(line))),
+    }
+}
+
+/// Tells a local system's letter tag from the first word of a stray sentence.
+fn is_upper(tag: &str) -> bool {
+    !tag.bytes().any(|byte| byte.is_ascii_lowercase())
+}
+
+/// `text` starts with a sign.
+fn parse_subfields(mut text: &str, sign: char) -> Vec<Subfield> {
+    let mut subfields = Vec::new();
+    while let Some(subfield) = text.strip_prefix(sign) {
+        let (code, rest) = split_code(subfield);
+        let mut value;
+        (value, text) = rest.split_at(find_sign(rest, sign, false).unwrap_or(rest.len()));
+        if sign == '$' {
+            value = value.strip_prefix(' ').unwrap_or(value);
+            value = value.strip_suffix(' ').filter(|_| !text.is_empty()).unwrap_or(value);
+        }
+        subfields.push(Subfield::new(code, value));
+    }
+    subfields
+}
+
+/// Where the next subfield begins. After the first, a `$` counts only as in ` $a `.
+fn find_sign(text: &str, sign: char, is_first: bool) -> Option<usize> {
+    if sign == '$' {
+        return text.match_indices('$').map(|(at, _)| at).find(|&at| {
+            let (_, after) = split_code(&text[at + 1..]);
+            is_first || text[..at].ends_with(' ') && after.starts_with(' ')
+        });
+    }
+    let mut escaped = false;
+    text.bytes().position(|byte| {
+        let found = byte == b'*' && !escaped;
+        escaped = byte == b'@' && !escaped;
+        found
+    })
+}
+
+/// Decides for the whole record, so that one value that starts with a space stays as it is.
+fn is_padded(record: &Record, warnings: &mut Warnings) -> bool {
+    let (mut padded, mut strict) = (Vec::new(), 0);
+    for field in &record.fields {
+        let values = || field.subfields().iter().map(|subfield| &subfield.value);
+        let is_spaced = values().all(|value| value.is_empty() || value.starts_with(' '))
+            && values().rev().skip(1).all(|value| value.ends_with(' '));
+        if !is_spaced {
+            strict += 1;
+        } else if values().any(|value| starts_padded(value)) {
+            padded.push(&field.tag);
+        }
+    }
+    let is_padded = !padded.is_empty() && padded.len() >= strict;
+    if let (false, Some(tag)) = (is_padded, padded.first()) {
+        let tag = quote(tag);
+        warnings.add(format_args!("field {tag} looks padded in a strict record; kept its spaces"));
+    }
+    is_padded
+}
+
+fn remove_padding(record: &mut Record) {
+    for subfield in record.fields.iter_mut().filter_map(Field::subfields_mut).flatten() {
+        let value = subfield.value.strip_prefix(' ').unwrap_or(&subfield.value);
+        subfield.value = value.strip_suffix(' ').unwrap_or(value).into();
+    }
+}
+
+fn unescape(field: &mut Field, marks_first: bool) {
+    let unescape = |text: &mut Text, marks_first| {
+        if marks_first {
+            *text = danmarc2::decode(text).into();
+        } else if text.contains('@') {
+            *text = danmarc2::unescape(text).collect();
+        }
+    };
+    match &mut field.content {
+        Content::Control(value) => unescape(value, marks_first),
+        Content::Data { indicators, subfields } => {
+            unescape(indicators, false);
+            subfields.iter_mut().for_each(|subfield| unescape(&mut subfield.value, marks_first));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Cuts the formats that have a field a line into records.
+
+use crate::marc::source::{Source, TooLong};
+
+/// The most that 4 MiB of data can hold. It bounds the memory that a record of bare signs takes.
+const MAX_SUBFIELDS: usize = 2 << 20;
+
+pub enum Role {
+    /// Belongs to the record.
+    Field,
+    /// Begins a record, even with nothing to end the one before.
+    Leader,
+    /// Ends the record.
+    End,
+}
+
+/// The text of one record.
+pub struct Block<'a> {
+    pub bytes: &'a [u8],
+    pub first_line: usize,
+}
+
+/// Consumes a record and the line that ends it. `role` is given each line and the one before.
+pub fn take_block<'a>(
+    source: &'a mut Source,
+    role: impl Fn(&[u8], &[u8]) -> Role,
+) -> Result<Block<'a>, TooLong> {
+    let first_line = source.line();
+    let (mut start, mut previous) = (0, 0..0);
+    let consumed = loop {
+        let found = source.find(start, |bytes| memchr::memchr2(b'\n', b'\r', bytes))?;
+        let end = found.unwrap_or(source.window().len());
+        let next = match source.ahead(end, 2)? {
+            [b'\r', b'\n', ..] => end + 2,
+            [] => end,
+            _ => end + 1,
+        };
+        match role(&source.window()[start..end], &source.window()[previous]) {
+            Role::End => break next,
+            Role::Leader if start > 0 => break start,
+            _ => (previous, start) = (start..end, next),
+        }
+        if found.is_none() {
+            break next;
+        }
+    };
+    Ok(Block { bytes: &source.take(consumed)[..start], first_line })
+}
+
+/// The lines of a text with their numbers, whichever way they end.
+pub fn numbered(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)> {
+    (first..).zip(text.lines().flat_map(|line| line.split_terminator('\r')))
+}
+
+pub fn check_size(text: &str, signs: [u8; 2]) -> Result<(), String> {
+    let is_part = |byte: &u8| signs.contains(byte) || matches!(byte, b'\n' | b'\r');
+    // An escaped sign is data, and there can be twice as many of those.
+    if text.len() > MAX_SUBFIELDS && text.bytes().filter(is_part).count() > 3 * MAX_SUBFIELDS {
+        return Err(format!("the record has more than the limit of {MAX_SUBFIELDS} subfields"));
+    }
+    Ok(())
+}

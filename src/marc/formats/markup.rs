@@ -1,0 +1,109 @@
+//! Finds the tags in a stream of XML without judging it, so that one faulty record cannot hide
+//! the next. What it cuts out goes to the strict reader.
+
+use memchr::memchr;
+
+use crate::marc::source::{Source, TooLong};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Start,
+    Empty,
+    End,
+    CharacterData,
+    /// A comment, a declaration or a processing instruction.
+    Other,
+}
+
+/// A piece of markup, by its place in the source's window.
+#[derive(Clone, Copy)]
+pub struct Tag {
+    pub kind: Kind,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Tag {
+    pub fn bytes<'a>(&self, source: &'a Source) -> &'a [u8] {
+        &source.window()[self.start..self.end]
+    }
+
+    /// The element's name without its prefix. Empty for what is not an element's tag.
+    pub fn name<'a>(&self, source: &'a Source) -> &'a [u8] {
+        let written = match self.kind {
+            Kind::Start | Kind::Empty => &self.bytes(source)[1..],
+            Kind::End => &self.bytes(source)[2..],
+            Kind::CharacterData | Kind::Other => return b"",
+        };
+        let length = written.iter().position(|byte| matches!(byte, 0..=b' ' | b'/' | b'>'));
+        let written = &written[..length.unwrap_or(written.len())];
+        written.iter().position(|byte| *byte == b':').map_or(written, |at| &written[at + 1..])
+    }
+}
+
+/// The first markup at or after `from`, or `None` if the input ends first.
+pub fn next_tag(source: &mut Source, from: usize) -> Result<Option<Tag>, TooLong> {
+    let Some(start) = source.find(from, |bytes| memchr(b'<', bytes))? else { return Ok(None) };
+    let (kind, closer): (_, &[u8]) = match source.ahead(start + 1, 8)? {
+        [b'!', b'-', b'-', ..] => (Kind::Other, b"-->"),
+        [b'!', b'[', ..] => (Kind::CharacterData, b"]]>"),
+        [b'?', ..] => (Kind::Other, b"?>"),
+        [b'!', ..] => return tag_end(source, start, Kind::Other),
+        [b'/', ..] => return tag_end(source, start, Kind::End),
+        _ => return tag_end(source, start, Kind::Start),
+    };
+    let mut end = start;
+    while let Some(found) = source.find(end, |bytes| memchr(b'>', bytes))? {
+        end = found + 1;
+        if source.window()[start..end].ends_with(closer) {
+            return Ok(Some(Tag { kind, start, end }));
+        }
+    }
+    Ok(None)
+}
+
+/// A tag that is not closed ends where the next begins.
+fn tag_end(source: &mut Source, start: usize, kind: Kind) -> Result<Option<Tag>, TooLong> {
+    let (mut at, mut quote) = (start + 1, None);
+    let is_syntax = |byte: &u8| matches!(byte, b'<' | b'>' | b'"' | b'\'');
+    while let Some(found) = source.find(at, |bytes| bytes.iter().position(is_syntax))? {
+        at = found + 1;
+        match (source.window()[found], quote) {
+            (b'<', _) => return Ok(Some(Tag { kind, start, end: found })),
+            (b'>', None) => {
+                let is_empty = kind == Kind::Start && source.window()[found - 1] == b'/';
+                return Ok(Some(Tag {
+                    kind: if is_empty { Kind::Empty } else { kind },
+                    start,
+                    end: at,
+                }));
+            }
+            (mark, None) => quote = Some(mark),
+            (mark, Some(open)) if mark == open => quote = None,
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+/// Where the element that is open at `from` ends: after its end tag, or else where another of
+/// its name begins or the input ends.
+pub fn element_end(source: &mut Source, mut from: usize, name: &[u8]) -> Result<usize, TooLong> {
+    while let Some(tag) = next_tag(source, from)? {
+        if tag.name(source) == name {
+            return Ok(if tag.kind == Kind::End { tag.end } else { tag.start });
+        }
+        from = tag.end;
+    }
+    Ok(source.window().len())
+}
+
+/// The first element tag at or after `from`.
+pub fn next_element(source: &mut Source, mut from: usize) -> Result<Option<Tag>, TooLong> {
+    loop {
+        match next_tag(source, from)? {
+            Some(tag) if matches!(tag.kind, Kind::Other | Kind::CharacterData) => from = tag.end,
+            found => return Ok(found),
+        }
+    }
+}

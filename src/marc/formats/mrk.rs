@@ -1,0 +1,135 @@
+//! MarcEdit's mnemonic text, `=245  10$aTitle$cMore`, with a backslash for a blank.
+
+use std::fmt::Write;
+
+use super::delimited::{self, is_control, is_control_tag, settle_empty_fields, split_code};
+use super::lines::{self, Block, Role};
+use super::{Context, MAX_TEXT_RECORD, Parsed, Parser, Syntax};
+use crate::marc::charset::{self, mnemonics};
+use crate::marc::source::{Source, TooLong};
+use crate::marc::structure::{MAX_INDICATORS, is_tag};
+use crate::marc::warnings::quote;
+use crate::marc::{Content, Field, Flavour, Record, Subfield, Text};
+
+pub const SYNTAX: Syntax = Syntax {
+    name: "mrk",
+    media_type: "text/plain",
+    extension: "mrk",
+    opens: |head| matches!(head, [b'=', _, _, _, b' ' | b'\t', ..] if is_tag(&head[1..4])),
+    parser: || Box::new(Mrk),
+    max_record: MAX_TEXT_RECORD,
+    write,
+    prologue: "",
+    header: "",
+    separator: "",
+    footer: "",
+};
+
+struct Mrk;
+
+impl Parser for Mrk {
+    fn next(
+        &mut self,
+        source: &mut Source,
+        context: &mut Context,
+    ) -> Result<Option<Parsed>, TooLong> {
+        let block = lines::take_block(source, |line, _| match line.trim_ascii_end() {
+            b"" | b"\x1A" => Role::End,
+            _ if line.starts_with(b"=LDR") => Role::Leader,
+            _ => Role::Field,
+        })?;
+        Ok(Some(parse(&block, context)))
+    }
+}
+
+fn parse(block: &Block, context: &mut Context) -> Parsed {
+    // MarcEdit leaves MARC-8 bytes as they are when it is not asked to convert them.
+    if context.options.charset.is_none() && charset::looks_like_marc8(block.bytes) {
+        context.warnings.add("the text is not UTF-8; read it as MARC-8");
+        context.options.charset = Some(charset::Charset::Marc8);
+    }
+    let text = context.decode(block.bytes, None);
+    lines::check_size(&text, *b"$$")?;
+    let mut record = Record::default();
+    for (number, line) in lines::numbered(&text, block.first_line) {
+        let not_a_field =
+            || format!("line {number}: {} is not a field, such as =245  10$aTitle", quote(line));
+        let (tag, rest) = split_tag(line).ok_or_else(not_a_field)?;
+        if tag == "LDR" || (tag == "000" && number == block.first_line && !rest.contains('$')) {
+            record.leader = unescape_blanks(rest);
+        } else {
+            record.fields.push(parse_field(tag, rest).ok_or_else(not_a_field)?);
+        }
+    }
+    settle_empty_fields(&mut record);
+    Ok(record)
+}
+
+fn split_tag(line: &str) -> Option<(&str, &str)> {
+    let line = line.strip_prefix('=')?;
+    let (tag, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
+    Some((tag, rest.strip_prefix(' ').unwrap_or(rest)))
+}
+
+fn parse_field(tag: &str, text: &str) -> Option<Field> {
+    let (head, mut rest) = text.split_at(text.find('$').unwrap_or(text.len()));
+    let indicators = unescape_blanks(head);
+    let count = indicators.chars().count();
+    let control = match rest {
+        "" => is_control(tag, &indicators),
+        _ => is_control_tag(tag) && !(2..=MAX_INDICATORS).contains(&count),
+    };
+    if control {
+        return Some(Field::control(tag, unescape_blanks(text)));
+    }
+    if count > if rest.is_empty() { 2 } else { MAX_INDICATORS } {
+        return None;
+    }
+    let mut subfields = Vec::new();
+    while let Some(subfield) = rest.strip_prefix('$') {
+        let (code, after) = split_code(subfield);
+        let value;
+        (value, rest) = after.split_at(after.find('$').unwrap_or(after.len()));
+        subfields.push(Subfield::new(code, mnemonics::decode(value)));
+    }
+    Some(Field::data(tag, indicators, subfields))
+}
+
+fn unescape_blanks(text: &str) -> Text {
+    mnemonics::decode(&text.replace('\\', " "))
+}
+
+fn write(out: &mut String, record: &Record, _: Flavour) -> Result<(), String> {
+    delimited::check(record, ".mrk")?;
+    out.push_str("=LDR  ");
+    push_escaped(out, &record.leader, ' ');
+    for field in &record.fields {
+        out.extend(["\n=", &field.tag, "  "]);
+        match &field.content {
+            Content::Control(value) => push_escaped(out, value, '\\'),
+            Content::Data { indicators, subfields } => {
+                push_escaped(out, &format!("{indicators:2}"), '\\');
+                for subfield in subfields {
+                    out.extend(["$", &subfield.code]);
+                    push_escaped(out, &subfield.value, ' ');
+                }
+            }
+        }
+    }
+    out.push_str("\n\n");
+    Ok(())
+}
+
+fn push_escaped(out: &mut String, text: &str, blank: char) {
+    for character in text.chars() {
+        match character {
+            ' ' => out.push(blank),
+            '$' => out.push_str("{dollar}"),
+            '\\' => out.push_str("{bsol}"),
+            '{' => out.push_str("{lcub}"),
+            '}' => out.push_str("{rcub}"),
+            '\0'..' ' => _ = write!(out, "{{{:02X}}}", u32::from(character)),
+            _ => out.push(character),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Tags, indicators, codes and characters: what is sound, and what can safely be made so.
+
+use super::warnings::{Warnings, quote};
+use super::{Content, Field, Flavour, Record, Text, leader};
+use crate::xml::is_legal;
+
+pub const MAX_INDICATORS: usize = 9;
+/// Stands in for a subfield code that is missing or cannot be shown.
+const UNKNOWN_CODE: &str = "?";
+
+pub fn is_tag(tag: &[u8]) -> bool {
+    tag.len() == 3 && tag.iter().all(u8::is_ascii_alphanumeric)
+}
+
+pub fn is_indicator(indicator: char) -> bool {
+    matches!(indicator, ' '..='~')
+}
+
+pub fn is_code(code: &str) -> bool {
+    let is_visible = |sign: char| !sign.is_control() && !sign.is_whitespace() && is_legal(sign);
+    matches!(code.as_bytes(), [b'!'..=b'~']) || (!code.is_empty() && code.chars().all(is_visible))
+}
+
+/// Mends the leader, tags, indicators and codes. The error is why the record is past mending.
+pub fn repair(
+    record: &mut Record,
+    flavour: Flavour,
+    warnings: &mut Warnings,
+) -> Result<(), String> {
+    if record.fields.is_empty() {
+        return Err("the record has no fields".into());
+    }
+    repair_leader(record, flavour, warnings);
+    for field in &mut record.fields {
+        if !is_tag(field.tag.as_bytes()) {
+            repair_tag(field, warnings)?;
+        }
+        let Field { tag, content: Content::Data { indicators, subfields } } = field else {
+            continue;
+        };
+        if indicators.len() < 2 || !indicators.chars().all(is_indicator) {
+            repair_indicators(tag, indicators, warnings);
+        }
+        for subfield in subfields.iter_mut().filter(|subfield| !is_code(&subfield.code)) {
+            let code = quote(&subfield.code);
+            warnings.add(format_args!(
+                "field {tag}: replaced the subfield code {code} with {UNKNOWN_CODE:?}"
+            ));
+            subfield.code = UNKNOWN_CODE.into();
+        }
+    }
+    Ok(())
+}
+
+/// Replaces the control characters that have no place in a record's text.
+pub fn repair_text(record: &mut Record, warnings: &mut Warnings) {
+    for Field { tag, content } in &mut record.fields {
+        match content {
+            Content::Control(value) => repair_value(tag, value, warnings),
+            Content::Data { subfields, .. } => {
+                for subfield in subfields {
+                    repair_value(tag, &mut subfield.value, warnings);
+                }
+            }
+        }
+    }
+}
+
+fn repair_leader(record: &mut Record, flavour: Flavour, warnings: &mut Warnings) {
+    let given = record.leader.clone();
+    leader::repair(record, flavour);
+    let fault = match given.chars().count() {
+        _ if leader::is_sound(&given) => return,
+        0 => "is missing".into(),
+        leader::LENGTH => {
+            format!("{} holds a character that is not printable ASCII", quote(&given))
+        }
+        length => format!("has {length} characters instead of {}", leader::LENGTH),
+    };
+    warnings.add(format_args!("the leader {fault}; replaced it with {:?}", record.leader));
+}
+
+/// Restores the zeros that a spreadsheet or a number column drops.
+fn repair_tag(field: &mut Field, warnings: &mut Warnings) -> Result<(), String> {
+    let given = quote(&field.tag);
+    let digits = field.tag.bytes().filter(u8::is_ascii_digit).count();
+    let numeric =
+        field.tag.len() <= 3 && digits + field.tag.matches(' ').count() == field.tag.len();
+    // One digit makes a tag of the form 00X, which is no safe guess for a data field.
+    let enough = if field.control_value().is_some() { 1 } else { 2 };
+    if !numeric || digits < enough {
+        return Err(format!("the tag {given} is not three letters or digits"));
+    }
+    field.tag = format!("{:0>3}", field.tag.replace(' ', "0")).into();
+    warnings.add(format_args!("the tag {given} is not three digits; read it as {}", field.tag));
+    Ok(())
+}
+
+fn repair_indicators(tag: &str, indicators: &mut Text, warnings: &mut Warnings) {
+    let kept = indicators.chars().map(|given| if is_indicator(given) { given } else { ' ' });
+    let repaired = format!("{:2}", kept.collect::<String>());
+    if indicators.is_empty() {
+        warnings.add(format_args!("field {tag} has no indicators; read them as blanks"));
+    } else {
+        let given = quote(indicators);
+        warnings
+            .add(format_args!("field {tag}: replaced the indicators {given} with {repaired:?}"));
+    }
+    *indicators = repaired.into();
+}
+
+fn repair_value(tag: &str, value: &mut Text, warnings: &mut Warnings) {
+    // 0xEF opens U+FFFE and U+FFFF. Without an early exit, the compiler vectorises the scan.
+    if !value.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == 0xEF)) {
+        return;
+    }
+    if let Some(first) = value.chars().find(|character| !is_legal(*character)) {
+        let (tag, point) = (tag.escape_debug().take(30).collect::<String>(), u32::from(first));
+        warnings.add(format_args!(
+            "field {tag}: replaced the control character U+{point:04X} with U+FFFD"
+        ));
+        *value = value.replace(|character| !is_legal(character), "\u{FFFD}").into();
+    }
+}

@@ -1,0 +1,39 @@
+//! What a reader repaired or had to guess in one record.
+
+use std::fmt::Display;
+
+const MAX_LISTED: usize = 20;
+
+#[derive(Debug, Default)]
+pub struct Warnings {
+    listed: Vec<String>,
+    unlisted: usize,
+}
+
+impl Warnings {
+    pub fn add(&mut self, warning: impl Display) {
+        if self.listed.len() == MAX_LISTED {
+            self.unlisted += 1;
+            return;
+        }
+        let warning = warning.to_string();
+        if !self.listed.contains(&warning) {
+            self.listed.push(warning);
+        }
+    }
+
+    pub fn into_list(mut self) -> Vec<String> {
+        if self.unlisted > 0 {
+            self.listed.push(format!("and {} more warnings", self.unlisted));
+        }
+        self.listed
+    }
+}
+
+/// The start of some input, quoted so that it is safe in a message.
+pub fn quote(text: &str) -> String {
+    match text.char_indices().nth(30) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
