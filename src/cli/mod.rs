@@ -2,6 +2,7 @@
 
 mod convert;
 mod input;
+mod schema;
 
 use std::process::ExitCode;
 
@@ -20,11 +21,13 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Convert(convert::Args),
+    Schema(schema::Args),
 }
 
 pub fn run() -> ExitCode {
     let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {
         Command::Convert(args) => convert::run(args),
+        Command::Schema(args) => schema::run(args),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("marcsmith: {error:#}");

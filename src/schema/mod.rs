@@ -1,1 +1,24 @@
-//! Schemas: what a material may hold, its template, and the rules that check a record.
+//! Schemas: what a kind of record may hold, the template it starts from, and the checks on it.
+
+mod codes;
+mod entitlement;
+mod export;
+mod finding;
+mod load;
+mod model;
+mod registry;
+mod rules;
+mod sort;
+mod template;
+mod validate;
+mod wording;
+
+pub use codes::CodeList;
+pub use entitlement::Entitlement;
+pub use finding::{Finding, Severity};
+pub use load::{LoadError, lint};
+pub use model::{FieldDef, Schema, SubfieldDef};
+pub use registry::{Schemas, UnknownSchema};
+pub use rules::Rule;
+pub use validate::{NothingStored, StoredRecords};
+pub use wording::counted;

@@ -1,0 +1,83 @@
+//! The values that a coded subfield may have.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::wording::{self, quoted};
+use crate::marc::Text;
+
+/// Up to this many codes are spelt out in a sentence.
+const SHORT: usize = 16;
+
+#[derive(Debug, Clone, Default)]
+pub struct CodeList {
+    /// What one of the codes is, such as "a country code".
+    pub(super) noun: Option<Text>,
+    /// The codes to suggest first when several are equally near a mistyped one.
+    pub(super) usual: Vec<Text>,
+    pub(super) labels: IndexMap<Text, Text>,
+}
+
+impl CodeList {
+    /// A list of these codes, labelled from `known`. If they are all its codes, it is `known`.
+    pub(super) fn narrowing(codes: Vec<Text>, known: Option<&Arc<Self>>) -> Arc<Self> {
+        let label = |code: &Text| known.and_then(|known| known.labels.get(code)).cloned();
+        let labelled = codes.into_iter().map(|code| (label(&code).unwrap_or_default(), code));
+        let labels: IndexMap<_, _> = labelled.map(|(label, code)| (code, label)).collect();
+        match known {
+            Some(known) if known.labels == labels => known.clone(),
+            _ => Arc::new(Self { labels, ..Self::default() }),
+        }
+    }
+
+    /// Each code with its label, which is empty if none is known.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        self.labels.iter().map(|(code, label)| (code.as_str(), label.as_str()))
+    }
+
+    pub fn contains(&self, value: &str) -> bool {
+        if self.is_short() {
+            self.labels.keys().any(|code| code == value)
+        } else {
+            self.labels.contains_key(value)
+        }
+    }
+
+    pub fn is_short(&self) -> bool {
+        self.labels.len() <= SHORT
+    }
+
+    /// The list as part of a sentence: `"a" or "e"`, or `a country code`.
+    pub fn summary(&self) -> String {
+        match &self.noun {
+            _ if self.labels.is_empty() => "a value in an empty list".into(),
+            _ if self.is_short() => wording::any_of(self.labels.keys().map(|code| quoted(code))),
+            Some(noun) => noun.to_string(),
+            None => format!("one of the {} listed codes", self.labels.len()),
+        }
+    }
+
+    pub(super) fn sole(&self) -> Option<&Text> {
+        self.labels.keys().next().filter(|_| self.labels.len() == 1)
+    }
+
+    /// Says that a value is not in the list, and what would be.
+    pub(super) fn refusal(&self, value: &str, suggest: bool) -> String {
+        let found = quoted(value);
+        if self.is_short() && !self.labels.is_empty() {
+            let choices = self.iter().map(|(code, label)| wording::labelled(quoted(code), label));
+            return format!("{found} is not allowed; use {}", wording::any_of(choices));
+        }
+        let hint = suggest.then(|| self.nearest(value)).flatten();
+        let hint = hint.map(|code| format!("; did you mean {}?", quoted(code)));
+        format!("{found} is not {}{}", self.summary(), hint.unwrap_or_default())
+    }
+
+    fn nearest(&self, value: &str) -> Option<&str> {
+        let named = self.iter().find(|(_, label)| label.eq_ignore_ascii_case(value));
+        let codes = self.usual.iter().chain(self.labels.keys()).map(Text::as_str);
+        let named = named.filter(|_| !value.is_empty()).map(|(code, _)| code);
+        named.or_else(|| wording::nearest(value, codes).first().copied())
+    }
+}

@@ -1,0 +1,77 @@
+//! Every schema that is loaded, by name.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::entitlement::TemplateSets;
+use super::wording::{self, quoted};
+use super::{Entitlement, LoadError, Schema, load};
+use crate::marc::Flavour;
+
+#[derive(Debug)]
+pub struct Schemas {
+    /// A schema is here under its own name and under each alias.
+    by_name: BTreeMap<String, Arc<Schema>>,
+    template_sets: Option<TemplateSets>,
+}
+
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("there is no schema named {name}{suggestion}")]
+pub struct UnknownSchema {
+    name: String,
+    suggestion: String,
+}
+
+impl Schemas {
+    /// The built-in schemas and those in the folders. A later name hides an earlier one.
+    pub fn load(folders: &[PathBuf]) -> Result<Self, LoadError> {
+        let load::Loaded { by_name, template_sets } = load::load(folders)?;
+        Ok(Self { by_name, template_sets })
+    }
+
+    pub fn find(&self, name: &str) -> Result<&Arc<Schema>, UnknownSchema> {
+        self.by_name.get(name).ok_or_else(|| UnknownSchema {
+            name: quoted(name),
+            suggestion: wording::suggestion(name, self.by_name.keys().map(String::as_str)),
+        })
+    }
+
+    /// The schema for a record that names no material.
+    pub fn general(&self, flavour: Flavour) -> &Arc<Schema> {
+        // It is built in, and the loader lets only a schema of the same flavour hide it.
+        &self.by_name[flavour.name()]
+    }
+
+    /// Each schema once, in name order.
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Schema>> {
+        let named = self.by_name.iter().filter(|(name, schema)| schema.name == **name);
+        named.map(|(_, schema)| schema)
+    }
+
+    /// What a library may use, by name, aliases included. With no entitlement, that is everything.
+    pub fn offered(&self, entitlement: Option<&Entitlement>) -> Vec<(&str, &Arc<Schema>)> {
+        let Some(entitlement) = entitlement else {
+            return self.by_name.iter().map(|(name, schema)| (name.as_str(), schema)).collect();
+        };
+        let set = self.template_sets.as_ref().and_then(|sets| sets.get(&entitlement.template_set));
+        let names = set.into_iter().flatten().map(|name| name.as_str());
+        let loaded = names.filter_map(|name| Some((name, self.by_name.get(name)?)));
+        loaded.filter(|(_, schema)| entitlement.covers(schema)).collect()
+    }
+
+    /// Says why an entitlement in the configuration cannot be honoured.
+    pub fn check_entitlement(&self, entitlement: &Entitlement) -> Result<(), String> {
+        let set = quoted(&entitlement.template_set);
+        match &self.template_sets {
+            Some(sets) if sets.contains_key(&entitlement.template_set) => Ok(()),
+            Some(sets) => Err(format!(
+                "templateMapping.json has no template set {set}; it has {}",
+                wording::all_of(sets.keys())
+            )),
+            None => Err(format!(
+                "the template set {set} needs a templateMapping.json in or beside a --schemas folder"
+            )),
+        }
+    }
+}

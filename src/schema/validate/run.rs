@@ -1,0 +1,180 @@
+//! The state of one validation, and the view of it that a rule gets.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::rc::Rc;
+
+use super::stored::{Relatives, StoredRecords};
+use crate::marc::{Field, Record, Subfield};
+use crate::schema::model::{code_char, is_tag};
+use crate::schema::rules::Check;
+use crate::schema::wording::quoted;
+use crate::schema::{CodeList, FieldDef, Finding, Rule, Schema, Severity};
+
+/// Looking for the nearest code is slow, and past this many findings nobody reads the advice.
+const FINDINGS_WITH_ADVICE: usize = 200;
+
+/// Where a finding points.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    field: Option<(usize, &'a str)>,
+    subfield: Option<(usize, &'a str)>,
+    def: Option<&'a FieldDef>,
+}
+
+impl<'a> Place<'a> {
+    pub const RECORD: Self = Self { field: None, subfield: None, def: None };
+
+    /// The whole record, in a matter that this field's documentation explains.
+    pub fn about(def: &'a FieldDef) -> Self {
+        Self { def: Some(def), ..Self::RECORD }
+    }
+
+    pub fn field(at: usize, field: &'a Field, def: Option<&'a FieldDef>) -> Self {
+        Self { field: Some((at, &field.tag)), subfield: None, def }
+    }
+
+    pub fn subfield(self, at: usize, subfield: &'a Subfield) -> Self {
+        Self { subfield: Some((at, &subfield.code)), ..self }
+    }
+
+    /// `245 *a: `
+    fn prefix(self, sign: char) -> String {
+        let Some((_, tag)) = self.field else { return String::new() };
+        let tag = if is_tag(tag) { tag.into() } else { format!("field {}", quoted(tag)) };
+        match self.subfield {
+            None => format!("{tag}: "),
+            Some((_, code)) if code_char(code).is_some_and(|code| code > ' ') => {
+                format!("{tag} {sign}{code}: ")
+            }
+            Some((_, code)) => format!("{tag} subfield {}: ", quoted(code)),
+        }
+    }
+}
+
+/// What a rule has worked out, kept so that it does not go through the record again.
+struct Memo<'a> {
+    rule: &'a Rule,
+    /// The field that it is about, if it is not about the whole record.
+    field: Option<usize>,
+    answer: Rc<dyn Any>,
+}
+
+pub struct Run<'a> {
+    pub schema: &'a Schema,
+    pub record: &'a Record,
+    relatives: Relatives<'a>,
+    findings: RefCell<Vec<Finding>>,
+    memos: RefCell<Vec<Memo<'a>>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(schema: &'a Schema, record: &'a Record, stored: &'a dyn StoredRecords) -> Self {
+        let relatives = Relatives::new(record, stored);
+        Self { schema, record, relatives, findings: <_>::default(), memos: <_>::default() }
+    }
+
+    pub fn take_findings(&self) -> Vec<Finding> {
+        self.findings.take()
+    }
+
+    /// Outside strict schemas, only a fault in something mandatory is an error.
+    pub fn severity(&self, mandatory: bool) -> Severity {
+        if self.schema.strict || mandatory { Severity::Error } else { Severity::Warning }
+    }
+
+    pub fn fault(&self, place: Place<'_>, code: &'static str, message: impl Display) {
+        self.report(place, self.severity(false), code, message);
+    }
+
+    #[cold]
+    pub fn report(
+        &self,
+        place: Place<'_>,
+        severity: Severity,
+        code: &'static str,
+        message: impl Display,
+    ) {
+        self.findings.borrow_mut().push(Finding {
+            severity,
+            code,
+            field: place.field.map(|(at, _)| at),
+            subfield: place.subfield.map(|(at, _)| at),
+            url: place.def.and_then(|def| def.url.as_deref()).map(String::from),
+            message: format!("{}{message}", place.prefix(self.schema.flavour.subfield_sign())),
+        });
+    }
+
+    pub fn refusal(&self, list: &CodeList, value: &str) -> String {
+        list.refusal(value, self.findings.borrow().len() < FINDINGS_WITH_ADVICE)
+    }
+
+    /// Each rule's check, with the site at which to apply it.
+    pub fn sites<'r>(
+        &'r self,
+        place: Place<'a>,
+        rules: &'a [Rule],
+    ) -> impl Iterator<Item = (Site<'r, 'a>, &'a dyn Check)> {
+        let (record, sign) = (self.record, self.schema.flavour.subfield_sign());
+        let site = move |rule| Site { record, sign, run: self, place, rule };
+        rules.iter().map(move |rule| (site(rule), rule.check()))
+    }
+}
+
+/// One rule at one place in the record.
+pub struct Site<'r, 'a> {
+    pub record: &'a Record,
+    /// What is written before a subfield code.
+    pub sign: char,
+    run: &'r Run<'a>,
+    place: Place<'a>,
+    rule: &'a Rule,
+}
+
+impl<'a> Site<'_, 'a> {
+    /// Reports that the rule is broken here. The name of the place is put before the message.
+    pub fn fail(&self, message: impl Display) {
+        let severity = self.rule.severity().unwrap_or(self.run.severity(false));
+        self.run.report(self.place, severity, self.rule.name(), message);
+    }
+
+    /// Says that a value is not in a list, and what would be.
+    pub fn refusal(&self, list: &CodeList, value: &str) -> String {
+        self.run.refusal(list, value)
+    }
+
+    pub fn relatives(&self) -> &Relatives<'a> {
+        &self.run.relatives
+    }
+
+    /// Works something out once for this rule, however often its field repeats. A rule that goes
+    /// through the record in any other way makes validation quadratic. One question per rule.
+    pub fn once_per_record<T: Any>(&self, work: impl FnOnce() -> T) -> Rc<T> {
+        self.remember(None, work)
+    }
+
+    /// Likewise, once for each field, however often the rule's subfield repeats in it.
+    pub fn once_per_field<T: Any>(&self, work: impl FnOnce() -> T) -> Rc<T> {
+        self.remember(self.place.field.map(|(at, _)| at), work)
+    }
+
+    fn remember<T: Any>(&self, field: Option<usize>, work: impl FnOnce() -> T) -> Rc<T> {
+        let memos = &self.run.memos;
+        let same = |memo: &Memo<'_>| {
+            std::ptr::eq(memo.rule, self.rule) && memo.field.is_some() == field.is_some()
+        };
+        let slot = memos.borrow().iter().position(same);
+        let current = slot.filter(|&slot| memos.borrow()[slot].field == field);
+        let known = current.and_then(|slot| memos.borrow()[slot].answer.clone().downcast().ok());
+        known.unwrap_or_else(|| {
+            let answer = Rc::new(work());
+            let memo = Memo { rule: self.rule, field, answer: answer.clone() };
+            match slot {
+                Some(slot) => memos.borrow_mut()[slot] = memo,
+                None => memos.borrow_mut().push(memo),
+            }
+            answer
+        })
+    }
+}

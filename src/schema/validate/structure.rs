@@ -1,0 +1,37 @@
+//! The shape that a record must have whatever its schema is.
+
+use super::{Place, Run};
+use crate::marc::{Field, leader};
+use crate::schema::Severity;
+use crate::schema::model::{code_char, is_tag};
+use crate::schema::wording::quoted;
+
+/// A faulty leader is only a warning, because it can be repaired when the record is stored.
+pub fn check_leader(run: &Run<'_>) {
+    let given = &run.record.leader;
+    if !given.is_empty() && !leader::is_sound(given) {
+        let (found, length) = (quoted(given), given.chars().count());
+        let message = format!(
+            "the leader {found} has {length} characters; it should be {} printable ASCII ones",
+            leader::LENGTH
+        );
+        run.report(Place::RECORD, Severity::Warning, "bad-leader", message);
+    }
+}
+
+/// Reports what no serialisation could hold. Says whether the field has a tag to go on with.
+pub fn check_field(run: &Run<'_>, at: usize, field: &Field) -> bool {
+    let tagged = is_tag(&field.tag);
+    let place = Place::field(at, field, None);
+    if !tagged {
+        let message = "a tag must be three letters or digits";
+        run.report(place, Severity::Fatal, "bad-tag", message);
+    }
+    for (at, subfield) in field.subfields().iter().enumerate() {
+        if code_char(&subfield.code).is_none() {
+            let message = "a subfield code must be one character";
+            run.report(place.subfield(at, subfield), Severity::Fatal, "bad-subfield-code", message);
+        }
+    }
+    tagged
+}

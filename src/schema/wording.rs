@@ -1,0 +1,79 @@
+//! The pieces that messages are made of.
+
+use std::fmt::Display;
+
+/// A message quotes no more of a value than this, however long the value is.
+const QUOTED_CHARS: usize = 60;
+
+/// A value in quotation marks, cut short if long, with control characters spelt out.
+pub fn quoted(value: &str) -> String {
+    let mut out = String::from('"');
+    let mut chars = value.chars();
+    for char in chars.by_ref().take(QUOTED_CHARS) {
+        if char.is_control() {
+            out.extend(char.escape_default());
+        } else {
+            out.push(char);
+        }
+    }
+    out.push_str(if chars.next().is_some() { "…\"" } else { "\"" });
+    out
+}
+
+/// `245 (Title)`, or `245` if the label is empty.
+pub fn labelled(name: impl Display, label: &str) -> String {
+    if label.is_empty() { name.to_string() } else { format!("{name} ({label})") }
+}
+
+/// `a, b or c`
+pub fn any_of(items: impl IntoIterator<Item = impl Display>) -> String {
+    series(items, " or ")
+}
+
+/// `a, b and c`
+pub fn all_of(items: impl IntoIterator<Item = impl Display>) -> String {
+    series(items, " and ")
+}
+
+fn series(items: impl IntoIterator<Item = impl Display>, last_joint: &str) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        None => "nothing".into(),
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => [&others.join(", "), last_joint, last].concat(),
+    }
+}
+
+/// The candidates that `typed` could be a slip for, the likeliest first.
+pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    if typed.len() > QUOTED_CHARS {
+        return Vec::new();
+    }
+    let typed = typed.trim().to_lowercase();
+    let length = typed.chars().count();
+    let rank = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let distance = strsim::osa_distance(&typed, &candidate);
+        let near = distance <= length.div_ceil(3).min(length.saturating_sub(1));
+        let begun = length >= 3 && candidate.starts_with(&typed);
+        // People seldom get the first letter wrong.
+        (near || begun).then(|| (distance, typed.chars().next() != candidate.chars().next()))
+    };
+    let ranked = candidates.into_iter().filter_map(|name| Some((rank(name)?, name)));
+    let mut ranked: Vec<_> = ranked.collect();
+    ranked.sort_by_key(|&(rank, _)| rank);
+    ranked.into_iter().map(|(_, name)| name).collect()
+}
+
+/// `; did you mean "a" or "b"?`, or nothing if no candidate is near.
+pub fn suggestion<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    match nearest(typed, candidates).as_slice() {
+        [] => String::new(),
+        near => format!("; did you mean {}?", any_of(near.iter().take(3).map(|name| quoted(name)))),
+    }
+}
+
+/// `1 error`, `2 errors`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
