@@ -5,5 +5,5 @@ mod escape;
 mod reader;
 
 pub use decode::{declared_label, decode};
-pub use escape::{is_legal, push_attribute_value, push_element, push_text};
+pub use escape::{first_illegal, is_legal, push_attribute_value, push_element, push_text};
 pub use reader::{Element, Error, Node, Reader};

@@ -7,7 +7,7 @@ use quick_xml::XmlVersion;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, Event};
 
-use super::is_legal;
+use super::{first_illegal, is_legal};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 128;
@@ -394,17 +394,6 @@ fn is_name(name: &str) -> bool {
     let follower = |byte: u8| letter(byte) | byte.is_ascii_digit() | matches!(byte, b'-' | b'.');
     name.bytes().next().is_some_and(letter)
         && name.bytes().fold(true, |all, byte| all & follower(byte))
-}
-
-fn first_illegal(text: &str) -> Option<(usize, char)> {
-    // Without an early exit, the compiler vectorises the scan. 0xEF opens U+FFFE and U+FFFF.
-    let suspect = |byte: u8| {
-        ((byte < b' ') & (byte != b'\n') & (byte != b'\r') & (byte != b'\t')) | (byte == 0xEF)
-    };
-    if !text.bytes().fold(false, |found, byte| found | suspect(byte)) {
-        return None;
-    }
-    text.char_indices().find(|(_, character)| !is_legal(*character))
 }
 
 fn illegal(character: char) -> String {
