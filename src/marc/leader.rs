@@ -8,6 +8,8 @@ pub const DIRECTORY_ENTRY: usize = 12;
 pub const MAX_RECORD_LENGTH: usize = 99_999;
 /// Where MARC 21 names its character set: blank for MARC-8 and `a` for Unicode.
 pub const CHARSET: usize = 9;
+/// Where the widths of a directory entry's parts are given.
+const ENTRY_MAP: usize = 20;
 
 /// The leader of a new record for a printed book.
 pub fn default(flavour: Flavour) -> &'static str {
@@ -44,15 +46,20 @@ pub fn set_lengths(record: &mut Record) {
 pub(super) fn repaired(given: &str, flavour: Flavour) -> [u8; LENGTH] {
     let mut leader = [b' '; LENGTH];
     leader.copy_from_slice(default(flavour).as_bytes());
-    for (place, character) in leader.iter_mut().zip(given.chars()) {
+    // A leader that lost or gained a character in the middle still ends in its entry map.
+    let (given, room) = match given.strip_suffix("4500") {
+        Some(start) => {
+            leader[ENTRY_MAP..].copy_from_slice(b"4500");
+            (start, ENTRY_MAP)
+        }
+        None => (given, LENGTH),
+    };
+    for (place, character) in leader[..room].iter_mut().zip(given.chars()) {
         *place = u8::try_from(character).ok().filter(|byte| is_printable(*byte)).unwrap_or(b' ');
     }
-    // A leader that lost or gained a character in the middle still ends in its entry map.
-    if given.chars().count() != LENGTH && given.ends_with("4500") {
-        leader[20..].copy_from_slice(b"4500");
-    }
+
     // These describe the layout, and marcXchange allows only digits there.
-    for at in (0..5).chain(10..17).chain(20..23) {
+    for at in (0..5).chain(10..17).chain(ENTRY_MAP..ENTRY_MAP + 3) {
         if !leader[at].is_ascii_digit() {
             leader[at] = default(flavour).as_bytes()[at];
         }

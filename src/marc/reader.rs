@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use serde::{Deserialize, Serialize};
 
+use super::formats::iso2709::{FIELD_END, RECORD_END};
 use super::formats::{Context, MAX_TEXT_RECORD, Parser};
 use super::source::{Source, TooLong};
 use super::warnings::Warnings;
@@ -104,10 +105,12 @@ impl<'a> Reader<'a> {
         let opened_by = |head| Format::ALL.iter().find(|format| (format.syntax().opens)(head));
         let found = match &self.current {
             Some((format, _)) if (format.syntax().opens)(head) => None,
+            // A piece of a damaged ISO 2709 record may look like anything.
+            Some((Format::Iso2709, _)) if first_line(head).contains(&FIELD_END) => None,
             Some(_) => opened_by(head),
             // The first record may be damaged, or come after a heading.
             None => opened_by(head).or_else(|| {
-                let mut pieces = head.split(|byte| matches!(byte, b'\n' | 0x1D));
+                let mut pieces = head.split(|byte| matches!(*byte, b'\n' | RECORD_END));
                 pieces.find_map(opened_by)
             }),
         };
@@ -165,6 +168,10 @@ pub fn read_one(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Lo
         Some(_) => Err("there is more than one record; send one at a time".into()),
         None => Ok(loaded),
     }
+}
+
+fn first_line(head: &[u8]) -> &[u8] {
+    &head[..memchr::memchr(b'\n', head).unwrap_or(head.len())]
 }
 
 fn load(

@@ -135,6 +135,7 @@ impl Field {
 }
 
 impl Subfield {
+    #[inline]
     pub fn new(code: impl Into<Text>, value: impl Into<Text>) -> Self {
         Self { code: code.into(), value: value.into() }
     }

@@ -2,7 +2,7 @@
 
 use super::warnings::{Warnings, quote};
 use super::{Content, Field, Flavour, Record, Text, leader};
-use crate::xml::is_legal;
+use crate::xml::{first_illegal, is_legal};
 
 pub const MAX_INDICATORS: usize = 9;
 /// Stands in for a subfield code that is missing or cannot be shown.
@@ -110,11 +110,7 @@ fn repair_indicators(tag: &str, indicators: &mut Text, warnings: &mut Warnings) 
 }
 
 fn repair_value(tag: &str, value: &mut Text, warnings: &mut Warnings) {
-    // 0xEF opens U+FFFE and U+FFFF. Without an early exit, the compiler vectorises the scan.
-    if !value.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == 0xEF)) {
-        return;
-    }
-    if let Some(first) = value.chars().find(|character| !is_legal(*character)) {
+    if let Some((_, first)) = first_illegal(value) {
         let (tag, point) = (tag.escape_debug().take(30).collect::<String>(), u32::from(first));
         warnings.add(format_args!(
             "field {tag}: replaced the control character U+{point:04X} with U+FFFD"

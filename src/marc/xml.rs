@@ -146,8 +146,10 @@ fn write_data_field(out: &mut String, tag: &str, indicators: &str, subfields: &[
     out.push_str("<datafield tag=\"");
     xml::push_attribute_value(out, tag);
     let indicators = if indicators.is_empty() { "  " } else { indicators };
-    for (name, indicator) in INDICATORS.iter().zip(indicators.chars()) {
-        out.extend(["\" ", name, "=\""]);
+    for (number, indicator) in ('1'..='9').zip(indicators.chars()) {
+        out.push_str("\" ind");
+        out.push(number);
+        out.push_str("=\"");
         xml::push_attribute_value(out, indicator.encode_utf8(&mut [0; 4]));
     }
     out.push_str("\">");

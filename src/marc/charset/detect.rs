@@ -3,13 +3,15 @@
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use super::{Charset, danmarc2, marc8};
+use super::{Charset, danmarc2, iso5426, marc8};
 use crate::marc::warnings::Warnings;
 use crate::marc::{Flavour, leader};
 
-const HINT: &str = "--charset overrides this";
+const NOT_UTF8: &str = "the text is not UTF-8";
+const NOT_UNICODE: &str = "leader/09 says UTF-8, but the text is not";
+const NOT_MARC8: &str = "leader/09 says MARC-8, but the text is not";
 
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Bytes {
     Ascii,
     Utf8,
@@ -38,81 +40,73 @@ pub fn detect(record: &[u8], flavour: Flavour, warnings: &mut Warnings) -> Chars
     let says_unicode = record.get(leader::CHARSET) == Some(&b'a');
     let bytes = classify(record);
     let (charset, doubt) = match flavour {
-        Flavour::Marc21 if says_unicode => marked_unicode(record, &bytes),
-        Flavour::Marc21 => marked_marc8(record, &bytes),
+        Flavour::Marc21 if says_unicode => marked_unicode(record, bytes),
+        Flavour::Marc21 => marked_marc8(record, bytes),
         Flavour::Danmarc2 => match bytes {
-            Bytes::Ascii if !says_unicode && danmarc2::looks_escaped(record) => (
-                Charset::Danmarc2,
-                Some("the text could be UTF-8, but has @ escapes; read it as the danMARC2 set"),
-            ),
-            Bytes::Other if says_unicode => (
-                Charset::Danmarc2,
-                Some("leader/09 says UTF-8, but the text is not; read it as the danMARC2 set"),
-            ),
-            Bytes::Other => (Charset::Danmarc2, None),
+            Bytes::Ascii if !says_unicode && danmarc2::looks_escaped(record) => {
+                (Charset::Danmarc2, Some("the text could be UTF-8, but has @ escapes"))
+            }
+            Bytes::Other => (Charset::Danmarc2, says_unicode.then_some(NOT_UNICODE)),
             _ => (Charset::Utf8, None),
         },
-        Flavour::Unimarc if bytes == Bytes::Other => (
-            Charset::Windows1252,
-            Some(
-                "the text is not UTF-8; read it as Windows-1252, which is wrong if it is ISO 5426",
-            ),
-        ),
-        Flavour::Unimarc => (Charset::Utf8, None),
+        // Field 100 names the set, but is too often left as it was when a file is converted.
+        Flavour::Unimarc => match bytes {
+            Bytes::Other if iso5426::is_likely(record) => (Charset::Iso5426, Some(NOT_UTF8)),
+            Bytes::Other => (Charset::Windows1252, Some(NOT_UTF8)),
+            _ => (Charset::Utf8, None),
+        },
     };
     if let Some(doubt) = doubt {
-        warnings.add(format_args!("{doubt} ({HINT})"));
+        warn(doubt, charset, warnings);
     }
     charset
 }
 
+fn warn(doubt: &str, chosen: Charset, warnings: &mut Warnings) {
+    warnings.add(format_args!("{doubt}; read it as {chosen} (--charset overrides this)"));
+}
+
+/// A character set, and any reason to doubt it.
 type Verdict = (Charset, Option<&'static str>);
 
-fn marked_unicode(record: &[u8], bytes: &Bytes) -> Verdict {
-    let is_marc8 = match bytes {
-        Bytes::Ascii => marc8::has_escapes(record),
-        Bytes::Other => looks_like_marc8(record),
-        Bytes::Utf8 | Bytes::DamagedUtf8 => false,
-    };
-    if is_marc8 {
-        (Charset::Marc8, Some("leader/09 says UTF-8, but the text is not; read it as MARC-8"))
-    } else if *bytes == Bytes::Other {
-        (
-            Charset::Windows1252,
-            Some("leader/09 says UTF-8, but the text is not; read it as Windows-1252"),
-        )
-    } else {
-        (Charset::Utf8, None)
+fn marked_unicode(record: &[u8], bytes: Bytes) -> Verdict {
+    match bytes {
+        Bytes::Ascii if marc8::has_escapes(record) => (Charset::Marc8, Some(NOT_UNICODE)),
+        Bytes::Other if looks_like_marc8(record) => (Charset::Marc8, Some(NOT_UNICODE)),
+        Bytes::Other => (Charset::Windows1252, Some(NOT_UNICODE)),
+        _ => (Charset::Utf8, None),
     }
 }
 
-fn marked_marc8(record: &[u8], bytes: &Bytes) -> Verdict {
-    let as_utf8 =
-        (Charset::Utf8, Some("leader/09 says MARC-8, but the text is UTF-8; read it as UTF-8"));
-    match bytes {
-        Bytes::Ascii => (Charset::Marc8, None),
-        Bytes::Utf8 => as_utf8,
-        _ if marc8::has_escapes(record) => (Charset::Marc8, None),
-        _ => match marc8::weigh(record) {
-            signs if signs.likely >= signs.unlikely + signs.impossible && signs.impossible == 0 => {
-                (Charset::Marc8, None)
-            }
-            _ if *bytes == Bytes::DamagedUtf8 => as_utf8,
-            signs if signs.likely >= signs.unlikely + signs.impossible => (Charset::Marc8, None),
-            signs if signs.impossible == 0 => (
-                Charset::Marc8,
-                Some("the text could be Windows-1252; read it as MARC-8, as leader/09 says"),
-            ),
-            _ => (
-                Charset::Windows1252,
-                Some("leader/09 says MARC-8, but the text is not; read it as Windows-1252"),
-            ),
-        },
+fn marked_marc8(record: &[u8], bytes: Bytes) -> Verdict {
+    if bytes == Bytes::Utf8 {
+        return (Charset::Utf8, Some(NOT_MARC8));
     }
+    if bytes == Bytes::Ascii || marc8::has_escapes(record) {
+        return (Charset::Marc8, None);
+    }
+    let signs = marc8::weigh(record);
+    let is_likely = signs.likely >= signs.unlikely + signs.impossible;
+    match (is_likely, signs.impossible) {
+        (true, 0) if bytes == Bytes::Other => (Charset::Marc8, None),
+        (true, 0) => (Charset::Marc8, Some("the text could be damaged UTF-8")),
+        _ if bytes == Bytes::DamagedUtf8 => (Charset::Utf8, Some(NOT_MARC8)),
+        (true, _) => (Charset::Marc8, None),
+        (false, 0) => (Charset::Marc8, Some("the text could be Windows-1252")),
+        (false, _) => (Charset::Windows1252, Some(NOT_MARC8)),
+    }
+}
+
+/// MARC-8, with a warning, if a record in a text format seems to be in it.
+pub fn detect_marc8_text(bytes: &[u8], warnings: &mut Warnings) -> Option<Charset> {
+    looks_like_marc8(bytes).then(|| {
+        warn(NOT_UTF8, Charset::Marc8, warnings);
+        Charset::Marc8
+    })
 }
 
 /// Whether bytes are not UTF-8, and make better sense as MARC-8 than as Windows-1252.
-pub fn looks_like_marc8(bytes: &[u8]) -> bool {
+fn looks_like_marc8(bytes: &[u8]) -> bool {
     classify(bytes) == Bytes::Other && {
         let signs = marc8::weigh(bytes);
         marc8::has_escapes(bytes) || signs.likely > signs.unlikely + signs.impossible
@@ -129,14 +123,12 @@ pub fn text_encoding(
     let declared = declared.map(Encoding::output_encoding).filter(|declared| *declared != UTF_8);
     match (classify(bytes), declared) {
         (Bytes::Utf8, Some(declared)) if declared == WINDOWS_1252 => {
-            warnings.add(format_args!(
-                "the file declares Latin-1, but the text is UTF-8; read it as UTF-8 ({HINT})"
-            ));
+            warn("the file declares Latin-1, but the text is not", Charset::Utf8, warnings);
             UTF_8
         }
         (_, Some(declared)) => declared,
         (Bytes::Other, None) => {
-            warnings.add(format_args!("the text is not UTF-8; read it as Windows-1252 ({HINT})"));
+            warn(NOT_UTF8, Charset::Windows1252, warnings);
             WINDOWS_1252
         }
         (_, None) => UTF_8,

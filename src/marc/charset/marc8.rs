@@ -33,6 +33,19 @@ fn look_up(set: u8, code: [u8; 3]) -> Option<Code> {
     })
 }
 
+/// Punctuation that Innovative's systems put in free places of the East Asian set.
+fn vendor_sign(code: [u8; 3]) -> Option<Code> {
+    Some(Code::Letter(match code {
+        [0x21, 0x20, 0x3D] => '…',
+        [0x21, 0x20, 0x40] => '“',
+        [0x7F, 0x20, 0x14] => '—',
+        [0x7F, 0x20, 0x19] => '’',
+        [0x7F, 0x20, 0x20] => '”',
+        [0x7F, 0x21, 0x22] => '™',
+        _ => return None,
+    }))
+}
+
 /// What a byte of the upper half means when no escape has changed it.
 pub fn ansel(byte: u8) -> Option<Code> {
     look_up(ANSEL, [0, 0, byte])
@@ -85,7 +98,9 @@ fn next_code(bytes: &[u8], sets: [u8; 2]) -> (Option<Code>, usize) {
         }
         (..=0x7F, ASCII) => (Some(Code::Letter(byte.into())), 1),
         (_, EAST_ASIAN) => match bytes.first_chunk() {
-            Some(code) if !code.contains(&ESCAPE) => (look_up(EAST_ASIAN, *code), 3),
+            Some(code) if !code.contains(&ESCAPE) => {
+                (look_up(EAST_ASIAN, *code).or_else(|| vendor_sign(*code)), 3)
+            }
             _ => (None, 1),
         },
         (_, set) => (look_up(set, [0, 0, byte]), 1),

@@ -2,13 +2,16 @@
 
 pub mod danmarc2;
 mod detect;
+mod iso5426;
 mod marc8;
 pub mod mnemonics;
 
 use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
-pub use detect::{detect, looks_like_marc8};
+pub use detect::{detect, detect_marc8_text};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use serde::{Deserialize, Serialize};
 
@@ -16,14 +19,30 @@ use super::warnings::Warnings;
 
 const DELIMITER: u8 = 0x1F;
 
+/// Appends the text of some bytes, and gives their first fault.
+type Decode = fn(&[u8], &mut String) -> Option<String>;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Charset {
     Utf8,
     Marc8,
     Danmarc2,
+    Iso5426,
     /// Also stands for ISO 8859-1, whose printable characters it includes.
     Windows1252,
+}
+
+impl fmt::Display for Charset {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Utf8 => "UTF-8",
+            Self::Marc8 => "MARC-8",
+            Self::Danmarc2 => "the danMARC2 set",
+            Self::Iso5426 => "ISO 5426",
+            Self::Windows1252 => "Windows-1252",
+        })
+    }
 }
 
 impl FromStr for Charset {
@@ -34,33 +53,35 @@ impl FromStr for Charset {
             "utf8" => Ok(Self::Utf8),
             "marc8" => Ok(Self::Marc8),
             "danmarc2" | "danmarc" => Ok(Self::Danmarc2),
+            "iso5426" => Ok(Self::Iso5426),
             "windows1252" | "cp1252" | "latin1" | "iso88591" => Ok(Self::Windows1252),
             _ => Err(format!(
-                "{name:?} is not a character set; use utf-8, marc-8, danmarc2 or windows-1252 \
-                 (UTF-16 is always recognised)"
+                "{name:?} is not a character set; use utf-8, marc-8, danmarc2, iso-5426 or \
+                 windows-1252 (UTF-16 is always recognised)"
             )),
         }
     }
 }
 
 /// Decodes the fields of an ISO 2709 record, keeping their subfield delimiters.
-pub struct FieldDecoder {
+pub struct FieldDecoder<'a> {
+    data: &'a [u8],
+    /// The same, if it needs no converting. One test of a record costs less than one a field.
+    plain: Option<&'a str>,
     charset: Charset,
     text: String,
 }
 
-impl FieldDecoder {
-    pub fn new(charset: Charset) -> Self {
-        Self { charset, text: String::new() }
+impl<'a> FieldDecoder<'a> {
+    /// `data` is all the fields of a record.
+    pub fn new(data: &'a [u8], charset: Charset) -> Self {
+        Self { data, plain: as_plain(data, charset), charset, text: String::new() }
     }
 
-    pub fn decode<'a>(&'a mut self, tag: &str, data: &'a [u8], warnings: &mut Warnings) -> &'a str {
-        let is_plain = match self.charset {
-            Charset::Utf8 => true,
-            Charset::Marc8 => data.is_ascii() && memchr::memchr2(0x1B, b'&', data).is_none(),
-            Charset::Danmarc2 | Charset::Windows1252 => false,
-        };
-        if is_plain && let Ok(text) = str::from_utf8(data) {
+    pub fn decode(&mut self, tag: &str, span: Range<usize>, warnings: &mut Warnings) -> &str {
+        let data = &self.data[span.clone()];
+        let plain = self.plain.and_then(|plain| plain.get(span));
+        if let Some(text) = plain.or_else(|| as_plain(data, self.charset)) {
             return text;
         }
         self.text.clear();
@@ -82,6 +103,7 @@ impl FieldDecoder {
                 None
             }
             Charset::Marc8 => self.convert_values(data, marc8::decode),
+            Charset::Iso5426 => self.convert_values(data, iso5426::decode),
             Charset::Danmarc2 => self.convert_values(data, |value, out| {
                 // An escape must not be able to open a subfield.
                 let text = encoding_rs::mem::decode_latin1(value);
@@ -92,11 +114,7 @@ impl FieldDecoder {
     }
 
     /// Escapes and combining marks reach no further than one value, and never indicators or codes.
-    fn convert_values(
-        &mut self,
-        data: &[u8],
-        decode: impl Fn(&[u8], &mut String) -> Option<String>,
-    ) -> Option<String> {
+    fn convert_values(&mut self, data: &[u8], decode: Decode) -> Option<String> {
         let mut pieces = data.split(|byte| *byte == DELIMITER);
         let head = pieces.next().unwrap_or_default();
         let indicators = if head.len() < data.len() { head.len().min(2) } else { 0 };
@@ -113,6 +131,17 @@ impl FieldDecoder {
     }
 }
 
+/// The bytes as text, if they mean the same in this set as in UTF-8.
+fn as_plain(bytes: &[u8], charset: Charset) -> Option<&str> {
+    let is_plain = match charset {
+        Charset::Utf8 => true,
+        Charset::Marc8 => bytes.is_ascii() && memchr::memchr2(0x1B, b'&', bytes).is_none(),
+        Charset::Iso5426 | Charset::Windows1252 => bytes.is_ascii(),
+        Charset::Danmarc2 => false,
+    };
+    is_plain.then(|| str::from_utf8(bytes).ok())?
+}
+
 /// Decodes one record of a text format. The caller's word goes before the file's.
 /// The danMARC2 set's escapes are the line format's own, so they are left for it.
 pub fn decode_text<'a>(
@@ -124,20 +153,21 @@ pub fn decode_text<'a>(
     let encoding = match stated {
         Some(Charset::Utf8) => UTF_8,
         Some(Charset::Windows1252 | Charset::Danmarc2) => WINDOWS_1252,
-        Some(Charset::Marc8) => {
-            let mut text = String::with_capacity(bytes.len());
-            let lines = bytes.split_inclusive(|byte| *byte == b'\n');
-            lines
-                .filter_map(|line| marc8::decode(line, &mut text))
-                .for_each(|fault| warnings.add(fault));
-            return text.into();
-        }
+        Some(Charset::Marc8) => return by_line(bytes, marc8::decode, warnings).into(),
+        Some(Charset::Iso5426) => return by_line(bytes, iso5426::decode, warnings).into(),
         None => detect::text_encoding(bytes, declared, warnings),
     };
     let (text, has_faults) = encoding.decode_without_bom_handling(bytes);
     if has_faults {
         warnings.add(invalid(encoding));
     }
+    text
+}
+
+fn by_line(bytes: &[u8], decode: Decode, warnings: &mut Warnings) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    let lines = bytes.split_inclusive(|byte| *byte == b'\n');
+    lines.filter_map(|line| decode(line, &mut text)).for_each(|fault| warnings.add(fault));
     text
 }
 

@@ -98,12 +98,16 @@ struct JsonRecord {
 }
 
 fn parse(text: &str, first_line: usize) -> Parsed {
-    let JsonRecord { leader, fields } = serde_json::from_str(text).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let cause = &cause[..cause.floor_char_boundary(200)];
-        format!("line {}: not MARC-in-JSON: {cause}", first_line + error.line().saturating_sub(1))
-    })?;
+    let JsonRecord { leader, fields } =
+        serde_json::from_str(text.trim_ascii_end()).map_err(|error| {
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            let cause = &cause[..cause.floor_char_boundary(200)];
+            format!(
+                "line {}: not MARC-in-JSON: {cause}",
+                first_line + error.line().saturating_sub(1)
+            )
+        })?;
     let fields = fields.into_iter().map(|Named(tag, content)| Field { tag, content });
     Ok(Record { leader: leader.unwrap_or_default(), fields: fields.collect() })
 }

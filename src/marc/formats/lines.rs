@@ -2,8 +2,8 @@
 
 use crate::marc::source::{Source, TooLong};
 
-/// The most that 4 MiB of data can hold. It bounds the memory that a record of bare signs takes.
-const MAX_SUBFIELDS: usize = 2 << 20;
+/// More than 4 MiB of data can have. It bounds the memory that a record of bare signs takes.
+const MAX_PARTS: usize = 5_000_000;
 
 pub enum Role {
     /// Belongs to the record.
@@ -52,11 +52,10 @@ pub fn numbered(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)>
     (first..).zip(text.lines().flat_map(|line| line.split_terminator('\r')))
 }
 
-pub fn check_size(text: &str, signs: [u8; 2]) -> Result<(), String> {
+pub fn check_size(text: &str, signs: &[u8]) -> Result<(), String> {
     let is_part = |byte: &u8| signs.contains(byte) || matches!(byte, b'\n' | b'\r');
-    // An escaped sign is data, and there can be twice as many of those.
-    if text.len() > MAX_SUBFIELDS && text.bytes().filter(is_part).count() > 3 * MAX_SUBFIELDS {
-        return Err(format!("the record has more than the limit of {MAX_SUBFIELDS} subfields"));
+    if text.len() > MAX_PARTS && text.bytes().filter(is_part).count() > MAX_PARTS {
+        return Err(format!("the record has over the limit of {MAX_PARTS} lines and subfields"));
     }
     Ok(())
 }

@@ -192,6 +192,9 @@ impl Document {
             return None;
         }
         self.depth -= 1;
+        if self.depth == 0 {
+            self.encoding = None;
+        }
         if self.awaits_record && is_payload(name) {
             return Some("the reply's record is not MARCXML or marcXchange".into());
         }
@@ -243,7 +246,7 @@ fn read_escaped(reader: &mut xml::Reader) -> Result<Parsed, xml::Error> {
 
 fn read_diagnostic(reader: &mut xml::Reader) -> Result<Parsed, xml::Error> {
     let depth = reader.depth();
-    let mut words = reader.attribute("code").unwrap_or_default().to_owned();
+    let mut words = format!("{} ", reader.attribute("code").unwrap_or_default());
     while reader.depth() >= depth {
         match reader.next()? {
             Node::Text(text) => words.push_str(&text),

@@ -44,12 +44,11 @@ impl Parser for Mrk {
 
 fn parse(block: &Block, context: &mut Context) -> Parsed {
     // MarcEdit leaves MARC-8 bytes as they are when it is not asked to convert them.
-    if context.options.charset.is_none() && charset::looks_like_marc8(block.bytes) {
-        context.warnings.add("the text is not UTF-8; read it as MARC-8");
-        context.options.charset = Some(charset::Charset::Marc8);
+    if context.options.charset.is_none() {
+        context.options.charset = charset::detect_marc8_text(block.bytes, &mut context.warnings);
     }
     let text = context.decode(block.bytes, None);
-    lines::check_size(&text, *b"$$")?;
+    lines::check_size(&text, b"$")?;
     let mut record = Record::default();
     for (number, line) in lines::numbered(&text, block.first_line) {
         let not_a_field =

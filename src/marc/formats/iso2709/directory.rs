@@ -1,13 +1,21 @@
 //! Cuts a record into fields: by its directory if that is right, and else by its terminators.
 
+use std::ops::Range;
+
 use super::{FIELD_END, number, stated_base};
 use crate::marc::leader::{self, DIRECTORY_ENTRY, MAX_RECORD_LENGTH};
 use crate::marc::warnings::Warnings;
 
+pub struct RawRecord<'a> {
+    pub leader: &'a [u8],
+    pub fields: Vec<RawField<'a>>,
+    pub data: &'a [u8],
+}
+
 pub struct RawField<'a> {
     pub tag: &'a [u8],
-    /// Without the terminator.
-    pub data: &'a [u8],
+    /// Where the field is in the record's data, without its terminator.
+    pub span: Range<usize>,
 }
 
 /// The widths of a directory entry's parts after the tag.
@@ -28,7 +36,7 @@ impl EntryMap {
 }
 
 /// `record` is without its terminator.
-pub fn fields<'a>(record: &'a [u8], warnings: &mut Warnings) -> Result<Vec<RawField<'a>>, String> {
+pub fn cut<'a>(record: &'a [u8], warnings: &mut Warnings) -> Result<RawRecord<'a>, String> {
     let Some((leader, rest)) = record.split_at_checked(leader::LENGTH) else {
         return Err(format!("{} bytes are too few for an ISO 2709 record", record.len()));
     };
@@ -42,18 +50,29 @@ pub fn fields<'a>(record: &'a [u8], warnings: &mut Warnings) -> Result<Vec<RawFi
         ));
     }
     let mut maps = EntryMap::stated(leader).into_iter().chain([EntryMap::USUAL]);
-    match maps.find_map(|map| by_directory(directory, data, map)) {
-        Some((fields, 0)) => Ok(fields),
+    let fields = match maps.find_map(|map| by_directory(directory, data, map)) {
+        Some((fields, 0)) => fields,
         Some((fields, unlisted)) => {
-            Ok(by_terminators(directory, data, warnings).unwrap_or_else(|_| {
-                warnings.add(format_args!(
-                    "left out {unlisted} bytes that the directory does not list"
-                ));
+            by_terminators(directory, data, warnings).unwrap_or_else(|_| {
+                warnings
+                    .add(format_args!("left out {unlisted} bytes that no directory entry lists"));
                 fields
-            }))
+            })
         }
-        None => by_terminators(directory, data, warnings),
-    }
+        None => match with_odd_leader(&record[..base - 1], data) {
+            Some(record) => return Ok(record),
+            None => by_terminators(directory, data, warnings)?,
+        },
+    };
+    Ok(RawRecord { leader, fields, data })
+}
+
+/// A leader that has lost or gained a few bytes, before a directory that is exactly right.
+fn with_odd_leader<'a>(head: &'a [u8], data: &'a [u8]) -> Option<RawRecord<'a>> {
+    let shortest = leader::LENGTH - 4;
+    let (leader, directory) = head.split_at(shortest + (head.len() - shortest) % DIRECTORY_ENTRY);
+    let (fields, unlisted) = by_directory(directory, data, EntryMap::USUAL)?;
+    (unlisted == 0).then_some(RawRecord { leader, fields, data })
 }
 
 /// The fields, and how many bytes belong to none of them.
@@ -75,10 +94,8 @@ fn by_directory<'a>(
         if start > 0 && *data.get(start - 1)? != FIELD_END {
             return None;
         }
-        fields.push(RawField {
-            tag,
-            data: data.get(start..start + length)?.strip_suffix(&[FIELD_END])?,
-        });
+        let field = data.get(start..start + length)?.strip_suffix(&[FIELD_END])?;
+        fields.push(RawField { tag, span: start..start + field.len() });
         unlisted = unlisted.checked_sub(length)?;
     }
     Some((fields, unlisted))
@@ -106,7 +123,11 @@ fn by_terminators<'a>(
         )
     })?;
     warnings.add("the directory's lengths are wrong; found the fields by their terminators");
-    Ok(tags.into_iter().zip(pieces()).map(|(tag, data)| RawField { tag, data }).collect())
+    let spans = pieces().scan(0, |next, piece| {
+        let start = std::mem::replace(next, *next + piece.len() + 1);
+        Some(start..start + piece.len())
+    });
+    Ok(tags.into_iter().zip(spans).map(|(tag, span)| RawField { tag, span }).collect())
 }
 
 fn tags_in_data_order(directory: &[u8], data_length: usize) -> Vec<&[u8]> {

@@ -7,8 +7,8 @@ mod write;
 
 use super::Syntax;
 
-const RECORD_END: u8 = 0x1D;
-const FIELD_END: u8 = 0x1E;
+pub const RECORD_END: u8 = 0x1D;
+pub const FIELD_END: u8 = 0x1E;
 const DELIMITER: u8 = 0x1F;
 
 pub const SYNTAX: Syntax = Syntax {

@@ -2,7 +2,7 @@
 
 use memchr::memchr_iter;
 
-use super::directory::{self, RawField};
+use super::directory::{self, RawRecord};
 use super::{DELIMITER, FIELD_END, RECORD_END, frame, number, stated_length};
 use crate::marc::charset::{self, FieldDecoder};
 use crate::marc::formats::delimited::{is_control, is_control_tag, settle_empty_fields};
@@ -10,7 +10,7 @@ use crate::marc::formats::{Context, Parsed, Parser};
 use crate::marc::source::{Source, TooLong};
 use crate::marc::structure::MAX_INDICATORS;
 use crate::marc::warnings::{Warnings, quote};
-use crate::marc::{Field, Flavour, Record, Subfield, Text, leader};
+use crate::marc::{Field, Flavour, Record, Subfield, Text};
 
 pub struct Iso2709;
 
@@ -33,35 +33,36 @@ struct Geometry {
 }
 
 fn parse(bytes: &[u8], context: &mut Context) -> Parsed {
-    let raw = cut(bytes, &mut context.warnings)?;
+    let RawRecord { leader, fields: raw, data } = cut(bytes, &mut context.warnings)?;
     let flavour = context.options.flavour.unwrap_or_else(|| {
         let field = |tag: &str| raw.iter().find(|field| field.tag == tag.as_bytes());
-        let subfields_in_001 = field("001").is_some_and(|field| opens_subfield(field.data));
+        let subfields_in_001 =
+            field("001").is_some_and(|field| opens_subfield(&data[field.span.clone()]));
         Flavour::from_signs(subfields_in_001, |tag| field(tag).is_some())
     });
     let warnings = &mut context.warnings;
     let stated = context.options.charset;
     let charset = stated.unwrap_or_else(|| charset::detect(bytes, flavour, warnings));
     let geometry = geometry(bytes, warnings);
-    let mut decoder = FieldDecoder::new(charset);
+    let mut decoder = FieldDecoder::new(data, charset);
     let fields = raw.iter().map(|field| {
         let tag = latin1(field.tag);
-        let text = decoder.decode(&tag, field.data, warnings);
+        let text = decoder.decode(&tag, field.span.clone(), warnings);
         parse_field(tag, text, geometry, warnings)
     });
-    let mut record = Record { fields: fields.collect(), leader: latin1(&bytes[..leader::LENGTH]) };
+    let mut record = Record { fields: fields.collect(), leader: latin1(leader) };
     settle_empty_fields(&mut record);
     Ok(record)
 }
 
-fn cut<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<Vec<RawField<'a>>, String> {
+fn cut<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<RawRecord<'a>, String> {
     let (stated, length) = (stated_length(bytes), bytes.len());
     let Some(body) = bytes.strip_suffix(&[RECORD_END]) else {
         let body = bytes.trim_ascii_end();
         return match stated {
             Some(stated) if body.ends_with(&[FIELD_END]) && body.len() + 1 >= stated => {
                 warnings.add("the record terminator is missing");
-                directory::fields(body, warnings)
+                directory::cut(body, warnings)
             }
             Some(stated) if stated > length => {
                 Err(format!("the record is cut short: it has {length} of its {stated} bytes"))
@@ -78,7 +79,7 @@ fn cut<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<Vec<RawField<'a>>
             "the leader gives the length {stated}, but the record has {length} bytes"
         ));
     }
-    directory::fields(body, warnings)
+    directory::cut(body, warnings)
 }
 
 fn geometry(record: &[u8], warnings: &mut Warnings) -> Geometry {
@@ -138,7 +139,11 @@ fn parse_field(tag: Text, text: &str, geometry: Geometry, warnings: &mut Warning
     Field::data(tag, indicators, subfields)
 }
 
+#[inline]
 fn split_after(text: &str, characters: usize) -> (&str, &str) {
+    if text.as_bytes().get(..characters).is_some_and(|start| start.iter().all(u8::is_ascii)) {
+        return text.split_at(characters);
+    }
     text.split_at(text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at))
 }
 

@@ -54,7 +54,7 @@ impl Parser for Line {
 
 fn parse(block: &Block, context: &mut Context) -> Parsed {
     let text = context.decode(block.bytes, None);
-    lines::check_size(&text, *b"*$")?;
+    lines::check_size(&text, b"*$")?;
     let lines = join_continuations(&text, block.first_line);
     let sign = subfield_sign(&lines);
     let mut record = Record::default();
@@ -105,11 +105,12 @@ fn parse_field(line: &str, sign: char) -> Result<Field, String> {
     let (tag, rest) = line.split_once(' ').unwrap_or((line, ""));
     let start = find_sign(rest, sign, true);
     let head = &rest[..start.unwrap_or(rest.len())];
-    let fits = danmarc2::unescape(head).nth(MAX_INDICATORS + 1).is_none();
+    let width = |text| danmarc2::unescape(text).count();
+    let fits = width(head) <= MAX_INDICATORS + 1;
     let is_data = match start {
         Some(_) if is_control_tag(tag) => fits && head.len() > 2 && head.ends_with(' '),
         Some(_) => fits,
-        None => danmarc2::unescape(rest.trim_end()).count() <= 2 && !is_control_tag(tag),
+        None => width(rest.trim_end()) <= 2 && !is_control_tag(tag),
     };
     match start {
         Some(start) if is_data => {
@@ -117,7 +118,8 @@ fn parse_field(line: &str, sign: char) -> Result<Field, String> {
             Ok(Field::data(tag, indicators, parse_subfields(&rest[start..], sign)))
         }
         None if is_data && is_tag(tag.as_bytes()) => {
-            Ok(Field::data(tag, format!("{:2}", rest.trim_end()), Vec::new()))
+            let blanks = " ".repeat(2 - width(rest.trim_end()));
+            Ok(Field::data(tag, [rest.trim_end(), &blanks].concat(), Vec::new()))
         }
         _ if is_tag(tag.as_bytes()) && is_upper(tag) && is_control(tag, rest) => {
             Ok(Field::control(tag, rest))

@@ -1,0 +1,77 @@
+//! What the benchmarks share: their input, and timing a program beside its peer.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use tempfile::NamedTempFile;
+
+pub const MARCSMITH: &str = env!("CARGO_BIN_EXE_marcsmith");
+
+/// The 4,940 ISO 2709 records of `../shared/data/gpo`, repeated.
+pub fn gpo(times: usize) -> NamedTempFile {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/gpo");
+    let files =
+        fs::read_dir(&folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    paths.sort();
+    let records: Vec<u8> = paths.iter().flat_map(|path| fs::read(path).unwrap()).collect();
+    let mut file = NamedTempFile::new().unwrap();
+    for _ in 0..times {
+        file.write_all(&records).unwrap();
+    }
+    file
+}
+
+/// What a run of a program cost.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_megabytes: f64,
+}
+
+/// Runs a program and its arguments to a successful end under GNU time.
+/// Without `output`, what it writes is thrown away.
+pub fn measure(command: &[OsString], output: Option<&Path>) -> Cost {
+    let report = NamedTempFile::new().unwrap();
+    let mut time = Command::new("time");
+    time.args(["--format", "%U %S %M", "--output"]).arg(report.path()).args(command);
+    time.stdout(output.map_or(Stdio::null(), |path| File::create(path).unwrap().into()));
+    let start = Instant::now();
+    let outcome = time.output().expect("GNU time is not installed");
+    let seconds = start.elapsed().as_secs_f64();
+    assert!(outcome.status.success(), "{command:?}: {}", String::from_utf8_lossy(&outcome.stderr));
+    let report = fs::read_to_string(report).unwrap();
+    let figures: Vec<f64> =
+        report.split_whitespace().map(|figure| figure.parse().unwrap()).collect();
+    Cost {
+        seconds,
+        cpu_seconds: figures[0] + figures[1],
+        peak_megabytes: figures[2] * 1024.0 / 1e6,
+    }
+}
+
+/// Runs two programs by turns, so that both meet the same noise.
+/// Gives each one's median times and highest peak.
+pub fn alternate(commands: [&[OsString]; 2], rounds: usize) -> [Cost; 2] {
+    let runs: Vec<_> =
+        (0..rounds).map(|_| commands.map(|command| measure(command, None))).collect();
+    [0, 1].map(|side| {
+        let costs = || runs.iter().map(|round| round[side]);
+        Cost {
+            seconds: median(costs().map(|cost| cost.seconds)),
+            cpu_seconds: median(costs().map(|cost| cost.cpu_seconds)),
+            peak_megabytes: costs().map(|cost| cost.peak_megabytes).fold(0.0, f64::max),
+        }
+    })
+}
+
+pub fn median(figures: impl Iterator<Item = f64>) -> f64 {
+    let mut figures: Vec<_> = figures.collect();
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
+}

@@ -1,0 +1,118 @@
+use std::io::{Read, Write};
+use std::process::Stdio;
+
+use flate2::{Compression, write::GzEncoder};
+
+use super::*;
+use crate::support::{command, run};
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn files_and_standard_input_make_one_collection() {
+    let folder = tempfile::tempdir().unwrap();
+    let (first, last) = (folder.path().join("first.mrc"), folder.path().join("last.xml"));
+    std::fs::write(&first, iso_titled('a', "One")).unwrap();
+    std::fs::write(&last, xml_titled("Three") + "\n<record>").unwrap();
+    let files = [first.to_str().unwrap(), "-", last.to_str().unwrap()];
+    let converted = read_with(&files, gzip(xml_titled("Two").as_bytes()));
+    assert_eq!(converted.titles(), ["One", "Two", "Three"]);
+    assert!(converted.messages.ends_with("\n3 records converted, 0 with warnings, 1 skipped\n"));
+    converted.skips(&format!("last.xml: record 2 at byte {}", xml_titled("Three").len() + 1));
+}
+
+#[test]
+fn the_format_is_detected_record_by_record() {
+    let joined = FORMATS.map(|format| convert(format, &[], xml_titled(format)).ok().bytes);
+    assert_eq!(read(joined.join(&b'\n')).clean().titles(), FORMATS);
+    assert_eq!(
+        read(joined.map(|file| gzip(&[&file[..], b"\n"].concat())).concat()).titles(),
+        FORMATS
+    );
+}
+
+#[test]
+fn a_stated_format_is_not_second_guessed() {
+    let converted = read_with(&["--from", "iso2709"], xml_titled("One"));
+    assert!(converted.skips("not an ISO 2709 record").records.is_empty());
+}
+
+#[test]
+fn an_empty_collection_is_valid_in_every_format() {
+    for format in FORMATS {
+        let empty = convert(format, &[], " \n").ok();
+        assert!(read(empty.bytes).clean().records.is_empty(), "{format}");
+    }
+}
+
+#[test]
+fn input_that_cannot_be_read_at_all_exits_2() {
+    for (outcome, cause) in [
+        (
+            convert("json", &[], "title,author\nEmma,Austen\n"),
+            "standard input: this is not MARCXML",
+        ),
+        (run(&["convert", "--to", "json", "missing.mrc"]), "cannot read missing.mrc"),
+        (run(&["convert", "--to", "json", "."]), "is a folder"),
+        (run(&["convert", "--to", "pdf"]), "iso2709"),
+    ] {
+        assert_eq!((outcome.code, &*outcome.stdout), (2, ""));
+        assert!(outcome.stderr.contains(cause), "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_broken_gzip_is_an_error_after_the_whole_records() {
+    let lines: String = (0..5000).map(|n| format!("001 00 *a{n}\n245 00 *aWhole\n$\n")).collect();
+    let zipped = gzip(lines.as_bytes());
+    let converted = read(&zipped[..zipped.len() / 2]);
+    assert_eq!(converted.code, 2);
+    assert!(converted.messages.contains("cannot read standard input"), "{}", converted.messages);
+    assert!(converted.records.len() > 1000);
+    assert_eq!(converted.titles(), vec!["Whole"; converted.records.len()]);
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, iso_titled('a', "Again").repeat(5000)).unwrap();
+    let mut convert = command();
+    convert.args(["convert", "--to", "marcxml"]).arg(file.path());
+    let mut child = convert.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
+}
+
+#[test]
+fn a_record_that_never_ends_is_refused() {
+    use marcsmith::unstable::{ReadOptions, Reader};
+    let iso = iso_titled('a', "Cut");
+    let openings: [&[u8]; 5] =
+        [&iso[..50], b"<record><leader>", b"=LDR  ", b"001 00 *a", b"{\"leader\":"];
+    for opening in openings {
+        let endless = opening.chain(std::io::repeat(b'x'));
+        let entries: Vec<_> = Reader::new(endless, ReadOptions::default()).unwrap().collect();
+        let [Ok(entry)] = &entries[..] else { panic!("{entries:?}") };
+        assert!(entry.outcome.as_ref().unwrap_err().contains("within the limit of"));
+    }
+}
+
+#[test]
+fn a_gzip_bomb_is_refused() {
+    let bomb = [gzip(&iso_titled('a', "One")), gzip(&[0; 1 << 20]).repeat(1000)].concat();
+    assert_eq!(read(bomb).skips("limit of 8 MiB").titles(), ["One"]);
+}
+
+#[test]
+fn four_mebibytes_of_data_pass_through_the_text_formats() {
+    let title = "x".repeat(4 << 20);
+    for format in ["json", "line", "mrk"] {
+        let written = convert(format, &[], xml_titled(&title)).ok();
+        assert!(read(written.bytes).clean().titles() == [&title], "{format}");
+    }
+}
