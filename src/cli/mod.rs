@@ -3,6 +3,7 @@
 mod convert;
 mod input;
 mod schema;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -22,12 +23,14 @@ struct Cli {
 enum Command {
     Convert(convert::Args),
     Schema(schema::Args),
+    Validate(validate::Args),
 }
 
 pub fn run() -> ExitCode {
     let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {
         Command::Convert(args) => convert::run(args),
         Command::Schema(args) => schema::run(args),
+        Command::Validate(args) => validate::run(args),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("marcsmith: {error:#}");

@@ -9,7 +9,7 @@ pub mod numbers;
 mod reader;
 mod record;
 mod source;
-mod structure;
+pub mod structure;
 mod warnings;
 mod writer;
 pub mod xml;

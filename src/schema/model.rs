@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::{CodeList, Rule};
-use crate::marc::{Flavour, Text, leader};
+use crate::marc::{Flavour, Text, leader, structure};
 
 /// danMARC2's numerator, the target of cross references. Every field may have one.
 pub(super) const NUMERATOR: &str = "å";
@@ -192,7 +192,7 @@ impl SubfieldDef {
 
 /// Whether this can be a tag in every serialisation.
 pub(super) fn is_tag(text: &str) -> bool {
-    text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    structure::is_tag(text.as_bytes())
 }
 
 /// The character of a well-formed subfield code.

@@ -1,0 +1,107 @@
+//! `marcsmith validate`: checks the records in files against a schema.
+
+mod report;
+mod stand_ins;
+
+use std::io::{self, BufWriter, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Context;
+
+use super::input::{self, Input, Progress};
+use super::schema::SchemaFolders;
+use crate::marc::{Entry, Loaded, ReadOptions, Reader};
+use crate::schema::{Finding, Severity};
+use report::{Checked, Report, Style};
+use stand_ins::StandIns;
+
+const EXAMPLES: &str = "\
+Examples:
+  marcsmith validate --schema bog new-book.xml
+  marcsmith validate --schema marc21 --format json export.mrc > findings.jsonl
+  marcsmith validate --schema bogbind --with head.xml volume.xml
+  marcsmith validate --schema lokal-bog --schemas templates *.xml
+
+The exit code is 0 if there are at most warnings, 1 if there is worse, and 2 if the check could \
+not be run.";
+
+/// Check records against a schema
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The schema, as `schema list` names it [default: the general schema of each record's flavour]
+    #[arg(long, value_name = "NAME")]
+    schema: Option<String>,
+
+    #[command(flatten)]
+    folders: SchemaFolders,
+
+    /// Records that stand for the stored ones: earlier versions, parents and children
+    #[arg(long, value_name = "FILE")]
+    with: Option<PathBuf>,
+
+    /// How to print the findings
+    #[arg(long, value_enum, default_value_t = Style::Text, ignore_case = true)]
+    format: Style,
+
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let paths = args.input.paths()?;
+    let schemas = args.folders.load()?;
+    let named = args.schema.as_deref().map(|name| schemas.find(name)).transpose()?;
+    let flavour = args.input.flavour.or(named.map(|schema| schema.flavour));
+    let options = ReadOptions { flavour, keep_faults: true, ..args.input.options() };
+    let progress = Progress::new(!io::stdout().is_terminal());
+
+    let mut stored = StandIns::default();
+    if let Some(path) = &args.with {
+        let options = ReadOptions { flavour, keep_faults: true, ..ReadOptions::default() };
+        read(path, options, &progress, |file, Entry { number, outcome, .. }| {
+            let added = outcome.and_then(|loaded| stored.add(loaded.record));
+            added.map_err(|cause| anyhow::anyhow!("{file}: record {number}: {cause}"))
+        })?;
+    }
+
+    let mut report = Report::new(BufWriter::new(io::stdout().lock()), args.format);
+    for path in paths {
+        read(path, options, &progress, |file, Entry { number, outcome, .. }| {
+            let (read, findings) = match outcome {
+                Ok(Loaded { record, flavour, warnings }) => {
+                    let schema = named.unwrap_or_else(|| schemas.general(flavour));
+                    let repaired = |what| from_reader(Severity::Warning, "repaired-input", what);
+                    let repairs = warnings.into_iter().map(repaired);
+                    let findings = repairs.chain(schema.validate(&record, &stored)).collect();
+                    (Some((record, schema.flavour)), findings)
+                }
+                Err(cause) => {
+                    (None, vec![from_reader(Severity::Fatal, "unreadable-record", cause)])
+                }
+            };
+            Ok(report.add(&Checked { file, number, read, findings })?)
+        })?;
+    }
+    progress.finish();
+    Ok(if report.close()? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn read(
+    path: &Path,
+    options: ReadOptions,
+    progress: &Progress,
+    mut each: impl FnMut(&str, Entry) -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
+    let file = input::name(path);
+    let unreadable = || format!("cannot read {file}");
+    for entry in Reader::new(progress.open(path)?, options).with_context(unreadable)? {
+        each(&file, entry.with_context(unreadable)?)?;
+    }
+    Ok(())
+}
+
+fn from_reader(severity: Severity, code: &'static str, message: String) -> Finding {
+    Finding { severity, code, field: None, subfield: None, url: None, message }
+}
