@@ -1,0 +1,28 @@
+use argon2::password_hash::PasswordHasher;
+use argon2::password_hash::phc::PasswordHash;
+use argon2::{Argon2, Block, Params};
+use subtle::ConstantTimeEq;
+
+pub const LONGEST: usize = 1024;
+/// glibc hands an allocation of this size straight back when it is freed. A smaller one would stay
+/// resident once for every thread that has checked a password.
+const RETURNED_BLOCKS: usize = (33 << 20) / Block::SIZE;
+
+pub fn hash(password: &str) -> Result<String, argon2::password_hash::Error> {
+    Ok(Argon2::default().hash_password(password.as_bytes())?.to_string())
+}
+
+pub fn verify(password: &str, hash: &str) -> bool {
+    let matches = || {
+        let hash = PasswordHash::new(hash).ok()?;
+        let (params, salt, wanted) = (Params::try_from(&hash).ok()?, hash.salt?, hash.hash?);
+        let mut memory = Vec::with_capacity(RETURNED_BLOCKS);
+        memory.resize(params.block_count(), Block::default());
+        let mut found = vec![0; wanted.len()];
+        Argon2::from(params)
+            .hash_password_into_with_memory(password.as_bytes(), &salt, &mut found, &mut memory)
+            .ok()?;
+        Some(found.ct_eq(wanted.as_bytes()).into())
+    };
+    password.len() <= LONGEST && matches() == Some(true)
+}

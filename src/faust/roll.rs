@@ -1,0 +1,268 @@
+//! Reserves a block of stems durably, then issues from memory.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use super::ledger::Ledger;
+use super::stem::count_numbers;
+use super::{Number, NumberRange};
+use crate::store::{self, Read, Span, Store, Table, Transaction};
+
+const SMALLEST_BLOCK: u64 = 8;
+const LARGEST_BLOCK: u64 = 65_536;
+/// A block should last about this long, which bounds what a crash wastes.
+const BLOCK_LIFE: Duration = Duration::from_secs(1);
+
+#[derive(Debug, thiserror::Error)]
+pub enum DrawError {
+    #[error("the FAUST range {0} is used up; restart with a new --faust-range")]
+    UsedUp(NumberRange),
+    #[error("there is no FAUST range to draw a number from")]
+    NoRange,
+    #[error("the server is stopping")]
+    Closed,
+    #[error(transparent)]
+    Store(#[from] store::Error),
+}
+
+pub struct Status {
+    pub range: NumberRange,
+    /// How many numbers the range holds.
+    pub size: u64,
+    pub left: u64,
+    pub next: Option<Number>,
+    /// The first and last number of each interval that is spent, under any range.
+    pub spent: Vec<(Number, Number)>,
+}
+
+pub struct Roll {
+    store: Store,
+    range: Option<NumberRange>,
+    /// Never held across a wait, so the async workers may take it.
+    block: Mutex<Block>,
+    /// Held by whoever is reserving or releasing.
+    demand: Mutex<Demand>,
+}
+
+#[derive(Default)]
+struct Block {
+    /// What is durably ours and not yet issued.
+    stems: Range<u64>,
+    /// The block, from the moment that its reservation is decided.
+    watched: Range<u64>,
+    /// Numbers in the block that stored records have.
+    withheld: BTreeSet<Number>,
+}
+
+struct Demand {
+    block_size: u64,
+    reserved: Option<Instant>,
+    /// The log warns when no more than this many numbers are left.
+    warn_at: u64,
+    closed: bool,
+}
+
+impl Roll {
+    /// With no range given, the roll goes on with the one that a server last started with.
+    pub fn open(store: Store, range: Option<NumberRange>) -> store::Result<Self> {
+        let range = store.transact(|transaction| {
+            let mut ledger = Ledger::load(transaction)?;
+            if range.is_some() && ledger.range != range {
+                ledger.range = range;
+                ledger.save(transaction);
+            }
+            Ok::<_, store::Error>(ledger.range)
+        })?;
+        let in_test = store.identity().environment == store::Environment::Test;
+        let range = range.or(in_test.then_some(NumberRange::TEST));
+        let warn_at = range.map_or(0, |range| count_numbers(&range.stems()).div_ceil(5));
+        let demand = Demand { block_size: SMALLEST_BLOCK, reserved: None, warn_at, closed: false };
+        Ok(Self { store, range, block: Mutex::default(), demand: Mutex::new(demand) })
+    }
+
+    /// The next number, if it can be had without waiting for the disk.
+    pub fn draw_reserved(&self) -> Option<Number> {
+        let mut block = self.block.lock();
+        let Block { stems, withheld, .. } = &mut *block;
+        stems.filter_map(Number::from_stem).find(|number| !withheld.contains(number))
+    }
+
+    /// The next number. It may block, and must not be called inside a transaction.
+    pub fn draw(&self) -> Result<Number, DrawError> {
+        if let Some(number) = self.draw_reserved() {
+            return Ok(number);
+        }
+        let mut demand = self.demand.lock();
+        loop {
+            match self.draw_reserved() {
+                Some(number) => return Ok(number),
+                None if demand.closed => return Err(DrawError::Closed),
+                None => self.reserve(&mut demand)?,
+            }
+        }
+    }
+
+    /// Notes that a record has this number, so that it is never issued.
+    pub fn withhold(&self, transaction: &mut Transaction<'_>, number: Number) {
+        transaction.put_faust_number(number.0);
+        self.skip(number);
+    }
+
+    /// Keeps a number that is already noted in the store out of the block in hand.
+    pub fn skip(&self, number: Number) {
+        let mut block = self.block.lock();
+        if block.watched.contains(&(number.0 / 10)) {
+            block.withheld.insert(number);
+        }
+    }
+
+    /// Gives the rest of the block back, so that a clean stop wastes nothing.
+    pub fn close(&self) -> store::Result<()> {
+        let mut demand = self.demand.lock();
+        demand.closed = true;
+        let rest = std::mem::take(&mut *self.block.lock()).stems;
+        if rest.is_empty() {
+            return Ok(());
+        }
+        self.store.transact(|transaction| {
+            let mut ledger = Ledger::load(transaction)?;
+            ledger.release(&rest);
+            ledger.save(transaction);
+            Ok(())
+        })
+    }
+
+    /// How many numbers are unspent, without looking for those that stored records have.
+    pub fn left(&self) -> store::Result<u64> {
+        let Some(range) = self.range else { return Ok(0) };
+        Ok(self.ledger_without_block()?.free(range.stems()).iter().map(count_numbers).sum())
+    }
+
+    /// The exact state, or `None` if no server has given the roll a range.
+    pub fn status(&self) -> store::Result<Option<Status>> {
+        let Some(range) = self.range else { return Ok(None) };
+        let ledger = self.ledger_without_block()?;
+        let (mut left, mut next) = (0, None);
+        for gap in ledger.free(range.stems()) {
+            let stored = stored_numbers(&self.store, &gap)?;
+            left += count_numbers(&gap) - stored.len() as u64;
+            next = next.or_else(|| {
+                gap.filter_map(Number::from_stem).find(|number| !stored.contains(number))
+            });
+        }
+        let ends = |stems: &Range<u64>| {
+            let mut numbers = stems.clone().filter_map(Number::from_stem);
+            let first = numbers.next()?;
+            Some((first, numbers.next_back().unwrap_or(first)))
+        };
+        let spent = ledger.used().iter().filter_map(ends).collect();
+        Ok(Some(Status { range, size: count_numbers(&range.stems()), left, next, spent }))
+    }
+
+    fn ledger_without_block(&self) -> store::Result<Ledger> {
+        let _steady = self.demand.lock();
+        let mut ledger = Ledger::load(&self.store)?;
+        let rest = self.block.lock().stems.clone();
+        if !rest.is_empty() {
+            ledger.release(&rest);
+        }
+        Ok(ledger)
+    }
+
+    fn reserve(&self, demand: &mut Demand) -> Result<(), DrawError> {
+        let range = self.range.ok_or(DrawError::NoRange)?;
+        let size = demand.next_block_size();
+        let (stems, left) = self.store.transact(|transaction| {
+            let mut ledger = Ledger::load(transaction)?;
+            let free = ledger.free(range.stems());
+            let gap = free.first().ok_or(DrawError::UsedUp(range))?;
+            let left: u64 = free.iter().map(count_numbers).sum();
+            // Near the end, neither a crash nor one server of several may take what remains.
+            let size = size.min(left / 20 + 1);
+            let stems = gap.start..gap.end.min(gap.start + size);
+            // No save runs now, and each later one sees `watched`, so no stored number slips through.
+            let withheld = stored_numbers(transaction, &stems)?;
+            *self.block.lock() = Block { stems: 0..0, watched: stems.clone(), withheld };
+            ledger.reserve(stems.clone());
+            ledger.save(transaction);
+            Ok::<_, DrawError>((stems, left))
+        })?;
+        self.block.lock().stems = stems;
+        if left <= demand.warn_at {
+            tracing::warn!("only {left} FAUST numbers are left in {range}; get a new range soon");
+            demand.warn_at = left / 2;
+        }
+        Ok(())
+    }
+}
+
+impl Demand {
+    fn next_block_size(&mut self) -> u64 {
+        if let Some(reserved) = self.reserved.replace(Instant::now()) {
+            let pace = BLOCK_LIFE.div_duration_f64(reserved.elapsed()).min(2.0);
+            self.block_size =
+                ((self.block_size as f64 * pace) as u64).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
+        }
+        self.block_size
+    }
+}
+
+/// The numbers among these stems that the roll could issue, but stored records have.
+fn stored_numbers(store: &dyn Read, stems: &Range<u64>) -> store::Result<BTreeSet<Number>> {
+    let key = |stem: u64| (stem * 10).to_be_bytes().to_vec();
+    let mut numbers = BTreeSet::new();
+    for entry in store::entries(
+        store,
+        Table::Numbers,
+        Span { from: key(stems.start), to: Some(key(stems.end)) },
+    ) {
+        numbers.extend(Number::from_stem(store::trailing_number(&entry?.0)? / 10));
+    }
+    Ok(numbers)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded::cases(64))]
+
+        /// Each life has its own range, stores a record's number midway, and ends in a stop or a crash.
+        #[test]
+        fn no_number_comes_twice_and_a_clean_stop_wastes_none(
+            lives in prop::collection::vec((0..600_u64, 0..600_u64, 0..30_usize, 0..60_u64, prop::bool::weighted(0.8)), 1..8),
+        ) {
+            let store = Store::ephemeral().unwrap();
+            let (mut taken, mut crashed) = (BTreeSet::new(), false);
+            for (offset, length, draws, stored, clean) in lives {
+                let (first, last) = (20_000_000 + offset, 20_000_000 + offset + length);
+                let roll = Roll::open(store.clone(), Some(format!("{first}..{last}").parse().unwrap())).unwrap();
+                let inside = (first / 10..=last / 10).filter_map(Number::from_stem);
+                let inside: Vec<_> = inside.filter(|number| (first..=last).contains(&number.0)).collect();
+                for draw in 0..draws {
+                    if let Some(number) = Number::from_stem(first / 10 + stored).filter(|_| draw == 1) {
+                        store.transact(|transaction| {
+                            roll.withhold(transaction, number);
+                            Ok::<_, store::Error>(())
+                        }).unwrap();
+                        taken.insert(number);
+                    }
+                    let free: Vec<_> = inside.iter().filter(|number| !taken.contains(*number)).copied().collect();
+                    let (status, drawn) = (roll.status().unwrap().unwrap(), roll.draw().ok());
+                    prop_assert_eq!(drawn, status.next);
+                    if !crashed {
+                        prop_assert_eq!((drawn, status.left), (free.first().copied(), free.len() as u64));
+                    }
+                    prop_assert!(drawn.is_none_or(|number| free.contains(&number) && taken.insert(number)));
+                }
+                if clean { roll.close().unwrap() } else { crashed = true }
+            }
+        }
+    }
+}

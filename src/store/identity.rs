@@ -1,0 +1,87 @@
+//! What a store says about itself: its format, and the environment that made it.
+
+use std::fmt;
+
+use hmac::{Hmac, KeyInit, Mac};
+use serde::{Deserialize, Serialize};
+use sha2::Sha256;
+
+use super::{Backend, Error, Result, Table, get_json, transaction};
+
+const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Environment {
+    Test,
+    Staging,
+    Production,
+}
+
+impl fmt::Display for Environment {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Test => "test",
+            Self::Staging => "staging",
+            Self::Production => "production",
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Identity {
+    pub environment: Environment,
+    /// Tells this store from any other, such as the one that an index was made from.
+    pub id: String,
+    secret: [u8; 32],
+}
+
+impl Identity {
+    pub(super) fn establish(backend: &dyn Backend, stated: Option<Environment>) -> Result<Self> {
+        transaction::run(backend, |transaction| {
+            let format = get_json(transaction, Table::Meta, b"format")?.unwrap_or(FORMAT);
+            if format > FORMAT {
+                return Err(Error::Unsuitable(format!(
+                    "the store has format {format}, and this marcsmith reads up to format {FORMAT}; use a newer marcsmith"
+                )));
+            }
+            match get_json::<Self>(transaction, Table::Meta, b"identity")? {
+                Some(identity) => identity.check(stated).map(|()| identity),
+                None => {
+                    let identity = Self::new(stated.unwrap_or(Environment::Test))?;
+                    transaction.put_json(Table::Meta, b"format", &FORMAT);
+                    transaction.put_json(Table::Meta, b"identity", &identity);
+                    Ok(identity)
+                }
+            }
+        })
+    }
+
+    /// Refuses any environment but the one that made the store.
+    pub fn check(&self, stated: Option<Environment>) -> Result<()> {
+        let own = self.environment;
+        match stated {
+            Some(stated) if stated != own => Err(Error::Unsuitable(format!(
+                "the store was made for {own} and cannot open as {stated}; pass --environment {own}, or use another store"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn new(environment: Environment) -> Result<Self> {
+        let mut secret = [0; 32];
+        getrandom::fill(&mut secret)
+            .map_err(|cause| Error::Unavailable(format!("no random numbers: {cause}")))?;
+        Ok(Self { environment, id: uuid::Uuid::new_v4().to_string(), secret })
+    }
+
+    /// A signature that only the servers on this store can make. The first part names its purpose.
+    pub fn sign(&self, parts: &[&[u8]]) -> [u8; 32] {
+        let mut signer = Hmac::<Sha256>::new_from_slice(&self.secret).expect("HMAC takes any key");
+        for part in parts {
+            signer.update(&(part.len() as u64).to_be_bytes());
+            signer.update(part);
+        }
+        signer.finalize().into_bytes().into()
+    }
+}

@@ -1,0 +1,185 @@
+//! Where everything is kept. A backend offers ordered tables and one writer at a time; what the
+//! bytes mean is decided here, once, for all of them. `docs/storage.md` describes the format.
+
+mod codec;
+mod embedded;
+mod group_commit;
+mod identity;
+mod memory;
+pub mod records;
+mod transaction;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+
+pub use identity::{Environment, Identity};
+pub use transaction::Transaction;
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Error {
+    #[error(
+        "the data folder {0} is in use by another marcsmith; stop that one, or choose another folder with --data"
+    )]
+    Locked(String),
+    /// The store is sound, but this program must not use it.
+    #[error("{0}")]
+    Unsuitable(String),
+    #[error("the store is not available: {0}")]
+    Unavailable(String),
+    #[error("the store is damaged: {0}")]
+    Damaged(String),
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The letters are stored, so they never change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+pub enum Table {
+    Meta = b'm',
+    Logins = b'l',
+    Sessions = b's',
+    Records = b'r',
+    Versions = b'v',
+    Keys = b'k',
+    Numbers = b'n',
+    Changes = b'c',
+}
+
+/// A key and its value.
+pub type Entry = (Vec<u8>, Vec<u8>);
+
+/// What one transaction changes. `None` removes the key.
+pub type Writes = BTreeMap<(Table, Vec<u8>), Option<Vec<u8>>>;
+
+/// The keys from `from`, up to but not including `to`.
+#[derive(Debug, Clone, Default)]
+pub struct Span {
+    pub from: Vec<u8>,
+    pub to: Option<Vec<u8>>,
+}
+
+impl Span {
+    pub fn starting(from: impl Into<Vec<u8>>) -> Self {
+        Self { from: from.into(), to: None }
+    }
+
+    pub fn prefix(prefix: &[u8]) -> Self {
+        let to = prefix
+            .iter()
+            .rposition(|byte| *byte < u8::MAX)
+            .map(|at| [&prefix[..at], &[prefix[at] + 1]].concat());
+        Self { from: prefix.to_vec(), to }
+    }
+
+    fn reaches(&self, key: &[u8]) -> bool {
+        self.to.as_deref().is_none_or(|to| key < to)
+    }
+}
+
+/// Every method blocks.
+pub trait Read {
+    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>>;
+
+    /// The first `limit` entries of the span, in key order.
+    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>>;
+}
+
+pub trait Backend: Read + Send + Sync {
+    /// Runs `work` once, with no other writer at work on any server, and applies what it returns
+    /// whole or not at all. Success means that this, and all that `work` could read, is on disk.
+    fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()>;
+}
+
+#[derive(Clone)]
+pub struct Store {
+    backend: Arc<dyn Backend>,
+    identity: Arc<Identity>,
+}
+
+impl Store {
+    /// Opens the store in a data folder, making it if need be. With no environment stated, an
+    /// existing store's is adopted and a new store is `test`.
+    pub fn in_folder(folder: &Path, environment: Option<Environment>) -> Result<Self> {
+        Self::on(Arc::new(embedded::Embedded::open(folder)?), environment)
+    }
+
+    /// A store that is gone when the process ends.
+    pub fn ephemeral() -> Result<Self> {
+        Self::on(Arc::new(memory::Memory::default()), None)
+    }
+
+    fn on(backend: Arc<dyn Backend>, environment: Option<Environment>) -> Result<Self> {
+        let identity = Arc::new(Identity::establish(backend.as_ref(), environment)?);
+        Ok(Self { backend, identity })
+    }
+
+    pub fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    /// Runs `work` alone among writers, so whatever it checks still holds when it commits. If it
+    /// fails, nothing is written. It must not start another transaction.
+    pub fn transact<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        transaction::run(self.backend.as_ref(), work)
+    }
+}
+
+impl Read for Store {
+    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
+        self.backend.get(table, key)
+    }
+
+    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+        self.backend.scan(table, span, limit)
+    }
+}
+
+pub fn get_json<T: DeserializeOwned>(
+    store: &dyn Read,
+    table: Table,
+    key: &[u8],
+) -> Result<Option<T>> {
+    store.get(table, key)?.map(|value| from_json(table, &value)).transpose()
+}
+
+pub fn from_json<T: DeserializeOwned>(table: Table, value: &[u8]) -> Result<T> {
+    serde_json::from_slice(value)
+        .map_err(|cause| Error::Damaged(format!("an entry in {table:?} cannot be read: {cause}")))
+}
+
+/// The big-endian number that ends a key or fills a value.
+pub fn trailing_number(bytes: &[u8]) -> Result<u64> {
+    let number = bytes.last_chunk().map(|chunk| u64::from_be_bytes(*chunk));
+    number.ok_or_else(|| Error::Damaged(format!("{bytes:?} is too short for a number")))
+}
+
+/// Every entry of a span, fetched a page at a time. Outside a transaction it is no snapshot.
+pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item = Result<Entry>> {
+    // Small, because an entry may be a record of several megabytes.
+    const PAGE: usize = 64;
+    let (mut rest, mut page) = (Some(span), Vec::new().into_iter());
+    std::iter::from_fn(move || {
+        if page.len() == 0 {
+            let span = rest.take()?;
+            let found = match store.scan(table, &span, PAGE) {
+                Ok(found) => found,
+                Err(error) => return Some(Err(error)),
+            };
+            rest = found
+                .get(PAGE - 1)
+                .map(|(last, _)| Span { from: [last, &[0][..]].concat(), ..span });
+            page = found.into_iter();
+        }
+        page.next().map(Ok)
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,211 @@
+//! Stored records, their versions, their keys, and the log of what changed.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::transaction::last_counted;
+use super::{
+    Error, Read, Result, Span, Table, Transaction, codec, entries, from_json, trailing_number,
+};
+use crate::marc::{Flavour, Record, Subfield};
+
+/// One version of a record, with its items as they then were.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stored {
+    pub biblionumber: u64,
+    /// From 1.
+    pub version: u64,
+    pub flavour: Flavour,
+    /// The owner.
+    pub library: String,
+    pub schema: String,
+    #[serde(with = "jiff::fmt::serde::timestamp::millisecond::required")]
+    pub created: Timestamp,
+    #[serde(with = "jiff::fmt::serde::timestamp::millisecond::required")]
+    pub changed: Timestamp,
+    /// The login that made this version, as `library/user`.
+    pub by: String,
+    pub door: Door,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub deleted: bool,
+    /// Saved in spite of cataloguing errors.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub overridden: bool,
+    /// The import batch whose commit or revert made this version.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<u64>,
+    /// The earlier version that this one brought back.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub restores: Option<u64>,
+    #[serde(skip)]
+    pub record: Record,
+    #[serde(skip)]
+    pub items: Vec<Item>,
+}
+
+/// One copy on a shelf, as the subfields of Koha's field 952 without its $9.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Item {
+    pub itemnumber: u64,
+    pub subfields: Vec<Subfield>,
+}
+
+/// The way that a change came in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Door {
+    Soap,
+    Svc,
+    Rest,
+    Web,
+    CommandLine,
+}
+
+/// What a record can be looked up by inside a save. The letters are stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+pub enum KeyKind {
+    /// A danMARC2 record's library and id. A deleted record keeps this key, and no other.
+    Id = b'i',
+    /// The library and id of a danMARC2 record's parent.
+    Parent = b'p',
+    Isbn = b'b',
+    Issn = b's',
+    ControlNumber = b'c',
+    Barcode = b'x',
+    /// What makes two common records look like the same publication.
+    Likeness = b'd',
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key(Vec<u8>);
+
+impl Key {
+    pub fn new(kind: KeyKind, parts: &[&str]) -> Self {
+        const LONGEST_TEXT: usize = 100;
+        let mut bytes = vec![kind as u8];
+        // UTF-8 never uses 0xFE or 0xFF, so no text can pass for another's parts or for a hash.
+        for part in parts {
+            if part.len() > LONGEST_TEXT {
+                bytes.push(0xFE);
+                bytes.extend(Sha256::digest(part));
+            } else {
+                bytes.extend(part.bytes());
+            }
+            bytes.push(0xFF);
+        }
+        Self(bytes)
+    }
+
+    /// The key of this key's entry in the table.
+    pub fn entry(&self, biblionumber: u64) -> Vec<u8> {
+        [&self.0[..], &biblionumber.to_be_bytes()].concat()
+    }
+
+    /// The biblionumbers that have this key, oldest first.
+    pub fn holders(&self, store: &dyn Read, limit: usize) -> Result<Vec<u64>> {
+        let found = store.scan(Table::Keys, &Span::prefix(&self.0), limit)?;
+        found.iter().map(|(entry, _)| trailing_number(entry)).collect()
+    }
+
+    pub fn holder(&self, store: &dyn Read) -> Result<Option<u64>> {
+        Ok(self.holders(store, 1)?.pop())
+    }
+}
+
+/// What one transaction did to the records. Changes are numbered from 1, without gaps, in the
+/// order in which they commit.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Change {
+    pub biblionumbers: Vec<u64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub faust_numbers: Vec<u64>,
+}
+
+impl Change {
+    pub(super) fn log(self, transaction: &mut Transaction<'_>) -> Result<()> {
+        if !self.biblionumbers.is_empty() {
+            let sequence = transaction.count("change")?;
+            transaction.put_json(Table::Changes, sequence.to_be_bytes(), &self);
+        }
+        Ok(())
+    }
+}
+
+pub fn last_change(store: &dyn Read) -> Result<u64> {
+    last_counted(store, "change")
+}
+
+/// The changes after the one with this number, each with its own.
+pub fn changes_after(store: &dyn Read, sequence: u64, limit: usize) -> Result<Vec<(u64, Change)>> {
+    let found = store.scan(Table::Changes, &Span::starting((sequence + 1).to_be_bytes()), limit)?;
+    found
+        .iter()
+        .map(|(key, value)| Ok((trailing_number(key)?, from_json(Table::Changes, value)?)))
+        .collect()
+}
+
+/// A record's latest version, which may be its deletion.
+pub fn latest(store: &dyn Read, biblionumber: u64) -> Result<Option<Stored>> {
+    store
+        .get(Table::Records, &biblionumber.to_be_bytes())?
+        .map(|value| decode(biblionumber, &value))
+        .transpose()
+}
+
+/// A record's latest version, unless it is deleted.
+pub fn live(store: &dyn Read, biblionumber: u64) -> Result<Option<Stored>> {
+    Ok(latest(store, biblionumber)?.filter(|stored| !stored.deleted))
+}
+
+/// The latest version of every record from this biblionumber on, deleted ones included.
+pub fn all_from(store: &dyn Read, biblionumber: u64) -> impl Iterator<Item = Result<Stored>> {
+    entries(store, Table::Records, Span::starting(biblionumber.to_be_bytes()))
+        .map(|entry| entry.and_then(|(key, value)| decode(trailing_number(&key)?, &value)))
+}
+
+pub fn version(store: &dyn Read, biblionumber: u64, version: u64) -> Result<Option<Stored>> {
+    // The latest first: a save in between moves it to the earlier ones, never back.
+    match latest(store, biblionumber)? {
+        Some(stored) if stored.version > version => {
+            let earlier = store.get(Table::Versions, &version_key(biblionumber, version))?;
+            earlier.map(|value| decode(biblionumber, &value)).transpose()
+        }
+        found => Ok(found.filter(|stored| stored.version == version)),
+    }
+}
+
+impl Transaction<'_> {
+    /// Makes this the record's latest version, and keeps the one before.
+    pub fn put_record(&mut self, stored: &Stored) -> Result<()> {
+        let key = stored.biblionumber.to_be_bytes();
+        if stored.version > 1
+            && let Some(earlier) = self.get(Table::Records, &key)?
+        {
+            self.put(
+                Table::Versions,
+                version_key(stored.biblionumber, stored.version - 1),
+                earlier,
+            );
+        }
+        self.put(Table::Records, key, codec::encode(stored));
+        self.change.biblionumbers.push(stored.biblionumber);
+        Ok(())
+    }
+
+    /// Notes for good that a record has this FAUST number.
+    pub fn put_faust_number(&mut self, number: u64) {
+        self.put(Table::Numbers, number.to_be_bytes(), Vec::new());
+        self.change.faust_numbers.push(number);
+    }
+}
+
+fn version_key(biblionumber: u64, version: u64) -> Vec<u8> {
+    [biblionumber.to_be_bytes(), version.to_be_bytes()].concat()
+}
+
+fn decode(biblionumber: u64, value: &[u8]) -> Result<Stored> {
+    codec::decode(value)
+        .ok_or_else(|| Error::Damaged(format!("a version of record {biblionumber} cannot be read")))
+}

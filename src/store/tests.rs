@@ -1,0 +1,144 @@
+use proptest::prelude::*;
+
+use super::records::{Door, Item, Key, KeyKind, Stored};
+use super::*;
+use crate::marc::{Field, Flavour, Record, Subfield};
+use crate::seeded;
+
+/// A key, and the length of the value to put there, if any.
+type Step = (Vec<u8>, Option<usize>);
+
+fn transactions() -> impl Strategy<Value = Vec<(Vec<Step>, bool)>> {
+    let key = prop::collection::vec(prop::sample::select(vec![0, 1, 255]), 0..3);
+    let length = prop::option::of(prop::sample::select(vec![0, 9, 4096, 4097, 20_000]));
+    prop::collection::vec(
+        (prop::collection::vec((key, length), 0..6), prop::bool::weighted(0.8)),
+        1..6,
+    )
+}
+
+fn assert_same(store: &dyn Read, model: &BTreeMap<Vec<u8>, Vec<u8>>) {
+    for prefix in [&[][..], &[0], &[1, 255], &[255]] {
+        for limit in [1, 3, usize::MAX] {
+            let wanted =
+                model.clone().into_iter().filter(|(key, _)| key.starts_with(prefix)).take(limit);
+            assert_eq!(
+                store.scan(Table::Keys, &Span::prefix(prefix), limit).unwrap(),
+                wanted.collect::<Vec<_>>()
+            );
+        }
+        assert_eq!(store.get(Table::Keys, prefix).unwrap().as_ref(), model.get(prefix));
+    }
+}
+
+fn behaves_like_a_map(store: &Store, transactions: &[(Vec<Step>, bool)]) {
+    let mut model = BTreeMap::new();
+    for (round, (steps, commits)) in (0..).zip(transactions) {
+        let mut draft = model.clone();
+        let outcome = store.transact(|transaction| {
+            for (key, length) in steps {
+                if let Some(length) = length {
+                    transaction.put(Table::Keys, key.clone(), vec![round; *length]);
+                    draft.insert(key.clone(), vec![round; *length]);
+                } else {
+                    transaction.remove(Table::Keys, key.clone());
+                    draft.remove(key);
+                }
+            }
+            assert_same(transaction, &draft);
+            if *commits { Ok(()) } else { Err(Error::Unsuitable("given up".into())) }
+        });
+        assert_eq!(outcome.is_ok(), *commits);
+        if *commits {
+            model = draft;
+        }
+        assert_same(store, &model);
+    }
+}
+
+fn subfields() -> impl Strategy<Value = Vec<Subfield>> {
+    prop::collection::vec(
+        (".?", ".{0,200}").prop_map(|(code, value)| Subfield::new(code, value)),
+        0..4,
+    )
+}
+
+fn field() -> impl Strategy<Value = Field> {
+    prop_oneof![
+        (".{3}", ".*").prop_map(|(tag, value)| Field::control(tag, value)),
+        (".{3}", ".{0,9}", subfields())
+            .prop_map(|(tag, indicators, subfields)| Field::data(tag, indicators, subfields)),
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded::cases(24))]
+
+    #[test]
+    fn each_backend_behaves_like_a_map(transactions in transactions()) {
+        let folder = tempfile::tempdir().unwrap();
+        behaves_like_a_map(&Store::in_folder(folder.path(), None).unwrap(), &transactions);
+        behaves_like_a_map(&Store::ephemeral().unwrap(), &transactions);
+    }
+
+    #[test]
+    fn a_version_comes_back_whole_or_not_at_all(
+        fields in prop::collection::vec(field(), 0..8), subfields in subfields(), itemnumber: u64, cut: prop::sample::Index,
+    ) {
+        let time = jiff::Timestamp::from_millisecond(1_700_000_000_123).unwrap();
+        let stored = Stored {
+            biblionumber: 7, version: 2, flavour: Flavour::Marc21, library: "710100".into(), schema: "marc21".into(),
+            created: time, changed: time, by: "710100/api".into(), door: Door::Svc,
+            deleted: false, overridden: true, batch: Some(3), restores: None,
+            record: Record { leader: "leader".into(), fields }, items: vec![Item { itemnumber, subfields }],
+        };
+        let bytes = codec::encode(&stored);
+        prop_assert_eq!(codec::decode(&bytes), Some(stored));
+        prop_assert_eq!(codec::decode(&bytes[..cut.index(bytes.len())]), None);
+    }
+}
+
+#[test]
+fn long_values_stay_in_the_file_that_is_synced() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::in_folder(folder.path(), None).unwrap();
+    for key in 0..40_u8 {
+        let put = |transaction: &mut Transaction<'_>| {
+            transaction.put(Table::Records, [key % 30], vec![key; 5000 * usize::from(key)]);
+            Ok::<_, Error>(())
+        };
+        store.transact(put).unwrap();
+        assert_eq!(folder.path().join("sled/blobs").read_dir().unwrap().count(), 0);
+    }
+    assert_eq!(entries(&store, Table::Records, Span::default()).count(), 30);
+}
+
+#[test]
+fn a_newer_format_is_refused() {
+    let backend = Arc::new(memory::Memory::default());
+    let stamp = |transaction: &mut Transaction<'_>| {
+        transaction.put_json(Table::Meta, b"format", &2);
+        Ok::<_, Error>(())
+    };
+    Store::on(backend.clone(), None).unwrap().transact(stamp).unwrap();
+    let refusal = Store::on(backend, None).err().unwrap().to_string();
+    assert!(refusal.contains("format 2") && refusal.contains("newer marcsmith"), "{refusal}");
+}
+
+#[test]
+fn no_key_is_a_prefix_of_another() {
+    let long = "x".repeat(5000);
+    let keys = [["1", "23"], ["12", "3"], ["1", "2"], ["1", &long], ["1", &long[1..]]]
+        .map(|parts| Key::new(KeyKind::Id, &parts));
+    let store = Store::ephemeral().unwrap();
+    let put = |transaction: &mut Transaction<'_>| {
+        (1..)
+            .zip(&keys)
+            .for_each(|(number, key)| transaction.put(Table::Keys, key.entry(number), Vec::new()));
+        Ok::<_, Error>(())
+    };
+    store.transact(put).unwrap();
+    for (number, key) in (1..).zip(&keys) {
+        assert_eq!(key.holders(&store, 9).unwrap(), [number]);
+    }
+}

@@ -1,0 +1,105 @@
+//! A writer's view: the store, with its own uncommitted writes on top.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::records::Change;
+use super::{Backend, Entry, Error, Read, Result, Span, Table, Writes, trailing_number};
+
+pub struct Transaction<'a> {
+    committed: &'a dyn Read,
+    writes: Writes,
+    pub(super) change: Change,
+}
+
+pub(super) fn run<T, E: From<Error>>(
+    backend: &dyn Backend,
+    work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
+) -> Result<T, E> {
+    let (mut work, mut outcome) = (Some(work), None);
+    backend.write(&mut |committed| {
+        let mut transaction =
+            Transaction { committed, writes: Writes::new(), change: Change::default() };
+        outcome = work.take().map(|work| {
+            let value = work(&mut transaction)?;
+            std::mem::take(&mut transaction.change).log(&mut transaction)?;
+            Ok(value)
+        });
+        if matches!(outcome, Some(Ok(_))) { transaction.writes } else { Writes::new() }
+    })?;
+    outcome.expect("a backend that reports success has run the work")
+}
+
+impl Transaction<'_> {
+    pub fn put(&mut self, table: Table, key: impl Into<Vec<u8>>, value: Vec<u8>) {
+        self.writes.insert((table, key.into()), Some(value));
+    }
+
+    pub fn put_json(&mut self, table: Table, key: impl Into<Vec<u8>>, value: &impl Serialize) {
+        self.put(
+            table,
+            key,
+            serde_json::to_vec(value).expect("stored types have only string keys"),
+        );
+    }
+
+    pub fn remove(&mut self, table: Table, key: impl Into<Vec<u8>>) {
+        self.writes.insert((table, key.into()), None);
+    }
+
+    /// The next number of a counter that starts at 1.
+    pub fn count(&mut self, counter: &str) -> Result<u64> {
+        let next = last_counted(self, counter)? + 1;
+        self.put(Table::Meta, counter_key(counter), next.to_be_bytes().to_vec());
+        Ok(next)
+    }
+
+    /// Runs a step whose writes are kept only if it succeeds, while the transaction goes on.
+    pub fn attempt<T, E>(
+        &mut self,
+        step: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut inner =
+            Transaction { committed: self, writes: Writes::new(), change: Change::default() };
+        let value = step(&mut inner)?;
+        let Transaction { writes, change, .. } = inner;
+        self.writes.extend(writes);
+        self.change.biblionumbers.extend(change.biblionumbers);
+        self.change.faust_numbers.extend(change.faust_numbers);
+        Ok(value)
+    }
+}
+
+pub(super) fn last_counted(store: &dyn Read, counter: &str) -> Result<u64> {
+    store.get(Table::Meta, &counter_key(counter))?.map_or(Ok(0), |value| trailing_number(&value))
+}
+
+fn counter_key(counter: &str) -> Vec<u8> {
+    [b"last/", counter.as_bytes()].concat()
+}
+
+impl Read for Transaction<'_> {
+    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
+        match self.writes.get(&(table, key.to_vec())) {
+            Some(written) => Ok(written.clone()),
+            None => self.committed.get(table, key),
+        }
+    }
+
+    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+        let own = self.writes.range((table, span.from.clone())..);
+        let own = own.take_while(|((other, key), _)| *other == table && span.reaches(key));
+        // Each removal may hide a committed entry, so ask for that many more.
+        let removed = own.clone().filter(|(_, value)| value.is_none()).count();
+        let committed = self.committed.scan(table, span, limit.saturating_add(removed))?;
+        let mut merged: BTreeMap<_, _> = committed.into_iter().collect();
+        for ((_, key), value) in own {
+            match value {
+                Some(value) => merged.insert(key.clone(), value.clone()),
+                None => merged.remove(key),
+            };
+        }
+        Ok(merged.into_iter().take(limit).collect())
+    }
+}
