@@ -1,0 +1,82 @@
+//! A delete is one more version. The content stays, marked.
+
+use super::danmarc::{self, RecordId};
+use super::{Actor, Catalog, Expect, Refusal, commit, stamps};
+use crate::marc::Flavour;
+use crate::store::Transaction;
+use crate::store::records::{self, Stored};
+
+impl Catalog {
+    pub fn delete(
+        &self,
+        actor: Actor<'_>,
+        biblionumber: u64,
+        expect: &Expect,
+    ) -> Result<Stored, Refusal> {
+        self.admit_writer(actor)?;
+        self.store.transact(|transaction| {
+            let earlier =
+                records::live(transaction, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))?;
+            actor.must_own(&earlier.library, format_args!("record {biblionumber}"))?;
+            expect.check(&earlier)?;
+            self.delete_in(transaction, actor, &earlier, |_| ())
+        })
+    }
+
+    /// Deletes a record. A library's own head or section goes with its last child, unless it has items.
+    pub(super) fn delete_in(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        earlier: &Stored,
+        annotate: impl FnOnce(&mut Stored),
+    ) -> Result<Stored, Refusal> {
+        let deleted = self.delete_one(transaction, actor, earlier, annotate)?;
+        let mut orphaned = local_parent(earlier);
+        while let Some(id) = orphaned.take() {
+            if let Some(parent) = id.live(transaction)?
+                && matches!(parent.record.value("004", "a"), Some("h" | "s"))
+                && parent.items.is_empty()
+                && id.children_key().holder(transaction)?.is_none()
+            {
+                self.delete_one(transaction, actor, &parent, |stored| {
+                    stored.batch = deleted.batch
+                })?;
+                orphaned = local_parent(&parent);
+            }
+        }
+        Ok(deleted)
+    }
+
+    pub(super) fn delete_one(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        earlier: &Stored,
+        annotate: impl FnOnce(&mut Stored),
+    ) -> Result<Stored, Refusal> {
+        let biblionumber = earlier.biblionumber;
+        actor.must_own(&earlier.library, format_args!("record {biblionumber}"))?;
+        if !earlier.items.is_empty() {
+            return Err(Refusal::HasItems { biblionumber, count: earlier.items.len() });
+        }
+        if let Some(id) = id_of(earlier)
+            && let Some(child) = id.children_key().holder(transaction)?
+        {
+            return Err(Refusal::HasChildren { biblionumber, child });
+        }
+        let mut stored = Stored { deleted: true, ..commit::successor(earlier, actor) };
+        stamps::stamp(&mut stored, Some(earlier), &self.policy);
+        annotate(&mut stored);
+        self.commit(transaction, Some(earlier), &stored)?;
+        Ok(stored)
+    }
+}
+
+fn id_of(stored: &Stored) -> Option<RecordId> {
+    RecordId::read(&stored.record).ok().filter(|_| stored.flavour == Flavour::Danmarc2)
+}
+
+fn local_parent(stored: &Stored) -> Option<RecordId> {
+    danmarc::parent(&id_of(stored).filter(|id| !id.is_common())?, &stored.record)
+}

@@ -1,0 +1,199 @@
+//! Items. They travel as Koha's field 952, and are stored beside the record's fields.
+
+use std::collections::{HashMap, HashSet};
+
+use compact_str::ToCompactString;
+
+use super::Refusal;
+use super::refusal::{fatal, quoted};
+use crate::marc::{Field, Flavour, Record, Subfield};
+use crate::schema::Finding;
+use crate::store::records::{Item, Key, KeyKind, Stored};
+use crate::store::{Read, Transaction};
+
+pub const ITEM_TAG: &str = "952";
+const ITEMNUMBER: &str = "9";
+
+/// A 952 that was taken out of a record.
+#[derive(Debug)]
+pub struct Sent {
+    /// Its place among the fields as sent.
+    position: usize,
+    /// `None` if the save leaves items alone.
+    subfields: Option<Vec<Subfield>>,
+}
+
+/// The record with a 952 for each item.
+pub fn with_items(stored: &Stored) -> Record {
+    let mut record = stored.record.clone();
+    let indicators = if stored.flavour == Flavour::Danmarc2 { "00" } else { "  " };
+    let fields = stored.items.iter().map(|item| {
+        let number = Subfield::new(ITEMNUMBER, item.itemnumber.to_compact_string());
+        Field::data(ITEM_TAG, indicators, [&item.subfields[..], &[number]].concat())
+    });
+    let place = record
+        .fields
+        .iter()
+        .rposition(|field| field.tag.as_str() <= ITEM_TAG)
+        .map_or(0, |at| at + 1);
+    record.fields.splice(place..place, fields);
+    record
+}
+
+/// Takes the 952s out. danMARC2 has a 952 of its own, so there they are items only when the save
+/// says so, and never one that the stored record holds as a field.
+pub(super) fn split(
+    mut record: Record,
+    flavour: Flavour,
+    as_items: bool,
+    earlier: Option<&Stored>,
+) -> (Record, Vec<Sent>) {
+    let mut sent = Vec::new();
+    if (flavour == Flavour::Danmarc2 && !as_items) || record.field(ITEM_TAG).is_none() {
+        return (record, sent);
+    }
+    let content = |field: &Field| {
+        field
+            .subfields()
+            .iter()
+            .map(|sub| (sub.code.clone(), sub.value.clone()))
+            .collect::<Vec<_>>()
+    };
+    let own: HashSet<_> =
+        earlier.iter().flat_map(|earlier| earlier.record.tagged(ITEM_TAG)).map(content).collect();
+    for (position, mut field) in std::mem::take(&mut record.fields).into_iter().enumerate() {
+        if field.tag != ITEM_TAG || (!own.is_empty() && own.contains(&content(&field))) {
+            record.fields.push(field);
+        } else {
+            let subfields = field.subfields_mut().map(std::mem::take).unwrap_or_default();
+            sent.push(Sent { position, subfields: as_items.then_some(subfields) });
+        }
+    }
+    (record, sent)
+}
+
+/// Makes the findings' positions count the fields that `split` took out.
+pub(super) fn restore_positions(findings: &mut [Finding], sent: &[Sent]) {
+    let kept_before: Vec<_> =
+        sent.iter().enumerate().map(|(taken, item)| item.position - taken).collect();
+    for position in findings.iter_mut().filter_map(|finding| finding.field.as_mut()) {
+        *position += kept_before.partition_point(|kept| kept <= position);
+    }
+}
+
+pub(super) fn faults(sent: &[Sent], earlier: Option<&Stored>) -> Vec<Finding> {
+    let live = earlier.filter(|earlier| !earlier.deleted);
+    let mut unclaimed: HashSet<_> =
+        live.iter().flat_map(|earlier| &earlier.items).map(|item| item.itemnumber).collect();
+    let mut faults = Vec::new();
+    for (item, subfields) in sent.iter().filter_map(|item| Some((item, item.subfields.as_ref()?))) {
+        let mut fault =
+            |code, at, message| faults.push(fatal(code, Some(item.position), Some(at), message));
+        for (at, subfield) in subfields.iter().enumerate() {
+            let Subfield { code, value } = subfield;
+            if code.chars().count() != 1 || code.contains(char::is_control) {
+                fault(
+                    "item-subfield",
+                    at,
+                    format!(
+                        "952: {} is not a subfield code; a code is one character",
+                        quoted(code)
+                    ),
+                );
+            } else if code == "p"
+                && subfields.iter().position(|other| other.code == "p") != Some(at)
+            {
+                fault(
+                    "item-subfield",
+                    at,
+                    "952 $p is repeated, but an item has one barcode".into(),
+                );
+                break;
+            }
+            // A new record may be a copy from another system, whose item numbers mean nothing here.
+            if let Some(earlier) = live.filter(|_| code == ITEMNUMBER && !value.trim().is_empty())
+                && !value.trim().parse().is_ok_and(|number: u64| unclaimed.remove(&number))
+            {
+                let message = format!(
+                    "952 $9: record {} has no item {}, or it is named twice; leave $9 out to add an item",
+                    earlier.biblionumber,
+                    quoted(value)
+                );
+                fault("unknown-item", at, message);
+            }
+        }
+    }
+    faults
+}
+
+/// Updates the item that a 952's $9 names, or else adds one. Items that are not mentioned stay.
+pub(super) fn apply(
+    transaction: &mut Transaction<'_>,
+    items: &mut Vec<Item>,
+    sent: Vec<Sent>,
+) -> Result<(), Refusal> {
+    let places: HashMap<_, _> =
+        items.iter().enumerate().map(|(place, item)| (item.itemnumber, place)).collect();
+    for mut subfields in sent.into_iter().filter_map(|item| item.subfields) {
+        let named = subfields
+            .iter()
+            .filter(|sub| sub.code == ITEMNUMBER)
+            .find_map(|sub| sub.value.trim().parse::<u64>().ok());
+        subfields.retain(|subfield| subfield.code != ITEMNUMBER);
+        match named.and_then(|number| places.get(&number)) {
+            Some(place) => items[*place].subfields = subfields,
+            None => items.push(Item { itemnumber: transaction.count("item")?, subfields }),
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn barcode(subfields: &[Subfield]) -> Option<&str> {
+    subfields
+        .iter()
+        .find(|sub| sub.code == "p")
+        .map(|sub| sub.value.trim())
+        .filter(|barcode| !barcode.is_empty())
+}
+
+pub(super) fn barcode_key(barcode: &str) -> Key {
+    Key::new(KeyKind::Barcode, &[barcode])
+}
+
+/// Refuses a version that would give two items the same barcode.
+pub(super) fn claim_barcodes(
+    store: &dyn Read,
+    earlier: Option<&Stored>,
+    stored: &Stored,
+) -> Result<(), Refusal> {
+    let own = earlier
+        .iter()
+        .flat_map(|earlier| &earlier.items)
+        .filter_map(|item| barcode(&item.subfields))
+        .collect();
+    all_free(store, &own, stored.items.iter().filter_map(|item| barcode(&item.subfields)))
+}
+
+/// The same for the items of a record that is not stored yet.
+pub(super) fn check_barcodes(store: &dyn Read, sent: &[Sent]) -> Result<(), Refusal> {
+    all_free(
+        store,
+        &HashSet::new(),
+        sent.iter().filter_map(|item| barcode(item.subfields.as_ref()?)),
+    )
+}
+
+fn all_free<'a>(
+    store: &dyn Read,
+    own: &HashSet<&str>,
+    barcodes: impl Iterator<Item = &'a str>,
+) -> Result<(), Refusal> {
+    let mut seen = HashSet::new();
+    for barcode in barcodes {
+        let twice = !seen.insert(barcode);
+        if twice || (!own.contains(barcode) && barcode_key(barcode).holder(store)?.is_some()) {
+            return Err(Refusal::BarcodeTaken(quoted(barcode)));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! The catalogue. Rights, ownership, validation, numbering and history are decided here, once, for
+//! every door. Methods block unless they say otherwise.
+
+mod build;
+mod clock;
+mod commit;
+mod danmarc;
+mod delete;
+mod doubles;
+mod draw_limit;
+mod history;
+mod items;
+mod keys;
+mod ownership;
+mod policy;
+mod reading;
+mod refusal;
+mod save;
+mod stamps;
+mod update;
+
+use std::sync::Arc;
+
+use parking_lot::RwLock;
+
+use crate::faust::Roll;
+use crate::schema::{Schema, Schemas};
+use crate::store::Store;
+use crate::store::records::{self, Stored};
+pub use clock::today;
+pub use doubles::Double;
+use draw_limit::DrawLimit;
+pub use items::{ITEM_TAG, with_items};
+pub use ownership::Actor;
+pub use policy::{LibraryPolicy, Policy};
+pub use reading::for_the_public;
+pub use refusal::Refusal;
+pub use save::{Expect, Save, Saved, Target};
+pub use stamps::NUMBER_TAG;
+pub use update::{Update, Updated};
+
+pub struct Catalog {
+    store: Store,
+    roll: Roll,
+    schemas: RwLock<Arc<Schemas>>,
+    policy: Policy,
+    draw_limit: DrawLimit,
+}
+
+impl Catalog {
+    pub fn new(store: Store, roll: Roll, schemas: Schemas, policy: Policy) -> Self {
+        let schemas = RwLock::new(Arc::new(schemas));
+        Self { store, roll, schemas, policy, draw_limit: DrawLimit::default() }
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn roll(&self) -> &Roll {
+        &self.roll
+    }
+
+    pub fn policy(&self) -> &Policy {
+        &self.policy
+    }
+
+    /// Does not block.
+    pub fn schemas(&self) -> Arc<Schemas> {
+        self.schemas.read().clone()
+    }
+
+    /// Does not block.
+    pub fn schema(&self, name: &str) -> Result<Arc<Schema>, Refusal> {
+        self.schemas
+            .read()
+            .find(name)
+            .cloned()
+            .map_err(|unknown| Refusal::UnknownSchema(unknown.to_string()))
+    }
+
+    /// The name and description of each schema that a library is offered.
+    pub fn schemas_for(&self, library: &str) -> Vec<(String, String)> {
+        let schemas = self.schemas();
+        let offered = schemas.offered(self.policy.entitlement(library));
+        offered
+            .into_iter()
+            .map(|(name, schema)| (name.to_owned(), schema.description.to_string()))
+            .collect()
+    }
+
+    /// A record that is not deleted. Every login may read every record.
+    pub fn record(&self, biblionumber: u64) -> Result<Stored, Refusal> {
+        records::live(&self.store, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))
+    }
+}

@@ -1,0 +1,55 @@
+//! Who may change what.
+
+use super::{Catalog, Refusal};
+use crate::auth::{Caller, Role};
+use crate::store::records::Door;
+
+/// Who makes a change, and through which door.
+#[derive(Debug, Clone, Copy)]
+pub struct Actor<'a> {
+    pub caller: &'a Caller,
+    pub door: Door,
+}
+
+impl Actor<'_> {
+    /// Whether this caller may create, change and delete what `owner` owns.
+    pub fn may_write_for(&self, owner: &str) -> bool {
+        match self.caller.role {
+            Role::Admin => true,
+            Role::Cataloguer => self.caller.library == owner,
+            Role::Reader => false,
+        }
+    }
+
+    /// `what` is the subject of the refusal, such as "record 12".
+    pub(super) fn must_own(
+        &self,
+        owner: &str,
+        what: impl std::fmt::Display,
+    ) -> Result<(), Refusal> {
+        if self.may_write_for(owner) {
+            return Ok(());
+        }
+        let owner = &owner[..owner.floor_char_boundary(40)];
+        Err(Refusal::Forbidden(format!(
+            "{what} belongs to library {owner}, and {} may not write for that library",
+            self.caller
+        )))
+    }
+}
+
+impl Catalog {
+    /// Refuses a caller who may change nothing at all just now.
+    pub fn admit_writer(&self, actor: Actor<'_>) -> Result<(), Refusal> {
+        if actor.caller.role == Role::Reader {
+            return Err(Refusal::Forbidden(format!(
+                "{} is a reader, and may not change records",
+                actor.caller
+            )));
+        }
+        if self.policy.maintenance && actor.door != Door::CommandLine {
+            return Err(Refusal::Maintenance);
+        }
+        Ok(())
+    }
+}
