@@ -1,9 +1,17 @@
 //! marcsmith is a library cataloguing server. Its interfaces are the command line and the HTTP
 //! services that the manual in `docs/` describes; the only Rust interface is [`run`].
 
+mod api;
+mod auth;
+mod catalog;
 mod cli;
+mod faust;
 mod marc;
 mod schema;
+#[cfg(test)]
+mod seeded;
+mod server;
+mod store;
 mod xml;
 
 /// Runs the `marcsmith` command line with this process's arguments and environment.

@@ -1,10 +1,20 @@
-//! The command line: one file a command.
+//! The command line: one file a command, beside the few that they share.
 
+mod config;
+mod control;
 mod convert;
+mod flags;
 mod input;
+mod job;
+mod logging;
+mod roll;
 mod schema;
+mod serve;
+mod site;
+mod user;
 mod validate;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -13,25 +23,42 @@ use clap::{Parser, Subcommand};
 const COULD_NOT_RUN: u8 = 2;
 
 #[derive(Parser)]
-#[command(version, about)]
+#[command(version, about, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
+    /// A TOML file of settings
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
     #[command(subcommand)]
     command: Command,
 }
 
+const EXAMPLES: &str = "\
+Examples:
+  marcsmith serve                     a test server on http://127.0.0.1:8080
+  marcsmith schema list               the templates that it hands out
+
+Every flag can also be set in the environment (--faust-range as MARCSMITH_FAUST_RANGE), or in the
+file that --config names. The command line wins over the environment, and that over the file.";
+
 #[derive(Subcommand)]
 enum Command {
+    Serve(serve::Args),
+    User(user::Args),
+    Roll(roll::Args),
     Convert(convert::Args),
     Schema(schema::Args),
     Validate(validate::Args),
 }
 
 pub fn run() -> ExitCode {
-    let outcome: anyhow::Result<ExitCode> = match Cli::parse().command {
-        Command::Convert(args) => convert::run(args),
-        Command::Schema(args) => schema::run(args),
+    let outcome = flags::parse::<Cli>().and_then(|(cli, config)| match cli.command {
+        Command::Serve(args) => serve::run(args, &config),
+        Command::User(args) => user::run(args, &config),
+        Command::Roll(args) => roll::run(args, &config),
         Command::Validate(args) => validate::run(args),
-    };
+        Command::Schema(args) => schema::run(args),
+        Command::Convert(args) => convert::run(args),
+    });
     outcome.unwrap_or_else(|error| {
         eprintln!("marcsmith: {error:#}");
         ExitCode::from(COULD_NOT_RUN)

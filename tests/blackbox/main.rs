@@ -1,4 +1,14 @@
 //! Black-box tests: they run the real binary. One test program, so that it is linked once.
 
+mod build;
+mod durability;
 mod formats;
+mod logins;
+mod ownership;
+mod roll;
+mod serve;
+mod soap_clients;
 mod support;
+mod svc;
+mod svc_clients;
+mod update;

@@ -1,0 +1,154 @@
+//! An HTTP request whose body has been read.
+
+use std::borrow::Cow;
+use std::net::{IpAddr, SocketAddr};
+
+use bytes::Bytes;
+use hyper::Method;
+use hyper::header::{self, AsHeaderName};
+use hyper::http::request::Parts;
+use hyper::http::uri::Authority;
+
+use super::App;
+use crate::xml;
+
+#[derive(Clone)]
+pub struct Request {
+    pub head: Parts,
+    pub body: Bytes,
+    /// The values of the route's `{name}`s, in order, percent-decoded.
+    pub captures: Vec<String>,
+    pub peer: IpAddr,
+    pub local: SocketAddr,
+}
+
+impl Request {
+    /// GET or HEAD.
+    pub fn only_reads(&self) -> bool {
+        matches!(self.head.method, Method::GET | Method::HEAD)
+    }
+
+    pub fn header(&self, name: impl AsHeaderName) -> Option<&str> {
+        str::from_utf8(self.head.headers.get(name)?.as_bytes()).ok()
+    }
+
+    pub fn cookie(&self, name: &str) -> Option<&str> {
+        let lines = self
+            .head
+            .headers
+            .get_all(header::COOKIE)
+            .into_iter()
+            .filter_map(|line| str::from_utf8(line.as_bytes()).ok());
+        let mut pairs =
+            lines.flat_map(|line| line.split(';')).filter_map(|pair| pair.split_once('='));
+        pairs
+            .find(|(key, _)| key.trim() == name)
+            .map(|(_, value)| value.trim().trim_matches('"'))
+            .filter(|value| !value.is_empty())
+    }
+
+    /// Whether Content-Type names this media type.
+    pub fn is_of_type(&self, media_type: &str) -> bool {
+        let named = self.header(header::CONTENT_TYPE).and_then(|value| value.split(';').next());
+        named.is_some_and(|named| named.trim().eq_ignore_ascii_case(media_type))
+    }
+
+    /// A parameter of Content-Type.
+    pub fn type_parameter(&self, name: &str) -> Option<&str> {
+        let mut pairs =
+            self.header(header::CONTENT_TYPE)?.split(';').filter_map(|pair| pair.split_once('='));
+        let (_, value) = pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(name))?;
+        Some(value.trim().trim_matches(['"', '\''])).filter(|value| !value.is_empty())
+    }
+
+    /// The body as the text of an XML document.
+    pub fn xml(&self) -> Result<Cow<'_, str>, xml::Error> {
+        xml::decode(&self.body, self.type_parameter("charset"))
+    }
+
+    pub fn query(&self) -> Params {
+        Params::parse(self.head.uri.query().unwrap_or_default().as_bytes())
+    }
+
+    /// The fields of a posted form, and then the parameters in the URL.
+    pub fn form(&self) -> Params {
+        // curl labels a posted XML file as a form unless told otherwise.
+        let is_xml = self
+            .body
+            .strip_prefix(b"\xEF\xBB\xBF")
+            .unwrap_or(&self.body)
+            .trim_ascii_start()
+            .starts_with(b"<");
+        let is_form = self.is_of_type("application/x-www-form-urlencoded") && !is_xml;
+        let mut params = Params::parse(if is_form { &self.body } else { b"" });
+        params.0.extend(self.query().0);
+        params
+    }
+
+    /// The scheme, host and port that the client used, as in `http://localhost:8080`.
+    pub fn base_url(&self, app: &App) -> String {
+        if let Some(url) = &app.settings.public_url {
+            return url.clone();
+        }
+        let is_plain = |host: &&str| {
+            host.parse::<Authority>().is_ok()
+                && host.chars().all(|sign| sign.is_ascii_alphanumeric() || ".-_:[]".contains(sign))
+        };
+        match self.header(header::HOST).filter(is_plain) {
+            Some(host) => format!("http://{host}"),
+            None => format!("http://{}", self.local),
+        }
+    }
+}
+
+/// Names and values from a URL or a form. The bytes are kept, since a value may be a whole file.
+pub struct Params(Vec<(String, Vec<u8>)>);
+
+impl Params {
+    /// The rest are ignored.
+    const MOST: usize = 1000;
+
+    fn parse(encoded: &[u8]) -> Self {
+        let decode = |part: &[u8]| {
+            let spaced: Vec<_> =
+                part.iter().map(|byte| if *byte == b'+' { b' ' } else { *byte }).collect();
+            percent_encoding::percent_decode(&spaced).collect::<Vec<_>>()
+        };
+        let pair = |pair: &[u8]| {
+            let mut parts = pair.splitn(2, |byte| *byte == b'=').map(decode);
+            (text(&parts.next().unwrap_or_default()).into_owned(), parts.next().unwrap_or_default())
+        };
+        Self(
+            encoded
+                .split(|byte| *byte == b'&')
+                .filter(|pair| !pair.is_empty())
+                .take(Self::MOST)
+                .map(pair)
+                .collect(),
+        )
+    }
+
+    pub fn bytes(&self, name: &str) -> Option<&[u8]> {
+        self.0.iter().find(|(key, _)| key == name).map(|(_, value)| &value[..])
+    }
+
+    pub fn get(&self, name: &str) -> Option<Cow<'_, str>> {
+        self.bytes(name).map(text)
+    }
+
+    /// Whether a switch such as `items=1` is on.
+    pub fn is_on(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|value| {
+            !matches!(value.to_ascii_lowercase().as_str(), "" | "0" | "false" | "no" | "off")
+        })
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(name, _)| name.as_str())
+    }
+}
+
+/// UTF-8, or else Latin-1, which older clients use in URLs and logins without saying so.
+pub fn text(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| encoding_rs::mem::decode_latin1(bytes), Cow::Borrowed)
+}

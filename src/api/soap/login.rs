@@ -1,0 +1,54 @@
+//! The three ways in which a SOAP call may carry its login outside the body.
+
+use hyper::StatusCode;
+
+use crate::api::envelope::{Envelope, Fault};
+use crate::api::{App, Request, access};
+use crate::auth::Credentials;
+use crate::xml::Element;
+
+pub fn is_login_header(block: &Element<'_>) -> bool {
+    let is_security =
+        block.namespace.contains("wssecurity-secext") || block.namespace.ends_with("/secext");
+    block.name == "authentication" || (block.name == "Security" && is_security)
+}
+
+pub fn from_parts(library: &str, user: &str, password: &str) -> Credentials {
+    Credentials {
+        library: Some(library.trim().into()),
+        user: user.trim().into(),
+        password: password.into(),
+    }
+}
+
+/// The login in a SOAP header, or else in HTTP Basic.
+pub fn outside_body(
+    app: &App,
+    request: &Request,
+    envelope: &Envelope,
+) -> Result<Option<Credentials>, Fault> {
+    let text = |parent: &xmltree::Element, name| {
+        parent.get_child(name).and_then(xmltree::Element::get_text).unwrap_or_default().into_owned()
+    };
+    for block in &envelope.headers {
+        if block.name == "authentication" {
+            return Ok(Some(from_parts(
+                &text(block, "groupIdAut"),
+                &text(block, "userIdAut"),
+                &text(block, "passwordAut"),
+            )));
+        }
+        let Some(token) = block.get_child("UsernameToken") else { continue };
+        let kind = token.get_child("Password").and_then(|password| password.attributes.get("Type"));
+        if kind.is_some_and(|kind| kind.ends_with("PasswordDigest")) {
+            let cause =
+                "a PasswordDigest cannot be checked against a hashed password; send PasswordText";
+            return Err(Fault::with_status(StatusCode::UNAUTHORIZED, cause));
+        }
+        return Ok(Some(Credentials::from_name(
+            &text(token, "Username"),
+            &text(token, "Password"),
+        )));
+    }
+    Ok(access::basic_login(app, request))
+}

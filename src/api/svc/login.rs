@@ -1,0 +1,208 @@
+//! Koha's two logins, which work side by side: the old one without CSRF tokens, and the new one with.
+
+use std::time::Duration;
+
+use hyper::StatusCode;
+
+use super::reply::{self, Reply};
+use crate::api::access::{self, Forgery};
+use crate::api::{App, Note, Params, Request, Response};
+use crate::auth::{Caller, Credentials, Denied, SessionKind, SessionState};
+use crate::catalog::Actor;
+use crate::store::records::Door;
+
+/// A call whose login has passed.
+pub struct Call<'a> {
+    pub app: &'a App,
+    pub request: &'a Request,
+    pub params: Params,
+    pub actor: Actor<'a>,
+}
+
+enum Standing {
+    /// With the id of a session that this call started.
+    In(Caller, Option<String>),
+    /// With Koha's word for why not.
+    Out(&'static str),
+}
+
+/// Why there is no answer in Koha's words.
+enum Stop {
+    Forged(Forgery),
+    Denied(Denied),
+}
+
+impl Stop {
+    fn respond(self) -> Response {
+        match self {
+            Self::Forged(forgery) => {
+                Response::text(StatusCode::FORBIDDEN, forgery.to_string()).failed(forgery)
+            }
+            Self::Denied(busy @ Denied::Busy) => reply::failed(StatusCode::TOO_MANY_REQUESTS, busy)
+                .retry_after(Duration::from_secs(1)),
+            Self::Denied(cause) => reply::failed(StatusCode::SERVICE_UNAVAILABLE, cause),
+        }
+    }
+}
+
+impl From<Forgery> for Stop {
+    fn from(forgery: Forgery) -> Self {
+        Self::Forged(forgery)
+    }
+}
+
+impl From<crate::store::Error> for Stop {
+    fn from(cause: crate::store::Error) -> Self {
+        Self::Denied(cause.into())
+    }
+}
+
+/// `asks_only` is for the calls that change nothing, whatever their method.
+fn standing(
+    app: &App,
+    request: &Request,
+    params: &Params,
+    asks_only: bool,
+) -> Result<Standing, Stop> {
+    if app.catalog.policy().maintenance {
+        return Ok(Standing::Out("maintenance"));
+    }
+    // Koha names its changing operations `cud-…`, and holds the method to that.
+    if params
+        .get("op")
+        .is_some_and(|op| !op.is_empty() && op.starts_with("cud-") == request.only_reads())
+    {
+        return Err(Forgery::Token.into());
+    }
+    let session = access::session_id(request).map(|id| app.auth.session(id)).transpose()?;
+    let named = |user, password| {
+        Some(Credentials::from_name(&params.get(user)?, &params.get(password).unwrap_or_default()))
+    };
+    let (login, kind) = match (named("login_userid", "login_password"), named("userid", "password"))
+    {
+        (Some(login), _) => (login, SessionKind::Guarded),
+        (None, Some(login)) => (login, SessionKind::Tokenless),
+        (None, None) => return without_login_fields(app, request, params, session, asks_only),
+    };
+    if kind == SessionKind::Guarded && !request.only_reads() {
+        access::check_cookie_write(app, request, params, kind)?;
+    }
+    let Some(caller) = by_password(app, request, &login)? else {
+        return Ok(Standing::Out("failed"));
+    };
+    let id = match (session, access::session_id(request)) {
+        // MarcEdit repeats its login on every call, and should not leave a session behind each time.
+        (Some(SessionState::Live(same, SessionKind::Tokenless)), Some(id))
+            if kind == SessionKind::Tokenless && same == caller =>
+        {
+            id.into()
+        }
+        _ => app.auth.start_session(&caller, kind)?,
+    };
+    Ok(Standing::In(caller, Some(id)))
+}
+
+fn without_login_fields(
+    app: &App,
+    request: &Request,
+    params: &Params,
+    session: Option<SessionState>,
+    asks_only: bool,
+) -> Result<Standing, Stop> {
+    if let Some(SessionState::Live(caller, kind)) = session {
+        if !asks_only && !request.only_reads() {
+            access::check_cookie_write(app, request, params, kind)?;
+        }
+        return Ok(Standing::In(caller, None));
+    }
+    Ok(match (access::basic_login(app, request), session) {
+        (Some(login), _) => by_password(app, request, &login)?
+            .map_or(Standing::Out("failed"), |caller| Standing::In(caller, None)),
+        (None, Some(SessionState::Anonymous)) => Standing::Out("anon"),
+        (None, Some(_)) => Standing::Out("expired"),
+        (None, None) => Standing::Out("failed"),
+    })
+}
+
+fn by_password(app: &App, request: &Request, login: &Credentials) -> Result<Option<Caller>, Stop> {
+    match app.auth.check(login, request.peer) {
+        Ok(caller) => Ok(Some(caller)),
+        Err(Denied::Wrong) => Ok(None),
+        Err(other) => Err(Stop::Denied(other)),
+    }
+}
+
+fn with_cookie_and_token(
+    app: &App,
+    request: &Request,
+    response: Response,
+    session: &str,
+) -> Response {
+    access::with_session(app, request, response, session)
+        .with(access::TOKEN_HEADER, &app.auth.csrf_token(session))
+}
+
+pub fn authentication(app: &App, request: &Request) -> Response {
+    let mut note = Note { operation: "authentication", ..Note::default() };
+    let params = request.form();
+    let (status, session) = match standing(app, request, &params, true) {
+        Ok(Standing::In(caller, started)) => {
+            note.library = Some(caller.library);
+            ("ok", started.or_else(|| access::session_id(request).map(Into::into)))
+        }
+        Ok(Standing::Out(status)) => {
+            note.failure = params
+                .names()
+                .any(|name| name.ends_with("userid"))
+                .then(|| format!("login {status}"));
+            (status, None)
+        }
+        Err(stop) => return stop.respond().noting(note),
+    };
+    let response = Reply::new().leaf("status", status).send(StatusCode::OK);
+    with_cookie_and_token(
+        app,
+        request,
+        response,
+        &session.unwrap_or_else(|| app.auth.anonymous_session()),
+    )
+    .noting(note)
+}
+
+/// Answers with `handle` if the call has a login, and with 403 if not.
+pub fn guarded(
+    app: &App,
+    request: &Request,
+    operation: &'static str,
+    handle: fn(&Call<'_>) -> Response,
+) -> Response {
+    let mut note = Note { operation, ..Note::default() };
+    let params = request.form();
+    let response = match standing(
+        app,
+        request,
+        &params,
+        matches!(operation, "bib_profile" | "validate_bib"),
+    ) {
+        Ok(Standing::In(caller, started)) => {
+            note.library = Some(caller.library.clone());
+            let response = handle(&Call {
+                app,
+                request,
+                params,
+                actor: Actor { caller: &caller, door: Door::Svc },
+            });
+            note.schema.clone_from(&response.note.schema);
+            match started {
+                Some(session) => with_cookie_and_token(app, request, response, &session),
+                None => response,
+            }
+        }
+        Ok(Standing::Out(status)) => Reply::new()
+            .leaf("auth_status", status)
+            .send(StatusCode::FORBIDDEN)
+            .failed(format!("login {status}")),
+        Err(stop) => stop.respond(),
+    };
+    response.noting(note)
+}

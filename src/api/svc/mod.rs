@@ -1,0 +1,38 @@
+//! Koha's record services.
+
+mod bib;
+mod login;
+mod profile;
+mod reply;
+
+use super::{Door, Route};
+use login::guarded;
+
+pub const DOOR: Door = Door {
+    prefixes: &["/svc", "/cgi-bin/koha/svc"],
+    routes: &[
+        Route::new(&["GET", "POST"], "/authentication", login::authentication),
+        Route::new(&["GET", "POST"], "/bib_profile", |app, request| {
+            guarded(app, request, "bib_profile", profile::show)
+        }),
+        Route::new(&["GET", "POST", "DELETE"], "/bib/{number}", |app, request| {
+            guarded(app, request, "bib", bib::by_number)
+        }),
+        Route::new(&["GET", "POST", "DELETE"], "/bib", |app, request| {
+            guarded(app, request, "bib", bib::by_number)
+        }),
+        Route::new(&["GET", "POST", "PUT", "DELETE"], "/new_bib", |app, request| {
+            guarded(app, request, "new_bib", bib::create)
+        }),
+        Route::new(&["GET"], "/bib_framework/{number}", |app, request| {
+            guarded(app, request, "bib_framework", bib::framework)
+        }),
+        Route::new(&["POST"], "/validate_bib", |app, request| {
+            guarded(app, request, "validate_bib", bib::validate)
+        }),
+        Route::new(&["POST"], "/validate_bib/{number}", |app, request| {
+            guarded(app, request, "validate_bib", bib::validate)
+        }),
+    ],
+    refuse: |_, _, status, cause| reply::failed(status, cause),
+};

@@ -1,0 +1,228 @@
+use std::io::{ErrorKind, Write};
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, bail};
+use clap::value_parser;
+use tokio::net::{TcpListener, TcpSocket};
+use tokio::signal::unix::{SignalKind, signal};
+use tracing::level_filters::LevelFilter;
+
+use super::config::Config;
+use super::schema::SchemaFolders;
+use super::site::{Site, StoreFlags};
+use super::{control, logging};
+use crate::api::{BUILD_PATH, Settings, UPDATE_PATH};
+use crate::catalog::Policy;
+use crate::faust::NumberRange;
+use crate::schema::Schemas;
+use crate::server::{self, Limits};
+use crate::store::{Environment, Store};
+
+const DRAW_LIMIT: u32 = 10_000;
+/// Open files that are kept back from connections, for the store and the index.
+const SPARE_FILES: u64 = 256;
+
+/// Run the server
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  marcsmith serve
+  marcsmith serve --ephemeral --listen 127.0.0.1:0
+  marcsmith serve --environment production --data /var/lib/marcsmith --faust-range 52000000..52999999")]
+pub struct Args {
+    /// The address to listen on. Port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080", value_parser = socket_address)]
+    listen: SocketAddr,
+    #[command(flatten)]
+    store: StoreFlags,
+    /// Keep everything in memory, and forget it at the stop (test only)
+    #[arg(long, conflicts_with = "data")]
+    ephemeral: bool,
+    #[command(flatten)]
+    folders: SchemaFolders,
+    /// The numbers to issue, check digit and both ends included [default in test: 10000000..999999999]
+    #[arg(long, value_name = "FIRST..LAST")]
+    faust_range: Option<NumberRange>,
+    /// Numbers that one library may draw in an hour, or 0 for any [default: 0 in test, else 10000]
+    #[arg(long, value_name = "N")]
+    draw_limit: Option<u32>,
+    /// The address that clients use, when a proxy stands in front
+    #[arg(long, value_name = "URL", value_parser = public_url)]
+    public_url: Option<String>,
+    /// Answer `maintenance` at /svc/, and refuse saves at every door
+    #[arg(long)]
+    maintenance: bool,
+    /// Let SRU, the public REST routes and the record pages be read without a login, as in test
+    #[arg(long)]
+    public_reading: bool,
+    /// How long a session may lie unused
+    #[arg(long, value_name = "SECONDS", default_value_t = 8 * 3600, value_parser = value_parser!(u32).range(1..))]
+    session_timeout: u32,
+    /// Connections at a time. Further ones wait their turn
+    #[arg(long, value_name = "N", default_value_t = 4096, value_parser = value_parser!(u32).range(1..1_000_000))]
+    max_connections: u32,
+    /// How long a connection may take to send a request's headers, or lie idle
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = value_parser!(u32).range(1..))]
+    header_timeout: u32,
+    /// How long a request's body may take to arrive
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
+    body_timeout: u32,
+    /// How the log on standard error is written
+    #[arg(long, default_value = "text")]
+    log_format: logging::Format,
+    /// One of off, error, warn and info. At info, each request is a line
+    #[arg(long, value_name = "LEVEL", default_value = "info")]
+    log_level: LevelFilter,
+}
+
+pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
+    let environment = args.check()?;
+    let site = args.site(environment, config)?;
+    let _log = logging::start(args.log_format, args.log_level);
+    let runtime = tokio::runtime::Runtime::new()?;
+    let entered = runtime.enter();
+    // Before the store is opened, so that a start that fails leaves nothing behind.
+    let listener = bind(args.listen)?;
+    let stop = stop_signal()?;
+    let folder = (!args.ephemeral).then(|| args.store.folder()).transpose()?;
+    let store = folder
+        .map_or_else(Store::ephemeral, |folder| Store::in_folder(folder, Some(environment)))?;
+    let app = Arc::new(site.open(store)?);
+    if let Some(folder) = folder {
+        runtime.spawn(control::Listener::bind(folder)?.serve(app.clone()));
+    }
+    let place = folder.map_or("in memory only".into(), |folder| format!("in {}", folder.display()));
+    announce(environment, listener.local_addr()?, args.public_url.as_deref(), &place);
+    drop(entered);
+
+    runtime.block_on(server::serve(app.clone(), listener, args.limits(), stop));
+    runtime.shutdown_timeout(Duration::from_secs(1));
+    app.catalog
+        .roll()
+        .close()
+        .context("the unissued numbers could not be given back to the roll")?;
+    tracing::info!("stopped");
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Args {
+    fn check(&self) -> Result<Environment> {
+        let environment = self.store.environment.unwrap_or(Environment::Test);
+        if self.store.environment.is_none() && !self.listen.ip().to_canonical().is_loopback() {
+            bail!(
+                "{} can be reached from other machines, and test has well-known logins; state --environment to listen there",
+                self.listen
+            );
+        }
+        if environment != Environment::Test {
+            if self.ephemeral {
+                bail!(
+                    "{environment} refuses --ephemeral, which would issue the same numbers again at each start; use --data"
+                );
+            }
+            self.store.folder()?;
+            if self.faust_range.is_none() {
+                bail!(
+                    "{environment} needs --faust-range FIRST..LAST, because real FAUST numbers are allotted"
+                );
+            }
+        }
+        Ok(environment)
+    }
+
+    fn site(&self, environment: Environment, config: &Config) -> Result<Site> {
+        let draw_limit = self.draw_limit.unwrap_or(if environment == Environment::Test {
+            0
+        } else {
+            DRAW_LIMIT
+        });
+        let policy = Policy {
+            draw_limit,
+            maintenance: self.maintenance,
+            public_reading: self.public_reading,
+            ..config.policy()
+        };
+        let schemas = Schemas::load(&self.folders.schemas)?;
+        policy.check(&schemas).map_err(anyhow::Error::msg)?;
+        Ok(Site {
+            schemas,
+            range: Some(self.faust_range.unwrap_or(NumberRange::TEST)),
+            policy,
+            settings: Settings {
+                public_url: self.public_url.clone(),
+                item_types: config.item_types(),
+            },
+            session_idle: seconds(self.session_timeout),
+        })
+    }
+
+    fn limits(&self) -> Limits {
+        let wanted = u64::from(self.max_connections) + SPARE_FILES;
+        let files = rlimit::increase_nofile_limit(wanted).unwrap_or(wanted).min(wanted);
+        Limits {
+            connections: files.saturating_sub(SPARE_FILES).max(1) as u32,
+            header_timeout: seconds(self.header_timeout),
+            body_timeout: seconds(self.body_timeout),
+        }
+    }
+}
+
+fn seconds(count: u32) -> Duration {
+    Duration::from_secs(count.into())
+}
+
+fn socket_address(text: &str) -> Result<SocketAddr, &'static str> {
+    let first =
+        text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
+    first.ok_or("write a host and a port, such as 127.0.0.1:8080")
+}
+
+fn public_url(text: &str) -> Result<String, &'static str> {
+    let url = text.parse::<hyper::Uri>().ok();
+    let url = url.filter(|url| {
+        matches!(url.scheme_str(), Some("http" | "https")) && !text.contains(['?', '#', '@'])
+    });
+    url.map(|_| text.trim_end_matches('/').to_owned())
+        .ok_or("write a plain http or https address, such as https://catalogue.example.org")
+}
+
+fn bind(address: SocketAddr) -> Result<TcpListener> {
+    let bind = || {
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        socket.set_reuseaddr(true)?;
+        socket.bind(address)?;
+        socket.listen(1024)
+    };
+    bind().map_err(|error| match error.kind() {
+        ErrorKind::AddrInUse => anyhow!("the address {address} is already in use; stop what is listening there, or choose another port with --listen"),
+        _ => anyhow!("cannot listen on {address}: {error}"),
+    })
+}
+
+/// Listens from now on, so that a signal during the start is a clean stop too.
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    const FILE_TOO_LARGE: i32 = 25;
+    // Caught, so that a write past `ulimit -f` fails as on a full disk, and does not kill the server.
+    drop(signal(SignalKind::from_raw(FILE_TOO_LARGE))?);
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
+    })
+}
+
+fn announce(environment: Environment, address: SocketAddr, public_url: Option<&str>, place: &str) {
+    let own = format!("http://{address}");
+    let base = public_url.unwrap_or(&own);
+    let lines = format!(
+        "marcsmith is serving the {environment} environment on {own} with its data {place}\n  \
+         build WSDL   {base}{BUILD_PATH}?wsdl\n  \
+         update WSDL  {base}{UPDATE_PATH}?wsdl\n  \
+         a request to paste is on the home page, {base}/\n"
+    );
+    // Whoever started the server may have stopped listening.
+    std::io::stdout().write_all(lines.as_bytes()).ok();
+}

@@ -1,0 +1,55 @@
+//! Opens the store, and what stands on it, for `serve` and for the commands alike.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use crate::api::{App, Settings};
+use crate::auth::Auth;
+use crate::catalog::{Catalog, Policy};
+use crate::faust::{NumberRange, Roll};
+use crate::schema::Schemas;
+use crate::store::{Environment, Store};
+
+const TEST_FOLDER: &str = "./marcsmith-data";
+
+#[derive(clap::Args)]
+pub struct StoreFlags {
+    /// The data folder [default in test: ./marcsmith-data]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub data: Option<PathBuf>,
+    /// Which kind of site this is. A store opens only as the one that made it
+    #[arg(long, global = true)]
+    pub environment: Option<Environment>,
+}
+
+impl StoreFlags {
+    pub fn folder(&self) -> Result<&Path> {
+        match (&self.data, self.environment) {
+            (Some(folder), _) => Ok(folder),
+            (None, None | Some(Environment::Test)) => Ok(Path::new(TEST_FOLDER)),
+            (None, Some(environment)) => {
+                bail!("{environment} needs a store of its own; name its folder with --data")
+            }
+        }
+    }
+}
+
+/// All that goes into an `App` besides its store.
+pub struct Site {
+    pub schemas: Schemas,
+    pub range: Option<NumberRange>,
+    pub policy: Policy,
+    pub settings: Settings,
+    pub session_idle: Duration,
+}
+
+impl Site {
+    pub fn open(self, store: Store) -> Result<App> {
+        let roll = Roll::open(store.clone(), self.range)?;
+        let auth = Auth::open(store.clone(), self.session_idle)?;
+        let catalog = Catalog::new(store, roll, self.schemas, self.policy);
+        Ok(App { catalog, auth, settings: self.settings })
+    }
+}
