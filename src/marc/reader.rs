@@ -91,8 +91,12 @@ impl<'a> Reader<'a> {
             };
             let mut context = Context::new(self.options, &self.source);
             if let Some(parsed) = parser.next(&mut self.source, &mut context)? {
-                let outcome =
-                    parsed.and_then(|record| load(record, self.options, context.warnings));
+                let outcome = parsed.and_then(|mut record| {
+                    if !context.is_text_clean {
+                        structure::repair_text(&mut record, &mut context.warnings);
+                    }
+                    load(record, self.options, context.warnings)
+                });
                 return Ok(Some(Ok(self.entry(context.offset, outcome))));
             }
         }
@@ -183,6 +187,6 @@ fn load(
     if !options.keep_faults {
         structure::repair(&mut record, flavour, &mut warnings)?;
     }
-    structure::repair_text(&mut record, &mut warnings);
+
     Ok(Loaded { record, flavour, warnings: warnings.into_list() })
 }

@@ -99,6 +99,13 @@ impl Field {
         }
     }
 
+    /// The indicators as every format writes them: at least two, with blanks for those missing.
+    pub(super) fn padded_indicators(&self) -> impl Iterator<Item = char> {
+        let mut given = self.indicators().chars();
+        let usual = [given.next().unwrap_or(' '), given.next().unwrap_or(' ')];
+        usual.into_iter().chain(given)
+    }
+
     /// Empty for a control field.
     pub fn subfields(&self) -> &[Subfield] {
         match &self.content {

@@ -22,6 +22,10 @@ impl Warnings {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.listed.is_empty()
+    }
+
     pub fn into_list(mut self) -> Vec<String> {
         if self.unlisted > 0 {
             self.listed.push(format!("and {} more warnings", self.unlisted));

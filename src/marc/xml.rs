@@ -90,7 +90,12 @@ pub(super) fn read_content(reader: &mut Reader<'_>) -> Result<Record, Error> {
 
 fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Field, Error> {
     let tag = required(reader, element, "tag")?;
-    let given = INDICATORS.map(|name| reader.attribute(name));
+    let mut given = [None; INDICATORS.len()];
+    for (name, value) in reader.attributes() {
+        if let [b'i', b'n', b'd', digit @ b'1'..=b'9'] = name.as_bytes() {
+            given[usize::from(digit - b'1')] = Some(value);
+        }
+    }
     let any = given.iter().flatten().any(|value| !value.is_empty());
     let count = given.iter().rposition(Option::is_some).filter(|_| any).map_or(0, |last| last + 1);
     let mut indicators = Text::default();
@@ -134,26 +139,24 @@ pub fn write(out: &mut String, record: &Record, namespace: &str) {
                 xml::push_text(out, value);
                 out.push_str("</controlfield>");
             }
-            Content::Data { indicators, subfields } => {
-                write_data_field(out, &field.tag, indicators, subfields)
-            }
+            Content::Data { .. } => write_data_field(out, field),
         }
     }
     out.push_str("</record>");
 }
 
-fn write_data_field(out: &mut String, tag: &str, indicators: &str, subfields: &[Subfield]) {
+fn write_data_field(out: &mut String, field: &Field) {
     out.push_str("<datafield tag=\"");
-    xml::push_attribute_value(out, tag);
-    let indicators = if indicators.is_empty() { "  " } else { indicators };
-    for (number, indicator) in ('1'..='9').zip(indicators.chars()) {
+    xml::push_attribute_value(out, &field.tag);
+
+    for (number, indicator) in ('1'..='9').zip(field.padded_indicators()) {
         out.push_str("\" ind");
         out.push(number);
         out.push_str("=\"");
         xml::push_attribute_value(out, indicator.encode_utf8(&mut [0; 4]));
     }
     out.push_str("\">");
-    for subfield in subfields {
+    for subfield in field.subfields() {
         out.push_str("<subfield code=\"");
         xml::push_attribute_value(out, &subfield.code);
         out.push_str("\">");

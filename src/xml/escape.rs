@@ -3,19 +3,29 @@
 /// The first byte of U+FFFE and U+FFFF.
 const NONCHARACTER: u8 = 0xEF;
 
+const NEEDS_CARE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < u8::MAX {
+        table[byte as usize] = matches!(byte, 0..b' ' | b'<' | b'>' | b'&' | b'"' | NONCHARACTER);
+        byte += 1;
+    }
+    table
+};
+
 /// Whether XML 1.0 can carry this character at all, even as a reference.
 pub fn is_legal(character: char) -> bool {
     matches!(character, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
 /// Appends element content. A character that XML cannot carry becomes U+FFFD.
-#[inline]
+#[inline(always)]
 pub fn push_text(out: &mut String, text: &str) {
     push_escaped(out, text, false);
 }
 
 /// Appends what goes between an attribute's double quotes.
-#[inline]
+#[inline(always)]
 pub fn push_attribute_value(out: &mut String, text: &str) {
     push_escaped(out, text, true);
 }
@@ -28,55 +38,49 @@ pub fn push_element(out: &mut String, name: &str, text: &str) {
 }
 
 /// The first character that XML cannot carry, and its offset.
-#[inline]
 pub fn first_illegal(text: &str) -> Option<(usize, char)> {
     let suspect = |byte: u8| {
         ((byte < b' ') & (byte != b'\n') & (byte != b'\r') & (byte != b'\t'))
             | (byte == NONCHARACTER)
     };
-    if !any_byte(text.as_bytes(), suspect) {
+    // Without an early exit, the compiler vectorises the scan.
+    if !text.bytes().fold(false, |found, byte| found | suspect(byte)) {
         return None;
     }
     text.char_indices().find(|(_, character)| !is_legal(*character))
 }
 
-#[inline]
+// Inlined, because a MARC record is thousands of values that are a few bytes long.
+#[inline(always)]
 fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
-    match text.as_bytes() {
-        // Codes and indicators: a byte costs less to push than to copy.
-        &[byte] if !needs_care(byte) => out.push(char::from(byte & 0x7F)),
-        bytes if !any_byte(bytes, needs_care) => out.push_str(text),
+    let is_plain = |byte: u8| !NEEDS_CARE[usize::from(byte)];
+    match *text.as_bytes() {
+        [byte @ ..0x80] if is_plain(byte) => out.push(char::from(byte)),
+        _ if is_all_plain(text.as_bytes()) => out.push_str(text),
         _ => push_with_care(out, text, in_attribute),
     }
 }
 
-fn needs_care(byte: u8) -> bool {
-    (byte < b' ')
-        | (byte == b'<')
-        | (byte == b'>')
-        | (byte == b'&')
-        | (byte == b'"')
-        | (byte == NONCHARACTER)
-}
-
-/// Tests sixteen bytes at once, which the compiler vectorises. Most values are short, so what is
-/// left over is tested by overlapping, never byte by byte.
-#[inline]
-fn any_byte(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
-    let any = |block: &[u8]| block.iter().fold(false, |found, byte| found | test(*byte));
-    if let Some(last) = bytes.last_chunk::<16>() {
-        bytes.as_chunks::<16>().0.iter().any(|block| any(block)) || any(last)
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk::<8>(), bytes.last_chunk()) {
-        any([*first, *last].as_flattened())
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk::<4>(), bytes.last_chunk()) {
-        any([*first, *last].as_flattened())
-    } else {
-        any(bytes)
+/// Tests eight bytes a step. What is left over is tested by overlapping the step before.
+#[inline(always)]
+fn is_all_plain(bytes: &[u8]) -> bool {
+    let any =
+        |block: &[u8]| block.iter().fold(false, |any, byte| any | NEEDS_CARE[usize::from(*byte)]);
+    match bytes.last_chunk::<8>() {
+        Some(last) => {
+            !bytes.as_chunks::<8>().0.iter().fold(any(last), |found, block| found | any(block))
+        }
+        None => !any(bytes),
     }
 }
 
 fn push_with_care(out: &mut String, text: &str, in_attribute: bool) {
-    for character in text.chars() {
+    let mut rest = text;
+    while let Some(at) = rest.bytes().position(|byte| NEEDS_CARE[usize::from(byte)]) {
+        out.push_str(&rest[..at]);
+        let mut characters = rest[at..].chars();
+        let Some(character) = characters.next() else { break };
+        rest = characters.as_str();
         match character {
             '<' => out.push_str("&lt;"),
             '>' => out.push_str("&gt;"),
@@ -90,4 +94,5 @@ fn push_with_care(out: &mut String, text: &str, in_attribute: bool) {
             _ => out.push(char::REPLACEMENT_CHARACTER),
         }
     }
+    out.push_str(rest);
 }

@@ -78,6 +78,11 @@ impl<'a> FieldDecoder<'a> {
         Self { data, plain: as_plain(data, charset), charset, text: String::new() }
     }
 
+    /// Whether the fields come out as they went in.
+    pub fn is_plain(&self) -> bool {
+        self.plain.is_some()
+    }
+
     pub fn decode(&mut self, tag: &str, span: Range<usize>, warnings: &mut Warnings) -> &str {
         let data = &self.data[span.clone()];
         let plain = self.plain.and_then(|plain| plain.get(span));

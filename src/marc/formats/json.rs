@@ -199,7 +199,7 @@ fn push_content(out: &mut String, field: &Field) {
         return push_string(out, value);
     }
     out.push('{');
-    for (name, indicator) in INDICATORS.iter().zip(format!("{:2}", field.indicators()).chars()) {
+    for (name, indicator) in INDICATORS.iter().zip(field.padded_indicators()) {
         out.extend(["\"", name, "\":"]);
         push_string(out, indicator.encode_utf8(&mut [0; 4]));
         out.push(',');
@@ -228,7 +228,8 @@ fn push_list<T>(
 }
 
 fn push_string(out: &mut String, text: &str) {
-    if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+    if text.bytes().fold(false, |any, byte| any | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
+    {
         _ = write!(out, "{}", serde_json::Value::from(text));
     } else {
         out.extend(["\"", text, "\""]);

@@ -95,7 +95,8 @@ impl Document {
     ) -> Result<Option<Parsed>, TooLong> {
         let Some(tag) = markup::next_tag(source, 0)? else { return Ok(self.cut_short(source)) };
         let before = source.take(tag.start);
-        if self.depth == 0 && !before.is_empty() {
+        let is_among_records = self.depth == 0 || (self.depth == 1 && self.root == "collection");
+        if is_among_records && !before.trim_ascii().is_empty() {
             return Ok(Some(Err(stray(before))));
         }
         let tag = Tag { start: 0, end: tag.end - tag.start, ..tag };
@@ -144,6 +145,7 @@ impl Document {
             _ => markup::element_end(source, tag.end, &name)?,
         };
         let first_line = source.line();
+        context.is_text_clean = true;
         let text = context.decode(source.take(end), self.encoding);
         let parsed = self.read_strictly(&text, read).unwrap_or_else(|error| {
             Err(format!("line {}: {}", first_line + error.line - 1, error.cause))
@@ -222,7 +224,7 @@ impl Document {
 }
 
 fn stray(text: &[u8]) -> String {
-    format!("the text {} is not XML", quote(&String::from_utf8_lossy(text)))
+    format!("the text {} is outside any record", quote(&String::from_utf8_lossy(text.trim_ascii())))
 }
 
 fn is_payload(name: &[u8]) -> bool {

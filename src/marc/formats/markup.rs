@@ -1,9 +1,13 @@
 //! Finds the tags in a stream of XML without judging it, so that one faulty record cannot hide
 //! the next. What it cuts out goes to the strict reader.
 
-use memchr::memchr;
+use memchr::memmem::Finder;
+use memchr::{memchr, memchr2, memrchr};
 
 use crate::marc::source::{Source, TooLong};
+
+/// How far ahead one search looks. Without a bound, many short leaps would take quadratic time.
+const LEAP: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -89,13 +93,22 @@ fn tag_end(source: &mut Source, start: usize, kind: Kind) -> Result<Option<Tag>,
 /// Where the element that is open at `from` ends: after its end tag, or else where another of
 /// its name begins or the input ends.
 pub fn element_end(source: &mut Source, mut from: usize, name: &[u8]) -> Result<usize, TooLong> {
-    while let Some(tag) = next_tag(source, from)? {
+    let finder = Finder::new(name);
+    while let Some(tag) = next_tag(source, pass_over(source.window(), from, &finder))? {
         if tag.name(source) == name {
             return Ok(if tag.kind == Kind::End { tag.end } else { tag.start });
         }
         from = tag.end;
     }
     Ok(source.window().len())
+}
+
+/// Leaps over tags that can be neither the one sought nor a comment or the like, which may hide it.
+fn pass_over(window: &[u8], from: usize, name: &Finder) -> usize {
+    let near = &window[from..window.len().min(from + LEAP)];
+    let near = &near[..memchr2(b'!', b'?', near).unwrap_or(near.len())];
+    let near = &near[..name.find(near).unwrap_or(near.len())];
+    from + memrchr(b'<', near).unwrap_or(0)
 }
 
 /// The first element tag at or after `from`.

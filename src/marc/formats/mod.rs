@@ -63,6 +63,8 @@ pub struct Context {
     /// Where the record begins. A parser that passes over something first moves it on.
     pub offset: u64,
     pub warnings: Warnings,
+    /// Set by a parser that knows there is no control character in any value.
+    pub is_text_clean: bool,
     /// The encoding that the stream has settled, whatever is stated or declared.
     settled: Option<&'static Encoding>,
 }
@@ -70,7 +72,13 @@ pub struct Context {
 impl Context {
     pub fn new(options: ReadOptions, source: &Source) -> Self {
         let warnings = Warnings::default();
-        Self { options, offset: source.offset(), warnings, settled: source.encoding() }
+        Self {
+            options,
+            offset: source.offset(),
+            warnings,
+            is_text_clean: false,
+            settled: source.encoding(),
+        }
     }
 
     /// Decodes a record in a text format. `declared` is the encoding that its file names.

@@ -106,8 +106,8 @@ fn write(out: &mut String, record: &Record, _: Flavour) -> Result<(), String> {
         out.extend(["\n=", &field.tag, "  "]);
         match &field.content {
             Content::Control(value) => push_escaped(out, value, '\\'),
-            Content::Data { indicators, subfields } => {
-                push_escaped(out, &format!("{indicators:2}"), '\\');
+            Content::Data { subfields, .. } => {
+                push_escaped(out, &field.padded_indicators().collect::<Text>(), '\\');
                 for subfield in subfields {
                     out.extend(["$", &subfield.code]);
                     push_escaped(out, &subfield.value, ' ');

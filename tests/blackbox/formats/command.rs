@@ -89,6 +89,20 @@ fn a_closed_pipe_is_quiet() {
 }
 
 #[test]
+#[ignore = "needs script(1) from util-linux"]
+fn a_terminal_gets_a_progress_bar() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("in.mrc"), iso_titled('a', "Again").repeat(5000)).unwrap();
+    let mut script = std::process::Command::new("script");
+    script.args(["-qec", "\"$PROGRAM\" convert --to mrk in.mrc > out.mrk", "/dev/null"]);
+    script.env("PROGRAM", env!("CARGO_BIN_EXE_marcsmith")).env("TERM", "xterm");
+    let screen = script.current_dir(&folder).stdin(Stdio::null()).output().unwrap().stdout;
+    let screen = String::from_utf8(screen).unwrap();
+    assert!(screen.contains("in.mrc ░") && screen.contains(" left"), "{screen}");
+    assert!(screen.ends_with("5000 records converted, 0 with warnings, 0 skipped\r\n"), "{screen}");
+}
+
+#[test]
 fn a_record_that_never_ends_is_refused() {
     use marcsmith::unstable::{ReadOptions, Reader};
     let iso = iso_titled('a', "Cut");

@@ -104,6 +104,15 @@ fn faults_inside_a_field_lose_no_text() {
 }
 
 #[test]
+fn a_control_character_is_reported_wherever_it_is() {
+    for field in [&b"10|aA\x07"[..], b"10A\x07", b"10|aA\x1E.", b"10|aA\xEF\xBF\xBF"] {
+        let written = convert("iso2709", &[], iso('a', &[("245", field)])).ok();
+        assert!(written.stderr.contains("replaced the control character"), "{}", written.stderr);
+        assert!(written.stdout.contains("A\u{FFFD}"));
+    }
+}
+
+#[test]
 fn what_a_directory_cannot_hold_is_refused() {
     for (field, cause) in [
         (xml_field("9", "x"), "the tag \"9\""),

@@ -43,6 +43,12 @@ fn a_bad_record_leaves_its_neighbours_whole() {
 }
 
 #[test]
+fn text_among_the_records_is_not_lost_silently() {
+    let converted = read(xml_between("Error 500")).skips("\"Error 500\" is outside any record");
+    assert_eq!(converted.titles(), ["First", "Last"]);
+}
+
+#[test]
 fn an_end_tag_in_a_comment_or_cdata_ends_nothing() {
     let record = xml_titled("<![CDATA[</record>]]><!-- </record> -->");
     assert_eq!(read(record).clean().titles(), ["</record>"]);

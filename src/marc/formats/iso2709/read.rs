@@ -52,7 +52,20 @@ fn parse(bytes: &[u8], context: &mut Context) -> Parsed {
     });
     let mut record = Record { fields: fields.collect(), leader: latin1(leader) };
     settle_empty_fields(&mut record);
+    context.is_text_clean =
+        warnings.is_empty() && decoder.is_plain() && has_only_separators(data, &record);
     Ok(record)
+}
+
+/// Whether every control byte went to separate fields and subfields. One pass over the record is
+/// several times faster than one over each value.
+fn has_only_separators(data: &[u8], record: &Record) -> bool {
+    // 0xEF opens U+FFFE and U+FFFF. Counting in bytes lets the compiler vectorise.
+    let count =
+        |block: &[u8]| block.iter().map(|&byte| u8::from(byte < b' ' || byte == 0xEF)).sum::<u8>();
+    let controls: usize = data.chunks(128).map(|block| usize::from(count(block))).sum();
+    let separators: usize = record.fields.iter().map(|field| 1 + field.subfields().len()).sum();
+    controls == separators
 }
 
 fn cut<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<RawRecord<'a>, String> {

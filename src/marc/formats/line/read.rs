@@ -188,8 +188,7 @@ fn is_padded(record: &Record, warnings: &mut Warnings) -> bool {
 
 fn remove_padding(record: &mut Record) {
     for subfield in record.fields.iter_mut().filter_map(Field::subfields_mut).flatten() {
-        let value = subfield.value.strip_prefix(' ').unwrap_or(&subfield.value);
-        subfield.value = value.strip_suffix(' ').unwrap_or(value).into();
+        subfield.value = subfield.value.trim_matches(' ').into();
     }
 }
 

@@ -2,7 +2,7 @@ use std::fmt::Write;
 
 use super::{CONTINUATION, LEADER_TAG, WIDTH, starts_padded};
 use crate::marc::formats::delimited;
-use crate::marc::{Content, Field, Flavour, Record};
+use crate::marc::{Field, Flavour, Record, Text};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
@@ -52,15 +52,12 @@ fn begin(out: &mut String, record: &Record, flavour: Flavour) -> Result<(), Stri
 
 fn line(field: &Field, style: Style) -> String {
     let mut line = format!("{} ", field.tag);
-    let (indicators, subfields) = match &field.content {
-        Content::Control(value) => {
-            push_escaped(&mut line, value, style);
-            return line;
-        }
-        Content::Data { indicators, subfields } => (indicators, subfields),
-    };
-    push_escaped(&mut line, &format!("{indicators:2}"), style);
-    for (index, subfield) in subfields.iter().enumerate() {
+    if let Some(value) = field.control_value() {
+        push_escaped(&mut line, value, style);
+        return line;
+    }
+    push_escaped(&mut line, &field.padded_indicators().collect::<Text>(), style);
+    for (index, subfield) in field.subfields().iter().enumerate() {
         if index == 0 || style != Style::Strict {
             line.push(' ');
         }
