@@ -10,6 +10,8 @@ mod registry;
 mod rules;
 mod sort;
 mod template;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod wording;
 
