@@ -15,6 +15,9 @@ use crate::schema::{CodeList, FieldDef, Finding, Rule, Schema, Severity};
 /// Looking for the nearest code is slow, and past this many findings nobody reads the advice.
 const FINDINGS_WITH_ADVICE: usize = 200;
 
+/// A finding can be a hundred times the size of its cause, so their number needs a bound.
+const MAX_FINDINGS: usize = 100_000;
+
 /// Where a finding points.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
@@ -96,7 +99,16 @@ impl<'a> Run<'a> {
         code: &'static str,
         message: impl Display,
     ) {
-        self.findings.borrow_mut().push(Finding {
+        let mut findings = self.findings.borrow_mut();
+        if let Some(rest) = findings.get_mut(MAX_FINDINGS) {
+            rest.severity = rest.severity.max(severity);
+            return;
+        }
+        let (place, code, message): (_, _, &dyn Display) = match findings.len() {
+            MAX_FINDINGS => (Place::RECORD, "too-many-findings", &"further findings are left out"),
+            _ => (place, code, &message),
+        };
+        findings.push(Finding {
             severity,
             code,
             field: place.field.map(|(at, _)| at),

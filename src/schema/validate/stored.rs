@@ -10,6 +10,9 @@ use crate::schema::model::is_number;
 /// The record status, in 004 *r, of a deleted record.
 pub const DELETED: &str = "d";
 
+/// Real library numbers have six. The number is part of every look-up, so it cannot be endless.
+const MAX_LIBRARY_DIGITS: usize = 20;
+
 /// What the rules that read other records need. A record's library and id are 001 *b and *a.
 pub trait StoredRecords {
     fn record(&self, library: &str, id: &str) -> Option<Record>;
@@ -76,7 +79,7 @@ impl<'a> Relatives<'a> {
             stored,
             id: key("a"),
             library: key("b"),
-            library_is_number: is_number(key("b")),
+            library_is_number: key("b").len() <= MAX_LIBRARY_DIGITS && is_number(key("b")),
             fetched: <_>::default(),
             ancestors: OnceCell::new(),
             descendants: OnceCell::new(),

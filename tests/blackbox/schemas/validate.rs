@@ -90,6 +90,14 @@ fn an_unreadable_record_is_fatal_and_its_neighbours_are_checked() {
 }
 
 #[test]
+fn a_flood_of_findings_is_cut_short_without_hiding_an_error() {
+    let outcome = validate(&[], &[marc21(&[format!("500    {}", "$q".repeat(100_005))])]);
+    let found = summaries(&outcome).concat();
+    assert!(found.ends_with("warning:unknown-subfield@0.99999 too-many-findings"));
+    assert_eq!(outcome.code, 1);
+}
+
+#[test]
 fn in_marc21_only_a_missing_title_is_an_error() {
     let cases = [
         ("245 10 $aT | 020    $a0-306-40615-2 (pbk.) :$zwrong | 020    $a9780306406157", ""),
