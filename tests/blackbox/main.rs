@@ -6,6 +6,7 @@ mod formats;
 mod logins;
 mod ownership;
 mod roll;
+mod schemas;
 mod serve;
 mod soap_clients;
 mod support;

@@ -66,11 +66,14 @@ impl Source {
             return Err(Problem::in_file(path.display(), message));
         }
         let bytes = fs::read(path).map_err(unreadable)?;
-        // A byte order mark overrules the encoding. What is not UTF-8 came from a Windows editor.
-        let text = match encoding_rs::UTF_8.decode(&bytes) {
-            (text, _, false) => text,
-            _ => encoding_rs::WINDOWS_1252.decode(&bytes).0,
-        };
+        // A byte order mark may make it UTF-16. A guessed code page could garble a code list.
+        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
+        if malformed {
+            let line = text.chars().take_while(|&char| char != char::REPLACEMENT_CHARACTER);
+            let line = line.filter(|&char| char == '\n').count() + 1;
+            let message = format!("line {line} is not UTF-8; save the file in that encoding");
+            return Err(Problem::in_file(path.display(), message));
+        }
         Self::parse(path, dialect, &text)
     }
 }

@@ -10,7 +10,9 @@ const TEMPLATE: &str = include_str!("every-rule.json");
 
 /// Fields with `|` between them. The indicators are 00 unless given, and a 001 is added at the end.
 fn record(fields: &str) -> String {
-    let field = |field: &str| field.replacen(" $", if field[3..].starts_with(" $") { " 00 $" } else { " $" }, 1);
+    let field = |field: &str| {
+        field.replacen(" $", if field[3..].starts_with(" $") { " 00 $" } else { " $" }, 1)
+    };
     let mut fields: Vec<_> = fields.split(" | ").map(field).collect();
     if !fields.iter().any(|field| field.starts_with("001") || field.starts_with("r05")) {
         fields.push("001 00 $anew$b710100".into());
@@ -37,7 +39,10 @@ const IMPLIED: &[(&str, &str)] = &[
     ("m01 $ax$by", "unknown-code@0.1"),
     ("m01 $ax | m01 $ax | m01 $ax", "repeated-field"),
     ("999 $ax | 999 $ax", "unknown-field@0 unknown-field@1 repeated-field"),
-    ("245 $qx$a$åx$aa\tb", "unknown-subfield@0.0 empty-subfield@0.1 bad-numerator@0.2 control-character@0.3"),
+    (
+        "245 $qx$a$åx$aa\tb",
+        "unknown-subfield@0.0 empty-subfield@0.1 bad-numerator@0.2 control-character@0.3",
+    ),
     ("245 $Ax$bx", "unpaired-sort-form@0"),
     ("245 text", "wrong-field-kind@0"),
     ("014 $anew", "self-reference"),
@@ -128,7 +133,10 @@ const ON_STORED_RECORDS: &[(&str, &str)] = &[
     ("s03 $ah | 001 $asingle$b710100", "allowed-change@0.0"),
     ("s03 $ae | 001 $ahead$b710100", "allowed-change@0.0"),
     ("s03 $bhead$bsection$ccommon$dsingle", ""),
-    ("s03 $bsingle$bgone$bcommon$chead", "linked-record@0.0 linked-record@0.1 linked-record@0.2 linked-record@0.3"),
+    (
+        "s03 $bsingle$bgone$bcommon$chead",
+        "linked-record@0.0 linked-record@0.1 linked-record@0.2 linked-record@0.3",
+    ),
     ("s03 $dcommon | 245 $xANM", ""),
     ("s03 $dcommon | 245 $xDEB", "linked-record@0.0"),
     ("s03 $ex | f10 $ax | 014 $asingle | 014 $agone | 014 $amissing", ""),
@@ -144,7 +152,10 @@ const FAULTS_NOT_COPIED: &[(&str, &str)] = &[
     ("s01 $b+0171069$b2017e065$d9780306406.57", "faust@0.0 faust@0.1 isbn13@0.2"),
     ("s03 $ae$bhead | 001 $anew$b7e5", "allowed-change@0.0 linked-record@0.1"),
     ("s03 $ex | 014 $ahead | 001 $anew$b-710100", "not-in-parent@0.0"),
-    ("s01 $z700/9$z700/9(a)$z245( | 700 $å1$ax | 245 $ax", "reference@0.0 reference@0.1 reference@0.2"),
+    (
+        "s01 $z700/9$z700/9(a)$z245( | 700 $å1$ax | 245 $ax",
+        "reference@0.0 reference@0.1 reference@0.2",
+    ),
     ("s02 $e1$e2$ox", ""),
     ("f05 $ax | f05 $ax", "needs-field@0 needs-field@1"),
     ("f04 $å1$Asort form$ax", ""),
@@ -157,7 +168,8 @@ const FAULTS_NOT_COPIED: &[(&str, &str)] = &[
 ];
 
 fn cases() -> Vec<(&'static str, &'static str)> {
-    [IMPLIED, ON_THE_RECORD, ON_A_FIELD, ON_A_SUBFIELD, ON_STORED_RECORDS, FAULTS_NOT_COPIED].concat()
+    [IMPLIED, ON_THE_RECORD, ON_A_FIELD, ON_A_SUBFIELD, ON_STORED_RECORDS, FAULTS_NOT_COPIED]
+        .concat()
 }
 
 fn assert_every_rule(name: &str, text: &str) {
@@ -171,7 +183,9 @@ fn assert_every_rule(name: &str, text: &str) {
 
 fn show(flags: &[&str]) -> String {
     let folder = Folder::with(&[("every-rule.json", TEMPLATE)]);
-    run(&[&["schema", "show", "every-rule", "--schemas", &folder.path("")], flags].concat()).ok().stdout
+    run(&[&["schema", "show", "every-rule", "--schemas", &folder.path("")], flags].concat())
+        .ok()
+        .stdout
 }
 
 #[test]
@@ -186,7 +200,8 @@ fn every_rule_does_the_same_when_converted_to_toml() {
 
 #[test]
 fn every_rule_in_the_manual_has_a_failing_case() {
-    let (_, tables) = include_str!("../../../docs/rules.md").split_once("### On the record").unwrap();
+    let (_, tables) =
+        include_str!("../../../docs/rules.md").split_once("### On the record").unwrap();
     let documented = tables.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next());
     let codes = cases().into_iter().flat_map(|(_, findings)| findings.split([' ', '@']));
     let tested: BTreeSet<_> = codes.collect();

@@ -52,19 +52,30 @@ fn text_shows_only_the_surroundings_of_a_fault_in_a_long_field() {
     let stdout = run_with_input(&["validate"], record.as_bytes()).ok().stdout;
     let lines: Vec<_> = stdout.lines().collect();
     let marked = format!("$q {}…", "y".repeat(40));
-    assert_eq!(lines[1], format!("    505 0  … {}{marked}{} …", "$t x ".repeat(4), " $t z".repeat(4)));
+    assert_eq!(
+        lines[1],
+        format!("    505 0  … {}{marked}{} …", "$t x ".repeat(4), " $t z".repeat(4))
+    );
     assert_eq!(lines[2], " ".repeat(33) + &"^".repeat(44));
 }
 
 #[test]
 fn what_cannot_be_run_exits_with_2_and_says_why() {
-    let folder = Folder::with(&[("book.xml", &book()), ("note.txt", "Dear colleague"), ("other.xml", &titled("x"))]);
-    let [book, note, other, missing] = ["book.xml", "note.txt", "other.xml", "missing.xml"].map(|name| folder.path(name));
+    let folder = Folder::with(&[
+        ("book.xml", &book()),
+        ("note.txt", "Dear colleague"),
+        ("other.xml", &titled("x")),
+    ]);
+    let [book, note, other, missing] =
+        ["book.xml", "note.txt", "other.xml", "missing.xml"].map(|name| folder.path(name));
     for (args, cause) in [
         (&["--schema", "bgo", &book][..], "there is no schema named \"bgo\"; did you mean \"bog\""),
         (&["--schema", "bog", &book, &missing], "missing.xml"),
         (&["--schema", "bog", &note], "this is not MARCXML"),
-        (&["--schema", "bog", "--with", &other, &book], "other.xml: record 1: a record that stands"),
+        (
+            &["--schema", "bog", "--with", &other, &book],
+            "other.xml: record 1: a record that stands",
+        ),
         (&["--schema", "bog", "--schemas", &missing, &book], "missing.xml: cannot be read"),
     ] {
         let outcome = run(&[&["validate"], args].concat());
@@ -84,7 +95,8 @@ fn the_file_of_stored_records_may_hold_none() {
 
 #[test]
 fn an_unreadable_record_is_fatal_and_its_neighbours_are_checked() {
-    let outcome = validate(&[], &[titled("One"), titled("Two").replace(" code=\"a\"", ""), titled("")]);
+    let outcome =
+        validate(&[], &[titled("One"), titled("Two").replace(" code=\"a\"", ""), titled("")]);
     assert_eq!(summaries(&outcome), ["", "fatal:unreadable-record", "empty-subfield@0.0"]);
     assert_eq!(outcome.code, 1);
 }
@@ -101,16 +113,28 @@ fn a_flood_of_findings_is_cut_short_without_hiding_an_error() {
 fn in_marc21_only_a_missing_title_is_an_error() {
     let cases = [
         ("245 10 $aT | 020    $a0-306-40615-2 (pbk.) :$zwrong | 020    $a9780306406157", ""),
-        ("245 10 $aT$9local | 590 xy $qx | 090 xy $q | 987 xy $qx | 952    $px$px$4 | 999    $c1", ""),
+        (
+            "245 10 $aT$9local | 590 xy $qx | 090 xy $q | 987 xy $qx | 952    $px$px$4 | 999    $c1",
+            "",
+        ),
         ("100 1  $aA", "missing-field"),
         ("245 10 $bT", "missing-subfield@0"),
         ("245 10 $a  ", "empty-subfield@0.0"),
         ("245 T", "wrong-field-kind@0"),
         ("245 10 $aT | 123    $ax | 123    $ax", "warning:unknown-field@1 warning:unknown-field@2"),
-        ("245 10 $aT$aU$b | 245 10 $aT", "warning:empty-subfield@0.2 warning:repeated-subfield@0 warning:repeated-field"),
-        ("245 2x $aT | 490 5  $aS", "warning:bad-indicator@0 warning:bad-indicator@0 warning:bad-indicator@1"),
+        (
+            "245 10 $aT$aU$b | 245 10 $aT",
+            "warning:empty-subfield@0.2 warning:repeated-subfield@0 warning:repeated-field",
+        ),
+        (
+            "245 2x $aT | 490 5  $aS",
+            "warning:bad-indicator@0 warning:bad-indicator@0 warning:bad-indicator@1",
+        ),
         ("008 short | 245 10 $aT\nU", "warning:length@0 warning:control-character@1.0"),
-        ("020    $a0306406153 | 022    $a0378-5954 | 245 10 $aT", "warning:isbn@0.0 warning:issn@1.0"),
+        (
+            "020    $a0306406153 | 022    $a0378-5954 | 245 10 $aT",
+            "warning:isbn@0.0 warning:issn@1.0",
+        ),
         ("001 00 $a1 | 245 10 $aT", "warning:wrong-field-kind@0"),
         ("24 10 $aT | 245 10 $aT$", "fatal:bad-tag@0 fatal:bad-subfield-code@1.1"),
     ];
@@ -125,7 +149,10 @@ fn without_a_schema_each_record_gets_the_general_one_of_its_flavour() {
         ("001 1 | 200 1  $aT$9x | 995    $fx | 319    $ax", ""),
         ("001 1 | 200 1  $fA", "missing-subfield@1"),
         ("001 00 $a1 | 245 00 $aT$&x | d08 00 $ax", ""),
-        ("001 00 $a1 | 008 00 $bdx | 648 00 $ax", "warning:unknown-code@1.0 warning:unknown-field@2"),
+        (
+            "001 00 $a1 | 008 00 $bdx | 648 00 $ax",
+            "warning:unknown-code@1.0 warning:unknown-field@2",
+        ),
         ("001 00 $b710100", "missing-subfield@0"),
     ];
     assert_findings(&[], |fields| marc21(&split(fields)), &cases);
@@ -145,7 +172,8 @@ fn a_deletion_mark_counts_only_where_the_schema_allows_it() {
 fn ordinary_records_of_other_libraries_pass_the_general_schemas() {
     let files = ["data/gpo", "data/marc/marc21", "data/marc/other"].into_iter();
     let files = files.flat_map(|folder| fs::read_dir(shared(folder)).unwrap());
-    let paths: Vec<_> = files.map(|file| file.unwrap().path().to_str().unwrap().to_owned()).collect();
+    let paths: Vec<_> =
+        files.map(|file| file.unwrap().path().to_str().unwrap().to_owned()).collect();
     let args = ["validate", "--format", "json"].into_iter().chain(paths.iter().map(String::as_str));
     let records = summaries(&run(&args.collect::<Vec<_>>()).ok());
     assert!(records.len() > 5000);
@@ -157,7 +185,12 @@ fn assert_answers_as_dbc_does(flags: &[&str], summary: &str) {
     let mut compare = Command::new("python3");
     compare.arg(shared("tools/dbc-cases")).arg(command().get_program()).args(flags);
     let output = compare.output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&output.stdout), summary, "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(
+        String::from_utf8_lossy(&output.stdout),
+        summary,
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
 }
 
 #[test]
@@ -170,5 +203,8 @@ fn the_built_in_schemas_answer_as_dbc_does() {
 #[ignore = "needs ../shared and python3"]
 fn dbc_templates_answer_as_dbc_does() {
     let templates = shared("data/dbc/templates");
-    assert_answers_as_dbc_does(&["--schemas", templates.to_str().unwrap()], "1468 passed, 0 failed\n");
+    assert_answers_as_dbc_does(
+        &["--schemas", templates.to_str().unwrap()],
+        "1468 passed, 0 failed\n",
+    );
 }
