@@ -52,29 +52,44 @@ impl Job {
         schemas: &[PathBuf],
         config: &Config,
     ) -> Result<ExitCode> {
+        let (mut out, mut err) = (io::BufWriter::new(io::stdout()), io::stderr());
+        let console = &mut Console { out: &mut out, err: &mut err };
+        let code = self.perform_on(console, flags, schemas, config)?;
+        out.flush()?;
+        Ok(code.into())
+    }
+
+    /// The same, for a command that takes the output itself.
+    pub fn perform_on(
+        self,
+        console: &mut Console<'_>,
+        flags: &StoreFlags,
+        schemas: &[PathBuf],
+        config: &Config,
+    ) -> Result<u8> {
+        if let Some(address) = flags.database()? {
+            let store = Store::in_database(address, flags.environment, self.may_make_a_store())?;
+            return self.run_here(store, schemas, config, console);
+        }
         let folder = flags.folder()?;
         if !self.may_make_a_store() && flags.data.is_some() && !folder.exists() {
             bail!("there is no data folder {}", folder.display());
         }
-        let (mut out, mut err) = (io::BufWriter::new(io::stdout()), io::stderr());
-        let console = &mut Console { out: &mut out, err: &mut err };
         let started = Instant::now();
-        let code = loop {
+        loop {
             match Store::in_folder(folder, flags.environment) {
-                Ok(store) => break self.run_here(store, schemas, config, console)?,
+                Ok(store) => return self.run_here(store, schemas, config, console),
                 Err(store::Error::Locked(_)) if started.elapsed() < PATIENCE => {
                     match control::connect(folder)? {
                         Some(server) => {
-                            break control::send(server, self, flags.environment, console)?;
+                            return control::send(server, self, flags.environment, console);
                         }
                         None => std::thread::sleep(Duration::from_millis(50)),
                     }
                 }
                 Err(error) => return Err(error.into()),
             }
-        };
-        out.flush()?;
-        Ok(code.into())
+        }
     }
 
     fn run_here(

@@ -1,5 +1,6 @@
 use std::io::{ErrorKind, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -39,7 +40,7 @@ pub struct Args {
     #[command(flatten)]
     store: StoreFlags,
     /// Keep everything in memory, and forget it at the stop (test only)
-    #[arg(long, conflicts_with = "data")]
+    #[arg(long, conflicts_with_all = ["data", "database_url"])]
     ephemeral: bool,
     #[command(flatten)]
     folders: SchemaFolders,
@@ -87,14 +88,11 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     // Before the store is opened, so that a start that fails leaves nothing behind.
     let listener = bind(args.listen)?;
     let stop = stop_signal()?;
-    let folder = (!args.ephemeral).then(|| args.store.folder()).transpose()?;
-    let store = folder
-        .map_or_else(Store::ephemeral, |folder| Store::in_folder(folder, Some(environment)))?;
+    let (store, folder, place) = args.open_store(environment)?;
     let app = Arc::new(site.open(store)?);
     if let Some(folder) = folder {
         runtime.spawn(control::Listener::bind(folder)?.serve(app.clone()));
     }
-    let place = folder.map_or("in memory only".into(), |folder| format!("in {}", folder.display()));
     announce(environment, listener.local_addr()?, args.public_url.as_deref(), &place);
     drop(entered);
 
@@ -123,7 +121,9 @@ impl Args {
                     "{environment} refuses --ephemeral, which would issue the same numbers again at each start; use --data"
                 );
             }
-            self.store.folder()?;
+            if self.store.database()?.is_none() {
+                self.store.folder()?;
+            }
             if self.faust_range.is_none() {
                 bail!(
                     "{environment} needs --faust-range FIRST..LAST, because real FAUST numbers are allotted"
@@ -131,6 +131,20 @@ impl Args {
             }
         }
         Ok(environment)
+    }
+
+    /// The store, its data folder if it has one, and its place in words.
+    fn open_store(&self, environment: Environment) -> Result<(Store, Option<&Path>, String)> {
+        if self.ephemeral {
+            return Ok((Store::ephemeral()?, None, "in memory only".into()));
+        }
+        if let Some(address) = self.store.database()? {
+            let place = format!("in {address}");
+            return Ok((Store::in_database(address, Some(environment), true)?, None, place));
+        }
+        let folder = self.store.folder()?;
+        let place = format!("in {}", folder.display());
+        Ok((Store::in_folder(folder, Some(environment))?, Some(folder), place))
     }
 
     fn site(&self, environment: Environment, config: &Config) -> Result<Site> {

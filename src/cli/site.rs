@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
 use crate::api::{App, Settings};
 use crate::auth::Auth;
 use crate::catalog::{Catalog, Policy};
 use crate::faust::{NumberRange, Roll};
 use crate::schema::Schemas;
-use crate::store::{Environment, Store};
+use crate::store::{Address, Environment, Store};
 
 const TEST_FOLDER: &str = "./marcsmith-data";
 
@@ -19,18 +19,30 @@ pub struct StoreFlags {
     /// The data folder [default in test: ./marcsmith-data]
     #[arg(long, global = true, value_name = "DIR")]
     pub data: Option<PathBuf>,
+    /// A PostgreSQL database to use in place of a data folder, as postgres://USER@HOST/DATABASE
+    // Text, because clap would quote a value that it cannot parse, password and all.
+    #[arg(long, global = true, value_name = "URL", conflicts_with = "data")]
+    database_url: Option<String>,
     /// Which kind of site this is. A store opens only as the one that made it
     #[arg(long, global = true)]
     pub environment: Option<Environment>,
 }
 
 impl StoreFlags {
+    pub fn database(&self) -> Result<Option<Address>> {
+        let address = self.database_url.as_deref().map(str::parse).transpose();
+        address.map_err(|cause| anyhow!("cannot use the --database-url: {cause}"))
+    }
+
+    /// The data folder, for when there is no database.
     pub fn folder(&self) -> Result<&Path> {
         match (&self.data, self.environment) {
             (Some(folder), _) => Ok(folder),
             (None, None | Some(Environment::Test)) => Ok(Path::new(TEST_FOLDER)),
             (None, Some(environment)) => {
-                bail!("{environment} needs a store of its own; name its folder with --data")
+                bail!(
+                    "{environment} needs a store of its own; name it with --data or --database-url"
+                )
             }
         }
     }

@@ -154,7 +154,7 @@ impl Database {
     fn apply(&self, writes: Writes) -> Result<()> {
         let mut batch = sled::Batch::default();
         for ((table, key), value) in writes {
-            let key = in_table(table, &key);
+            let key = table.prefixed(&key);
             let old = self.tree.get(&key)?.map_or(Ok(0), |head| piece_count(&head))?;
             for index in 0..old {
                 batch.remove(piece_key(&key, index));
@@ -204,24 +204,18 @@ impl Database {
 
 impl Read for Database {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
-        let (key, _steady) = (in_table(table, key), self.applying.read());
+        let (key, _steady) = (table.prefixed(key), self.applying.read());
         self.tree.get(&key)?.map(|head| self.join(&key, &head)).transpose()
     }
 
     fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        let from = in_table(table, &span.from);
-        let to = span.to.as_ref().map_or_else(|| vec![table as u8 + 1], |to| in_table(table, to));
         let _steady = self.applying.read();
         let entry = |found: sled::Result<(sled::IVec, sled::IVec)>| {
             let (key, head) = found?;
             Ok((key[1..].to_vec(), self.join(&key, &head)?))
         };
-        self.tree.range(from..to).take(limit).map(entry).collect()
+        self.tree.range(table.prefixed_span(span)).take(limit).map(entry).collect()
     }
-}
-
-fn in_table(table: Table, key: &[u8]) -> Vec<u8> {
-    [&[table as u8], key].concat()
 }
 
 fn piece_key(key: &[u8], index: u64) -> Vec<u8> {

@@ -19,8 +19,7 @@ impl Read for Memory {
 
     fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
         let entries = self.entries.read();
-        let found = entries.range((table, span.from.clone())..);
-        let found = found.take_while(|((other, key), _)| *other == table && span.reaches(key));
+        let found = span.among(table, &entries);
         Ok(found.take(limit).map(|((_, key), value)| (key.clone(), value.clone())).collect())
     }
 }

@@ -1,21 +1,26 @@
 //! Where everything is kept. A backend offers ordered tables and one writer at a time; what the
 //! bytes mean is decided here, once, for all of them. `docs/storage.md` describes the format.
 
+mod before_images;
 mod codec;
 mod embedded;
 mod group_commit;
 mod identity;
 mod memory;
+mod postgres;
 pub mod records;
 mod transaction;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
+use before_images::BeforeImages;
 pub use identity::{Environment, Identity};
+pub use postgres::Address;
 pub use transaction::Transaction;
 
 #[derive(Debug, Clone, thiserror::Error)]
@@ -35,10 +40,23 @@ pub enum Error {
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// The letters are stored, so they never change.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[repr(u8)]
-pub enum Table {
+/// Declares `Table` together with the list of all of them, so that a backup can miss none.
+macro_rules! tables {
+    ($($(#[$doc:meta])* $name:ident = $letter:literal,)*) => {
+        /// The letters are stored, so they never change.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+        #[repr(u8)]
+        pub enum Table {
+            $($(#[$doc])* $name = $letter,)*
+        }
+
+        impl Table {
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+        }
+    };
+}
+
+tables! {
     Meta = b'm',
     Logins = b'l',
     Sessions = b's',
@@ -47,6 +65,18 @@ pub enum Table {
     Keys = b'k',
     Numbers = b'n',
     Changes = b'c',
+}
+
+/// For the backends that keep all tables in one, each key behind its table's letter.
+impl Table {
+    fn prefixed(self, key: &[u8]) -> Vec<u8> {
+        [&[self as u8], key].concat()
+    }
+
+    fn prefixed_span(self, span: &Span) -> Range<Vec<u8>> {
+        let to = span.to.as_ref().map_or_else(|| vec![self as u8 + 1], |to| self.prefixed(to));
+        self.prefixed(&span.from)..to
+    }
 }
 
 /// A key and its value.
@@ -75,8 +105,20 @@ impl Span {
         Self { from: prefix.to_vec(), to }
     }
 
-    fn reaches(&self, key: &[u8]) -> bool {
-        self.to.as_deref().is_none_or(|to| key < to)
+    /// What is left of the span after this key.
+    fn after(&self, key: &[u8]) -> Self {
+        Self { from: [key, &[0]].concat(), to: self.to.clone() }
+    }
+
+    /// The part of a map of all tables that lies in this span of one.
+    fn among<'a, V>(
+        &'a self,
+        table: Table,
+        map: &'a BTreeMap<(Table, Vec<u8>), V>,
+    ) -> impl Iterator<Item = (&'a (Table, Vec<u8>), &'a V)> + Clone {
+        map.range((table, self.from.clone())..).take_while(move |((other, key), _)| {
+            *other == table && self.to.as_ref().is_none_or(|to| key < to)
+        })
     }
 }
 
@@ -94,9 +136,14 @@ pub trait Backend: Read + Send + Sync {
     fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()>;
 }
 
+pub trait Snapshots: Backend {
+    /// The store as it is now, for as long as the reader is kept. Writers do not wait for it.
+    fn snapshot(&self) -> Result<Box<dyn Read + '_>>;
+}
+
 #[derive(Clone)]
 pub struct Store {
-    backend: Arc<dyn Backend>,
+    backend: Arc<dyn Snapshots>,
     identity: Arc<Identity>,
 }
 
@@ -104,21 +151,34 @@ impl Store {
     /// Opens the store in a data folder, making it if need be. With no environment stated, an
     /// existing store's is adopted and a new store is `test`.
     pub fn in_folder(folder: &Path, environment: Option<Environment>) -> Result<Self> {
-        Self::on(Arc::new(embedded::Embedded::open(folder)?), environment)
+        Self::on(Arc::new(BeforeImages::new(embedded::Embedded::open(folder)?)), environment)
+    }
+
+    /// The same for a store in PostgreSQL, which is made only if `may_make`.
+    pub fn in_database(
+        address: Address,
+        environment: Option<Environment>,
+        may_make: bool,
+    ) -> Result<Self> {
+        Self::on(Arc::new(postgres::Postgres::open(address, may_make)?), environment)
     }
 
     /// A store that is gone when the process ends.
     pub fn ephemeral() -> Result<Self> {
-        Self::on(Arc::new(memory::Memory::default()), None)
+        Self::on(Arc::new(BeforeImages::new(memory::Memory::default())), None)
     }
 
-    fn on(backend: Arc<dyn Backend>, environment: Option<Environment>) -> Result<Self> {
+    fn on(backend: Arc<dyn Snapshots>, environment: Option<Environment>) -> Result<Self> {
         let identity = Arc::new(Identity::establish(backend.as_ref(), environment)?);
         Ok(Self { backend, identity })
     }
 
     pub fn identity(&self) -> &Identity {
         &self.identity
+    }
+
+    pub fn snapshot(&self) -> Result<Box<dyn Read + '_>> {
+        self.backend.snapshot()
     }
 
     /// Runs `work` alone among writers, so whatever it checks still holds when it commits. If it
@@ -172,9 +232,7 @@ pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item
                 Ok(found) => found,
                 Err(error) => return Some(Err(error)),
             };
-            rest = found
-                .get(PAGE - 1)
-                .map(|(last, _)| Span { from: [last, &[0][..]].concat(), ..span });
+            rest = found.get(PAGE - 1).map(|(last, _)| span.after(last));
             page = found.into_iter();
         }
         page.next().map(Ok)

@@ -32,8 +32,9 @@ fn assert_same(store: &dyn Read, model: &BTreeMap<Vec<u8>, Vec<u8>>) {
 }
 
 fn behaves_like_a_map(store: &Store, transactions: &[(Vec<Step>, bool)]) {
-    let mut model = BTreeMap::new();
+    let (mut model, mut snapshots) = (BTreeMap::new(), Vec::new());
     for (round, (steps, commits)) in (0..).zip(transactions) {
+        snapshots.push((store.snapshot().unwrap(), model.clone()));
         let mut draft = model.clone();
         let outcome = store.transact(|transaction| {
             for (key, length) in steps {
@@ -54,6 +55,73 @@ fn behaves_like_a_map(store: &Store, transactions: &[(Vec<Step>, bool)]) {
         }
         assert_same(store, &model);
     }
+    for (snapshot, then) in snapshots {
+        assert_same(snapshot.as_ref(), &then);
+    }
+}
+
+/// A store in a new schema of the database that `.ci/postgres` has started.
+fn in_postgres() -> Store {
+    let url = std::env::var("MARCSMITH_TEST_DATABASE").expect("run this under .ci/postgres");
+    let name = format!("test_{}", uuid::Uuid::new_v4().simple());
+    let mut psql = std::process::Command::new("psql");
+    psql.args(["-Xq", "-d", &url, "-c", &format!("CREATE SCHEMA {name}")]);
+    assert!(psql.status().unwrap().success());
+    let address = format!("{url}&options=-csearch_path%3D{name}").parse().unwrap();
+    Store::in_database(address, None, true).unwrap()
+}
+
+/// Some of the writers give up and some panic, among others that share their commit.
+fn writers_take_turns(store: &Store) {
+    let write = |round: u64| {
+        store.transact(|transaction| {
+            let number = transaction.count("test")?;
+            transaction.put(Table::Keys, number.to_be_bytes(), Vec::new());
+            match round % 5 {
+                1 => Err(Error::Unsuitable("given up".into())),
+                2 => std::panic::resume_unwind(Box::new(())),
+                _ => Ok(number),
+            }
+        })
+    };
+    let mut numbers: Vec<_> = std::thread::scope(|scope| {
+        let writers: Vec<_> = (0..100).map(|round| scope.spawn(move || write(round))).collect();
+        writers.into_iter().filter_map(|writer| writer.join().ok()?.ok()).collect()
+    });
+    numbers.sort_unstable();
+    assert_eq!(numbers, Vec::from_iter(1..=60));
+    assert_eq!(entries(store, Table::Keys, Span::default()).count(), 60);
+}
+
+#[test]
+fn writers_take_turns_in_sled() {
+    let folder = tempfile::tempdir().unwrap();
+    writers_take_turns(&Store::in_folder(folder.path(), None).unwrap());
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: run under .ci/postgres"]
+fn writers_take_turns_in_postgres() {
+    writers_take_turns(&in_postgres());
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: run under .ci/postgres"]
+fn a_transaction_of_many_statements_is_whole_or_not_at_all() {
+    let store = in_postgres();
+    let fill = |last_key: Vec<u8>| {
+        store.transact(|transaction| {
+            (0..12_000_u64).for_each(|key| transaction.put(Table::Keys, key.to_be_bytes(), vec![]));
+            transaction.put(Table::Versions, last_key, vec![7; 5 << 20]);
+            Ok::<_, Error>(())
+        })
+    };
+    let too_long_to_index = (0..1000).flat_map(|_| uuid::Uuid::new_v4().into_bytes()).collect();
+    assert!(fill(too_long_to_index).is_err());
+    assert_eq!(store.scan(Table::Keys, &Span::default(), 1).unwrap(), []);
+    fill(vec![1]).unwrap();
+    assert_eq!(entries(&store, Table::Keys, Span::default()).count(), 12_000);
+    assert_eq!(store.get(Table::Versions, &[1]).unwrap(), Some(vec![7; 5 << 20]));
 }
 
 fn subfields() -> impl Strategy<Value = Vec<Subfield>> {
@@ -79,6 +147,12 @@ proptest! {
         let folder = tempfile::tempdir().unwrap();
         behaves_like_a_map(&Store::in_folder(folder.path(), None).unwrap(), &transactions);
         behaves_like_a_map(&Store::ephemeral().unwrap(), &transactions);
+    }
+
+    #[test]
+    #[ignore = "needs PostgreSQL: run under .ci/postgres"]
+    fn postgres_behaves_like_a_map(transactions in transactions()) {
+        behaves_like_a_map(&in_postgres(), &transactions);
     }
 
     #[test]
@@ -115,7 +189,7 @@ fn long_values_stay_in_the_file_that_is_synced() {
 
 #[test]
 fn a_newer_format_is_refused() {
-    let backend = Arc::new(memory::Memory::default());
+    let backend = Arc::new(BeforeImages::new(memory::Memory::default()));
     let stamp = |transaction: &mut Transaction<'_>| {
         transaction.put_json(Table::Meta, b"format", &2);
         Ok::<_, Error>(())

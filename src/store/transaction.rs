@@ -7,6 +7,9 @@ use serde::Serialize;
 use super::records::Change;
 use super::{Backend, Entry, Error, Read, Result, Span, Table, Writes, trailing_number};
 
+/// How the keys of the counters in `Meta` begin.
+pub(super) const COUNTERS: &[u8] = b"last/";
+
 pub struct Transaction<'a> {
     committed: &'a dyn Read,
     writes: Writes,
@@ -76,10 +79,25 @@ pub(super) fn last_counted(store: &dyn Read, counter: &str) -> Result<u64> {
 }
 
 fn counter_key(counter: &str) -> Vec<u8> {
-    [b"last/", counter.as_bytes()].concat()
+    [COUNTERS, counter.as_bytes()].concat()
 }
 
 impl Read for Transaction<'_> {
+    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
+        Overlay { committed: self.committed, writes: &self.writes }.get(table, key)
+    }
+
+    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+        Overlay { committed: self.committed, writes: &self.writes }.scan(table, span, limit)
+    }
+}
+
+pub(super) struct Overlay<'a> {
+    pub committed: &'a dyn Read,
+    pub writes: &'a Writes,
+}
+
+impl Read for Overlay<'_> {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
         match self.writes.get(&(table, key.to_vec())) {
             Some(written) => Ok(written.clone()),
@@ -88,8 +106,7 @@ impl Read for Transaction<'_> {
     }
 
     fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        let own = self.writes.range((table, span.from.clone())..);
-        let own = own.take_while(|((other, key), _)| *other == table && span.reaches(key));
+        let own = span.among(table, self.writes);
         // Each removal may hide a committed entry, so ask for that many more.
         let removed = own.clone().filter(|(_, value)| value.is_none()).count();
         let committed = self.committed.scan(table, span, limit.saturating_add(removed))?;

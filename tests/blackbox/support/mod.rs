@@ -1,6 +1,7 @@
 //! What the tests share.
 
 mod http;
+pub mod postgres;
 mod program;
 pub mod records;
 mod server;

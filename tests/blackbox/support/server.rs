@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 
 use tempfile::{NamedTempFile, TempDir};
 
-use super::{Call, Outcome, command, run_with_input};
+use super::{Call, Outcome, command, postgres, run_with_input};
 
 pub struct Server {
     child: Child,
@@ -25,8 +25,16 @@ impl Server {
         Self::with(&[])
     }
 
-    /// On a fresh store of its own.
+    /// On a fresh store of its own, which is in PostgreSQL when the tests run under `.ci/postgres`.
     pub fn with(flags: &[&str]) -> Self {
+        match std::env::var("MARCSMITH_TEST_DATABASE") {
+            Ok(url) => Self::on_database(&postgres::fresh_schema(&url), flags),
+            Err(_) => Self::on_sled(flags),
+        }
+    }
+
+    /// On a fresh data folder of its own.
+    pub fn on_sled(flags: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut server = Self::on(folder.path(), flags);
         server._folder = Some(folder);
@@ -42,7 +50,15 @@ impl Server {
 
     /// On a data folder that outlives it.
     pub fn on(data: &Path, flags: &[&str]) -> Self {
-        let store = vec!["--data".to_owned(), data.to_str().unwrap().to_owned()];
+        Self::on_store(["--data", data.to_str().unwrap()], flags)
+    }
+
+    pub fn on_database(url: &str, flags: &[&str]) -> Self {
+        Self::on_store(["--database-url", url], flags)
+    }
+
+    pub fn on_store(store: [&str; 2], flags: &[&str]) -> Self {
+        let store = store.map(String::from).to_vec();
         let mut server = Self::from_command(
             command().args(["serve", "--listen", "127.0.0.1:0"]).args(&store).args(flags),
         );
