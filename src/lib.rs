@@ -26,5 +26,5 @@ pub mod unstable {
         Charset, Content, Entry, Field, Flavour, Format, Loaded, ReadError, ReadOptions, Reader,
         Record, Subfield, Unwritable, Writer, padded_line, read_one, to_bytes,
     };
-    pub use crate::schema::{NothingStored, Schemas};
+    pub use crate::schema::{NothingStored, Schemas, UnknownSchema};
 }

@@ -68,6 +68,11 @@ pub fn name(path: &Path) -> String {
     if path == STANDARD_INPUT { "standard input".into() } else { path.display().to_string() }
 }
 
+/// Whether the output's reader has had enough, as `head` soon has.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
 fn cannot_read(name: &str) -> String {
     format!("cannot read {name}")
 }

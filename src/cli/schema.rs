@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use clap::Subcommand;
 use serde::{Deserialize, Serialize};
 
+use super::input::is_closed_pipe;
 use crate::schema::{self, FieldDef, LoadError, Rule, Schema, Schemas, Severity, SubfieldDef};
 
 const EXAMPLES: &str = "\
@@ -64,9 +65,17 @@ impl SchemaFolders {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let only_prints = !matches!(args.action, Action::Check { .. });
+    match act(args.action) {
+        Err(error) if only_prints && is_closed_pipe(&error) => Ok(ExitCode::SUCCESS),
+        outcome => outcome,
+    }
+}
+
+fn act(action: Action) -> anyhow::Result<ExitCode> {
     let mut out = BufWriter::new(io::stdout().lock());
     let mut sound = true;
-    match args.action {
+    match action {
         Action::List { folders } => list(&mut out, &folders.load()?)?,
         Action::Show { name, toml: true, folders } => {
             out.write_all(folders.load()?.find(&name)?.to_toml().as_bytes())?;

@@ -50,6 +50,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    match check(args) {
+        // Nothing is wrong, but the remaining records have not been passed either.
+        Err(error) if input::is_closed_pipe(&error) => Ok(ExitCode::from(super::COULD_NOT_RUN)),
+        outcome => outcome,
+    }
+}
+
+fn check(args: Args) -> anyhow::Result<ExitCode> {
     let paths = args.input.paths()?;
     let schemas = args.folders.load()?;
     let named = args.schema.as_deref().map(|name| schemas.find(name)).transpose()?;

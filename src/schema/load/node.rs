@@ -40,8 +40,13 @@ impl<'a> Node<'a> {
         self.value.as_str().ok_or_else(|| self.expected("text in quotation marks"))
     }
 
+    /// A code that is a whole number may lack its quotation marks.
     pub fn texts(self) -> Result<Vec<Text>, Problem> {
-        self.items()?.map(|item| item.text().map(Text::from)).collect()
+        let text = |item: Self| match item.value.as_u64() {
+            Some(number) => Ok(number.to_string().into()),
+            None => item.text().map(Text::from),
+        };
+        self.items()?.map(text).collect()
     }
 
     pub fn expected(self, wanted: &str) -> Problem {

@@ -83,6 +83,15 @@ impl<'s, 'a> Params<'s, 'a> {
         self.table.unwrap_or(self.rule).problem(message)
     }
 
+    /// A slip that DBC's engine ignores is a warning in its files, and an error in our own.
+    pub fn slip(&self, problem: Problem) -> Result<(), Problem> {
+        if self.rule.source.dialect == Dialect::Own {
+            return Err(problem);
+        }
+        self.setting.problems.warn(problem);
+        Ok(())
+    }
+
     fn key(&self, own: &'static str, dbc: &'static str) -> &'static str {
         if self.rule.source.dialect == Dialect::Own { own } else { dbc }
     }
@@ -92,12 +101,11 @@ impl<'s, 'a> Params<'s, 'a> {
         let entries = self.table.map(Node::entries).transpose()?.into_iter().flatten();
         for (key, node) in entries.filter(|(key, _)| !self.asked.contains(key)) {
             let problem = node.unknown_key(key, &self.asked);
-            // DBC's engine ignores a spare key. It is only a fault if it may be a misspelt one.
-            let harmless = key.starts_with("comment") || !self.any_absent;
-            if node.source.dialect == Dialect::Own || !harmless {
+            // A spare key does no harm, unless it is a misspelling of one that is absent.
+            if self.any_absent && !key.starts_with("comment") {
                 return Err(problem);
             }
-            self.setting.problems.warn(problem);
+            self.slip(problem)?;
         }
         Ok(self.read)
     }

@@ -99,9 +99,9 @@ pub fn linked_record(params: &mut Params) -> Read {
         (Some(path), Some(values)) => Some(Condition { path, values }),
         (None, None) => None,
         _ => {
-            return Err(
-                params.problem("give both the required subfield and its values, or neither")
-            );
+            params
+                .slip(params.problem("the required subfield and its values work only together"))?;
+            None
         }
     };
     Ok(Box::new(LinkedRecord { library, demand }))

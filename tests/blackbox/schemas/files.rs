@@ -296,6 +296,16 @@ fn slips_that_dbc_ignores_are_warnings() {
                 r#"{"fields": {"038": "a.fields.028"}}"#,
                 "fields.038: refers to another tag, 028",
             ),
+            (
+                "h.json",
+                r#"{"fields": {"014": {"subfields": {"a": {"values": [1], "rules": [{"type": "SubfieldRules.lookupRecord", "params": {"requiredFieldAndSubfield": "004a"}}]}}}}}"#,
+                "fields.014.subfields.a.rules[0].params: the required subfield and its values",
+            ),
+            (
+                "i.json",
+                r#"{"rules": [{"type": "RecordRules.conflictingFields", "params": {"fields": [], "spare": 1}}]}"#,
+                "rules[0].params.spare: unknown key",
+            ),
             ("package.json", r#"{"name": "x"}"#, "not a template"),
         ],
     );

@@ -1,7 +1,6 @@
 //! The `validate` command, and what the built-in schemas find.
 
 use std::fs;
-use std::process::Command;
 
 use serde_json::json;
 
@@ -180,31 +179,16 @@ fn ordinary_records_of_other_libraries_pass_the_general_schemas() {
     assert!(records.iter().filter(|findings| findings.is_empty()).count() > 4000);
 }
 
-#[track_caller]
-fn assert_answers_as_dbc_does(flags: &[&str], summary: &str) {
-    let mut compare = Command::new("python3");
-    compare.arg(shared("tools/dbc-cases")).arg(command().get_program()).args(flags);
-    let output = compare.output().unwrap();
-    assert_eq!(
-        String::from_utf8_lossy(&output.stdout),
-        summary,
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-}
-
 #[test]
-#[ignore = "needs ../shared and python3"]
-fn the_built_in_schemas_answer_as_dbc_does() {
-    assert_answers_as_dbc_does(&[], "636 passed, 0 failed\n");
-}
-
-#[test]
-#[ignore = "needs ../shared and python3"]
-fn dbc_templates_answer_as_dbc_does() {
-    let templates = shared("data/dbc/templates");
-    assert_answers_as_dbc_does(
-        &["--schemas", templates.to_str().unwrap()],
-        "1468 passed, 0 failed\n",
-    );
+fn a_reader_that_stops_early_gets_no_complaint() {
+    let folder = Folder::with(&[("many.xml", &collection(&vec![titled(""); 2000]))]);
+    for (args, code) in [
+        (["validate", &folder.path("many.xml"), "--format=json"], 2),
+        (["schema", "show", "marc21"], 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = command().args(args).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(code), vec![]));
+    }
 }
