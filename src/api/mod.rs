@@ -2,31 +2,82 @@
 //! is in the files beside this one; no door knows another.
 
 mod access;
+mod controls;
 mod envelope;
 mod health;
+mod metrics;
 mod request;
 mod response;
 mod soap;
+pub mod stand_in;
 mod svc;
 mod web;
+
+use std::time::{Duration, SystemTime};
 
 use hyper::StatusCode;
 
 use crate::auth::Auth;
 use crate::catalog::Catalog;
+pub use metrics::Metrics;
 pub use request::{Params, Request};
 pub use response::{Note, Response};
+use stand_in::StandIn;
 
 pub const BUILD_PATH: &str = "/CatalogingBuildServices/OpenBuild";
 pub const UPDATE_PATH: &str = "/UpdateService/2.0";
 
-pub const DOORS: &[Door] = &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, web::DOOR, health::DOOR];
+/// What `build` may answer, in the contract's order.
+const BUILD_STATUSES: [&str; 6] = [
+    "ok",
+    "failed_invalid_schema",
+    "failed_invalid_record_schema",
+    "failed_invalid_record_packing",
+    "failed_update_internal_error",
+    "failed_internal_error",
+];
+
+const DOORS: &[Door] = &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, web::DOOR, health::DOOR];
 
 /// Everything that a door may use.
 pub struct App {
     pub catalog: Catalog,
     pub auth: Auth,
     pub settings: Settings,
+    pub metrics: Metrics,
+    /// Present while the test controls are on.
+    pub stand_in: Option<StandIn>,
+}
+
+impl App {
+    pub fn doors(&self) -> impl Iterator<Item = &'static Door> {
+        DOORS.iter().chain(self.stand_in.as_ref().map(|_| &controls::DOOR))
+    }
+
+    /// Counts a finished call, and journals it unless it only watches or steers the server.
+    pub fn note(&self, exchange: &Exchange<'_>) {
+        self.metrics.count(exchange);
+        let path = exchange.request.head.uri.path();
+        let is_about_the_server = || {
+            path.starts_with(controls::PREFIX)
+                || health::DOOR.routes.iter().any(|it| it.path == path)
+        };
+        if let Some(stand_in) = self.stand_in.as_ref().filter(|_| !is_about_the_server()) {
+            stand_in.journal.note(exchange);
+        }
+    }
+}
+
+/// A request and its answer.
+#[derive(Clone, Copy)]
+pub struct Exchange<'a> {
+    pub request: &'a Request,
+    pub response: &'a Response,
+    pub tracking_id: &'a str,
+    pub ended: SystemTime,
+    pub took: Duration,
+    /// The connection is closed in place of the answer.
+    pub dropped: bool,
 }
 
 #[derive(Default)]
@@ -35,6 +86,8 @@ pub struct Settings {
     pub public_url: Option<String>,
     /// The description of each code for 942 $c.
     pub item_types: std::collections::BTreeMap<String, String>,
+    /// Whether `/_test/` exists.
+    pub test_controls: bool,
 }
 
 pub struct Door {

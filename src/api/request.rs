@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::net::{IpAddr, SocketAddr};
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use hyper::Method;
@@ -10,6 +11,7 @@ use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
 
 use super::App;
+use super::stand_in::faults::Fault;
 use crate::xml;
 
 #[derive(Clone)]
@@ -18,8 +20,13 @@ pub struct Request {
     pub body: Bytes,
     /// The values of the route's `{name}`s, in order, percent-decoded.
     pub captures: Vec<String>,
+    /// The client's address, also from behind a trusted proxy.
     pub peer: IpAddr,
     pub local: SocketAddr,
+    /// Whether the client used https.
+    pub secure: bool,
+    /// The ordered fault that meets this call, once its door has asked.
+    pub fault: OnceLock<Option<Arc<Fault>>>,
 }
 
 impl Request {
@@ -94,9 +101,10 @@ impl Request {
             host.parse::<Authority>().is_ok()
                 && host.chars().all(|sign| sign.is_ascii_alphanumeric() || ".-_:[]".contains(sign))
         };
+        let scheme = if self.secure { "https" } else { "http" };
         match self.header(header::HOST).filter(is_plain) {
-            Some(host) => format!("http://{host}"),
-            None => format!("http://{}", self.local),
+            Some(host) => format!("{scheme}://{host}"),
+            None => format!("{scheme}://{}", self.local),
         }
     }
 }

@@ -79,6 +79,13 @@ impl Catalog {
             .map_err(|unknown| Refusal::UnknownSchema(unknown.to_string()))
     }
 
+    /// Puts other schemas in use, unless they lack one that the configuration names.
+    pub fn replace_schemas(&self, schemas: Schemas) -> Result<(), String> {
+        self.policy.check(&schemas)?;
+        *self.schemas.write() = Arc::new(schemas);
+        Ok(())
+    }
+
     /// The name and description of each schema that a library is offered.
     pub fn schemas_for(&self, library: &str) -> Vec<(String, String)> {
         let schemas = self.schemas();

@@ -6,7 +6,6 @@ mod convert;
 mod flags;
 mod input;
 mod job;
-mod logging;
 mod roll;
 mod schema;
 mod serve;

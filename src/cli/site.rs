@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 
-use crate::api::{App, Settings};
+use crate::api::stand_in::StandIn;
+use crate::api::{App, Metrics, Settings};
 use crate::auth::Auth;
 use crate::catalog::{Catalog, Policy};
 use crate::faust::{NumberRange, Roll};
@@ -62,6 +63,7 @@ impl Site {
         let roll = Roll::open(store.clone(), self.range)?;
         let auth = Auth::open(store.clone(), self.session_idle)?;
         let catalog = Catalog::new(store, roll, self.schemas, self.policy);
-        Ok(App { catalog, auth, settings: self.settings })
+        let stand_in = self.settings.test_controls.then(StandIn::default);
+        Ok(App { catalog, auth, settings: self.settings, metrics: Metrics::default(), stand_in })
     }
 }

@@ -1,31 +1,37 @@
 //! Takes one request to its door.
 
-use std::sync::Arc;
-use std::time::Instant;
+use std::sync::{Arc, OnceLock};
+use std::time::{Instant, SystemTime};
 
 use bytes::Bytes;
 use http_body_util::Full;
 use hyper::body::Incoming;
-use hyper::{Method, StatusCode, header};
+use hyper::header::{self, HeaderName};
+use hyper::{Method, StatusCode};
 use percent_encoding::percent_decode_str;
+use uuid::Uuid;
 
 use super::body::Bodies;
-use super::{Ends, Limits, record};
-use crate::api::{self, App, Door, Request, Response, Route};
+use super::connection::Ends;
+use super::{Options, forwarded, record};
+use crate::api::stand_in::faults::{self, Failure};
+use crate::api::{self, App, Door, Exchange, Request, Response, Route};
 
 /// Larger bodies take long enough to parse that they would hold up an async worker.
 const SHORTCUT_BYTES: usize = 8 << 10;
+const TRACKING_HEADER: HeaderName = HeaderName::from_static("x-tracking-id");
 
 pub struct Dispatcher {
     app: Arc<App>,
     router: matchit::Router<(&'static Door, &'static Route)>,
     bodies: Bodies,
+    pub options: Options,
 }
 
 impl Dispatcher {
-    pub fn new(app: Arc<App>, limits: Limits) -> Self {
+    pub fn new(app: Arc<App>, options: Options) -> Self {
         let mut router = matchit::Router::new();
-        for door in api::DOORS {
+        for door in app.doors() {
             for (prefix, route) in door
                 .prefixes
                 .iter()
@@ -36,27 +42,65 @@ impl Dispatcher {
                     .expect("no two routes have the same path");
             }
         }
-        Self { app, router, bodies: Bodies::new(limits.body_timeout) }
+        Self { app, router, bodies: Bodies::new(options.limits.body_timeout), options }
     }
 
+    /// An error makes hyper close the connection without a word.
     pub async fn answer(
         &self,
         request: hyper::Request<Incoming>,
         ends: Ends,
-    ) -> hyper::Response<Full<Bytes>> {
+    ) -> Result<hyper::Response<Full<Bytes>>, Failure> {
         let started = Instant::now();
         let (head, body) = request.into_parts();
-        let request = Request {
+        let mut request = Request {
             head,
             body: Bytes::new(),
             captures: Vec::new(),
             peer: ends.peer.ip().to_canonical(),
             local: ends.local,
+            secure: self.options.tls.is_some(),
+            fault: OnceLock::new(),
         };
+        forwarded::apply(&mut request, &self.options.proxies);
         let (request, response) = self.route(request, body).await;
-        let Response { status, headers, body, .. } = record::call(&request, response, started);
+        let fault = request.fault.get().and_then(Option::as_ref);
+        let dropped = fault.is_some_and(|fault| matches!(fault.failure, Some(Failure::Drop)));
+        // Noted before any delay, so that a client who gives up finds its call in the journal.
+        let Response { status, headers, body, .. } =
+            self.note(&request, response, started, dropped);
+        if let Some(fault) = fault {
+            tokio::time::sleep(fault.delay).await;
+        }
+        if dropped {
+            return Err(Failure::Drop);
+        }
         let mut response = hyper::Response::new(Full::new(body));
         (*response.status_mut(), *response.headers_mut()) = (status, headers);
+        Ok(response)
+    }
+
+    /// Gives the call its tracking id, and tells the log, the metrics and the journal.
+    fn note(
+        &self,
+        request: &Request,
+        mut response: Response,
+        started: Instant,
+        dropped: bool,
+    ) -> Response {
+        let (own, mut fresh) = (response.note.tracking_id.take(), Uuid::encode_buffer());
+        let own = own.as_deref().or_else(|| request.header(TRACKING_HEADER));
+        let tracking_id = match own.filter(|own| !own.is_empty()) {
+            Some(own) => record::clip(own),
+            None => Uuid::new_v4().hyphenated().encode_lower(&mut fresh),
+        };
+        let response = response.with(TRACKING_HEADER, tracking_id);
+        let (ended, took) = (SystemTime::now(), started.elapsed());
+        let exchange = Exchange { request, response: &response, tracking_id, ended, took, dropped };
+        if let Some(format) = self.options.request_log {
+            record::write(format, &exchange);
+        }
+        self.app.note(&exchange);
         response
     }
 
@@ -93,14 +137,18 @@ impl Dispatcher {
                 return (request, response);
             }
         };
-        let shortcut = route.shortcut.filter(|_| request.body.len() <= SHORTCUT_BYTES);
+        let shortcut = route
+            .shortcut
+            .filter(|_| request.body.len() <= SHORTCUT_BYTES && faults::armed(&self.app).is_none());
         if let Some(response) = shortcut.and_then(|shortcut| shortcut(&self.app, &request)) {
             return (request, response);
         }
         let (app, shared) = (self.app.clone(), Arc::new(request));
         let request = shared.clone();
-        let handled = tokio::task::spawn_blocking(move || (route.handle)(&app, &request)).await;
-        let response = handled.unwrap_or_else(|_| {
+        let handled = tokio::task::spawn_blocking(move || {
+            faults::conclude(&app, door, &request, (route.handle)(&app, &request))
+        });
+        let response = handled.await.unwrap_or_else(|_| {
             refuse(
                 &shared,
                 StatusCode::INTERNAL_SERVER_ERROR,
@@ -117,7 +165,7 @@ impl Dispatcher {
             !prefix.is_empty()
                 && path.strip_prefix(*prefix).is_some_and(|rest| rest.starts_with('/'))
         };
-        let door = api::DOORS.iter().find(|door| door.prefixes.iter().any(is_under));
+        let door = self.app.doors().find(|door| door.prefixes.iter().any(is_under));
         let refuse = door.map_or(
             api::refuse_as_text as fn(&App, &Request, StatusCode, &str) -> Response,
             |door| door.refuse,

@@ -1,51 +1,54 @@
-//! The HTTP server: connections, limits, routing and a clean stop.
+//! The HTTP server: connections, TLS, limits, routing, the log and a clean stop.
 
 mod body;
+mod connection;
 mod dispatch;
+mod forwarded;
+pub mod log;
 mod record;
+mod socket;
+mod tls;
 
-use std::convert::Infallible;
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hyper::server::conn::http1;
-use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpListener, TcpStream};
+use ipnet::IpNet;
+use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
 
 use crate::api::App;
 use dispatch::Dispatcher;
+pub use tls::Tls;
 
-const MAX_HEAD_BYTES: usize = 64 << 10;
-/// How long a stop waits for the requests in flight.
-const STOP_DEADLINE: Duration = Duration::from_secs(10);
-const LINGER: Duration = Duration::from_secs(2);
+pub struct Options {
+    pub limits: Limits,
+    pub tls: Option<Arc<Tls>>,
+    /// Those whose word on the client's address, scheme and host is believed.
+    pub proxies: Vec<IpNet>,
+    /// How each request's line in the log is written, if it gets one.
+    pub request_log: Option<log::Format>,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
     pub connections: u32,
+    /// Also for a TLS handshake, and for lying idle.
     pub header_timeout: Duration,
+    /// Also for a reply of which the client takes nothing.
     pub body_timeout: Duration,
-}
-
-/// The two ends of a connection.
-#[derive(Clone, Copy)]
-struct Ends {
-    peer: SocketAddr,
-    local: SocketAddr,
+    /// How long a stop waits for the requests in flight.
+    pub stop_timeout: Duration,
 }
 
 /// Serves until `stop` completes, and then lets the requests in flight finish.
 pub async fn serve(
     app: Arc<App>,
     listener: TcpListener,
-    limits: Limits,
+    options: Options,
     stop: impl Future<Output = ()>,
 ) {
-    let dispatcher = Arc::new(Dispatcher::new(app, limits));
+    let limits = options.limits;
+    let dispatcher = Arc::new(Dispatcher::new(app, options));
     let places = Arc::new(Semaphore::new(limits.connections as usize));
     let (stopping, _) = watch::channel(());
     let accept = async {
@@ -53,9 +56,11 @@ pub async fn serve(
         while let Ok(place) = places.clone().acquire_owned().await {
             match listener.accept().await {
                 Ok((stream, peer)) => {
-                    let connection =
-                        converse(dispatcher.clone(), stream, peer, limits, stopping.subscribe());
-                    tokio::spawn(async move { (connection.await, drop(place)) });
+                    let (dispatcher, stopping) = (dispatcher.clone(), stopping.subscribe());
+                    tokio::spawn(async move {
+                        connection::serve(&dispatcher, stream, peer, stopping).await;
+                        drop(place);
+                    });
                 }
                 Err(cause) => {
                     tracing::warn!("cannot accept a connection: {cause}");
@@ -67,49 +72,7 @@ pub async fn serve(
     tokio::select! { () = accept => {}, () = stop => {} }
     drop(listener);
     stopping.send_replace(());
-    if tokio::time::timeout(STOP_DEADLINE, stopping.closed()).await.is_err() {
+    if tokio::time::timeout(limits.stop_timeout, stopping.closed()).await.is_err() {
         tracing::warn!("stopping with {} requests unfinished", stopping.receiver_count());
     }
-}
-
-async fn converse(
-    dispatcher: Arc<Dispatcher>,
-    mut stream: TcpStream,
-    peer: SocketAddr,
-    limits: Limits,
-    mut stopping: watch::Receiver<()>,
-) {
-    let Ok(local) = stream.local_addr() else { return };
-    stream.set_nodelay(true).ok();
-    let dispatcher = &dispatcher;
-    let service = service_fn(|request| async move {
-        Ok::<_, Infallible>(dispatcher.answer(request, Ends { peer, local }).await)
-    });
-    let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new())
-        .header_read_timeout(limits.header_timeout)
-        .max_header_size(MAX_HEAD_BYTES);
-    // Some scripts close their sending half as soon as the request is out.
-    http.half_close(true).title_case_headers(true);
-    {
-        let mut connection =
-            std::pin::pin!(http.serve_connection(TokioIo::new(&mut stream), service));
-        tokio::select! {
-            biased;
-            _ = connection.as_mut() => {}
-            _ = stopping.changed() => {
-                connection.as_mut().graceful_shutdown();
-                connection.await.ok();
-            }
-        }
-    }
-    drop(stopping);
-    tokio::time::timeout(LINGER, linger(stream)).await.ok();
-}
-
-/// Closing with input unread resets the connection, and the client would lose our refusal.
-async fn linger(mut stream: TcpStream) {
-    stream.shutdown().await.ok();
-    let mut unread = vec![0; 16 << 10];
-    while stream.read(&mut unread).await.is_ok_and(|length| length > 0) {}
 }

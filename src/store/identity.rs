@@ -54,7 +54,7 @@ impl Identity {
                     Ok(identity)
                 }
             }
-        })
+        })?
     }
 
     /// Refuses any environment but the one that made the store.

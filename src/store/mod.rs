@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::de::DeserializeOwned;
 
@@ -145,6 +146,8 @@ pub trait Snapshots: Backend {
 pub struct Store {
     backend: Arc<dyn Snapshots>,
     identity: Arc<Identity>,
+    /// A write has failed, and no probe has written since.
+    in_doubt: Arc<AtomicBool>,
 }
 
 impl Store {
@@ -170,7 +173,7 @@ impl Store {
 
     fn on(backend: Arc<dyn Snapshots>, environment: Option<Environment>) -> Result<Self> {
         let identity = Arc::new(Identity::establish(backend.as_ref(), environment)?);
-        Ok(Self { backend, identity })
+        Ok(Self { backend, identity, in_doubt: Arc::default() })
     }
 
     pub fn identity(&self) -> &Identity {
@@ -188,6 +191,20 @@ impl Store {
         work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         transaction::run(self.backend.as_ref(), work)
+            .inspect_err(|_| self.in_doubt.store(true, Ordering::Relaxed))?
+    }
+
+    /// Whether the store works. It writes only after a failed write, since a sound store should not
+    /// be kept busy by those who ask, nor they be kept waiting by a long transaction.
+    pub fn probe(&self) -> Result<()> {
+        if self.in_doubt.load(Ordering::Relaxed) {
+            self.transact(|transaction| {
+                transaction.remove(Table::Meta, b"probe");
+                Ok::<_, Error>(())
+            })?;
+            self.in_doubt.store(false, Ordering::Relaxed);
+        }
+        self.get(Table::Meta, b"format").map(drop)
     }
 }
 

@@ -16,10 +16,11 @@ pub struct Transaction<'a> {
     pub(super) change: Change,
 }
 
+/// The outer error is the backend's, and the inner one is the work's.
 pub(super) fn run<T, E: From<Error>>(
     backend: &dyn Backend,
     work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
-) -> Result<T, E> {
+) -> Result<Result<T, E>> {
     let (mut work, mut outcome) = (Some(work), None);
     backend.write(&mut |committed| {
         let mut transaction =
@@ -31,7 +32,7 @@ pub(super) fn run<T, E: From<Error>>(
         });
         if matches!(outcome, Some(Ok(_))) { transaction.writes } else { Writes::new() }
     })?;
-    outcome.expect("a backend that reports success has run the work")
+    Ok(outcome.expect("a backend that reports success has run the work"))
 }
 
 impl Transaction<'_> {

@@ -6,7 +6,8 @@ use compact_str::CompactString;
 use hyper::StatusCode;
 use uuid::Uuid;
 
-use crate::api::{App, Note, Request, Response};
+use crate::api::stand_in::faults::{self, Failure};
+use crate::api::{App, BUILD_STATUSES, Note, Request, Response};
 use crate::auth::{Caller, Credentials, Denied};
 use crate::catalog::{Actor, Double, Refusal, Update, Updated};
 use crate::marc::xml::MARCXCHANGE;
@@ -65,11 +66,11 @@ impl Bibliographic {
     }
 }
 
-const INVALID_SCHEMA: &str = "failed_invalid_schema";
-const INVALID_RECORD_SCHEMA: &str = "failed_invalid_record_schema";
-const INVALID_RECORD_PACKING: &str = "failed_invalid_record_packing";
-const NO_NUMBER: &str = "failed_update_internal_error";
-const INTERNAL_ERROR: &str = "failed_internal_error";
+const INVALID_SCHEMA: &str = BUILD_STATUSES[1];
+const INVALID_RECORD_SCHEMA: &str = BUILD_STATUSES[2];
+const INVALID_RECORD_PACKING: &str = BUILD_STATUSES[3];
+const NO_NUMBER: &str = BUILD_STATUSES[4];
+const INTERNAL_ERROR: &str = BUILD_STATUSES[5];
 
 pub enum BuildFailure {
     /// One of the contract's statuses, and the reason.
@@ -120,6 +121,16 @@ impl From<Denied> for BuildFailure {
     }
 }
 
+impl From<Failure> for BuildFailure {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::BuildStatus(status) => Self::Status(status, failure.to_string()),
+            Failure::ExpiredSession => Self::Login(format!("Authentication error: {failure}")),
+            _ => Refusal::Maintenance.into(),
+        }
+    }
+}
+
 pub fn build(
     app: &App,
     request: &Request,
@@ -138,6 +149,7 @@ pub fn build(
         })?,
     };
     note.library = Some(library.clone());
+    faults::strike(app, request, note, Some(schema))?;
     let schema = app.catalog.schema(schema)?;
     note.schema = Some(schema.name.as_str().into());
     let record = sent.map(Bibliographic::into_record).transpose()?.flatten();
@@ -194,6 +206,19 @@ impl From<Refusal> for Verdict {
     }
 }
 
+impl From<Failure> for Verdict {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::ExpiredSession => Self::failed(
+                Severity::Error,
+                "authentication",
+                format!("Authentication error: {failure}"),
+            ),
+            _ => Refusal::Maintenance.into(),
+        }
+    }
+}
+
 fn log_in(
     app: &App,
     request: &Request,
@@ -237,6 +262,7 @@ pub fn get_schemas(
     note: &mut Note,
 ) -> Result<Vec<(String, String)>, Verdict> {
     let library = log_in(app, request, login, note)?.library;
+    faults::strike(app, request, note, None)?;
     let schemas = app.catalog.schemas_for(&library);
     if schemas.is_empty() {
         return Err(Verdict::failed(
@@ -274,6 +300,7 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
         update.check_sanity()?;
         let caller = log_in(app, request, call.login.as_ref(), note)?;
         note.schema = Some(call.schema);
+        faults::strike(app, request, note, note.schema.as_deref())?;
         Ok(match app.catalog.update(Actor { caller: &caller, door: Door::Soap }, update)? {
             Updated::Accepted(messages) => Verdict { ok: true, messages, ..Verdict::default() },
             Updated::Doubles { doubles, key, findings } => {

@@ -6,6 +6,7 @@ use hyper::StatusCode;
 
 use super::reply::{self, Reply};
 use crate::api::access::{self, Forgery};
+use crate::api::stand_in::faults::{self, Failure};
 use crate::api::{App, Note, Params, Request, Response};
 use crate::auth::{Caller, Credentials, Denied, SessionKind, SessionState};
 use crate::catalog::Actor;
@@ -102,6 +103,25 @@ fn standing(
     Ok(Standing::In(caller, Some(id)))
 }
 
+/// Lets a fault that was ordered through the test controls overrule the standing.
+fn unless_struck(
+    app: &App,
+    request: &Request,
+    params: &Params,
+    note: &mut Note,
+    standing: Standing,
+) -> Standing {
+    if let Standing::In(caller, _) = &standing {
+        note.library = Some(caller.library.clone());
+    }
+    let schema = params.get("schema").or_else(|| params.get("frameworkcode"));
+    match faults::strike(app, request, note, schema.as_deref()) {
+        Ok(()) => standing,
+        Err(Failure::ExpiredSession) => Standing::Out("expired"),
+        Err(_) => Standing::Out("maintenance"),
+    }
+}
+
 fn without_login_fields(
     app: &App,
     request: &Request,
@@ -145,9 +165,10 @@ fn with_cookie_and_token(
 pub fn authentication(app: &App, request: &Request) -> Response {
     let mut note = Note { operation: "authentication", ..Note::default() };
     let params = request.form();
-    let (status, session) = match standing(app, request, &params, true) {
-        Ok(Standing::In(caller, started)) => {
-            note.library = Some(caller.library);
+    let standing = standing(app, request, &params, true)
+        .map(|standing| unless_struck(app, request, &params, &mut note, standing));
+    let (status, session) = match standing {
+        Ok(Standing::In(_, started)) => {
             ("ok", started.or_else(|| access::session_id(request).map(Into::into)))
         }
         Ok(Standing::Out(status)) => {
@@ -178,14 +199,11 @@ pub fn guarded(
 ) -> Response {
     let mut note = Note { operation, ..Note::default() };
     let params = request.form();
-    let response = match standing(
-        app,
-        request,
-        &params,
-        matches!(operation, "bib_profile" | "validate_bib"),
-    ) {
+    let standing =
+        standing(app, request, &params, matches!(operation, "bib_profile" | "validate_bib"))
+            .map(|standing| unless_struck(app, request, &params, &mut note, standing));
+    let response = match standing {
         Ok(Standing::In(caller, started)) => {
-            note.library = Some(caller.library.clone());
             let response = handle(&Call {
                 app,
                 request,

@@ -1,6 +1,8 @@
+mod signals;
+
 use std::io::{ErrorKind, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,18 +10,17 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail};
 use clap::value_parser;
 use tokio::net::{TcpListener, TcpSocket};
-use tokio::signal::unix::{SignalKind, signal};
 use tracing::level_filters::LevelFilter;
 
-use super::config::Config;
+use super::config::{Config, Network};
+use super::control;
 use super::schema::SchemaFolders;
 use super::site::{Site, StoreFlags};
-use super::{control, logging};
 use crate::api::{BUILD_PATH, Settings, UPDATE_PATH};
 use crate::catalog::Policy;
 use crate::faust::NumberRange;
 use crate::schema::Schemas;
-use crate::server::{self, Limits};
+use crate::server::{self, Limits, Options, Tls, log};
 use crate::store::{Environment, Store};
 
 const DRAW_LIMIT: u32 = 10_000;
@@ -53,6 +54,18 @@ pub struct Args {
     /// The address that clients use, when a proxy stands in front
     #[arg(long, value_name = "URL", value_parser = public_url)]
     public_url: Option<String>,
+    /// A proxy, or a network of them, whose Forwarded and X-Forwarded-* headers count. May be repeated
+    #[arg(long, value_name = "NETWORK", value_parser = |text: &str| Network::try_from(text.to_owned()))]
+    trusted_proxy: Vec<Network>,
+    /// Speak TLS, with this certificate and its chain in PEM. SIGHUP reads it again
+    #[arg(long, value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// The certificate's private key in PEM
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// Switch on the controls under /_test/ in staging, for admins. In test they are always on
+    #[arg(long)]
+    test_controls: bool,
     /// Answer `maintenance` at /svc/, and refuse saves at every door
     #[arg(long)]
     maintenance: bool,
@@ -68,12 +81,15 @@ pub struct Args {
     /// How long a connection may take to send a request's headers, or lie idle
     #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = value_parser!(u32).range(1..))]
     header_timeout: u32,
-    /// How long a request's body may take to arrive
+    /// How long a request's body may take to arrive, or a reply may lie unread
     #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
     body_timeout: u32,
+    /// How long a stop waits for the requests in flight
+    #[arg(long, value_name = "SECONDS", default_value_t = 10)]
+    stop_timeout: u32,
     /// How the log on standard error is written
     #[arg(long, default_value = "text")]
-    log_format: logging::Format,
+    log_format: log::Format,
     /// One of off, error, warn and info. At info, each request is a line
     #[arg(long, value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
@@ -82,21 +98,25 @@ pub struct Args {
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let environment = args.check()?;
     let site = args.site(environment, config)?;
-    let _log = logging::start(args.log_format, args.log_level);
+    let options = args.options()?;
+    let _log = log::start(args.log_format, args.log_level);
     let runtime = tokio::runtime::Runtime::new()?;
     let entered = runtime.enter();
     // Before the store is opened, so that a start that fails leaves nothing behind.
     let listener = bind(args.listen)?;
-    let stop = stop_signal()?;
+    let (stop, hangups) = (signals::stop()?, signals::Hangups::catch()?);
     let (store, folder, place) = args.open_store(environment)?;
     let app = Arc::new(site.open(store)?);
     if let Some(folder) = folder {
         runtime.spawn(control::Listener::bind(folder)?.serve(app.clone()));
     }
-    announce(environment, listener.local_addr()?, args.public_url.as_deref(), &place);
+    runtime.spawn(hangups.reload(app.clone(), args.folders.schemas.clone(), options.tls.clone()));
+    let scheme = if options.tls.is_some() { "https" } else { "http" };
+    let own = format!("{scheme}://{}", listener.local_addr()?);
+    announce(environment, &own, args.public_url.as_deref(), &place);
     drop(entered);
 
-    runtime.block_on(server::serve(app.clone(), listener, args.limits(), stop));
+    runtime.block_on(server::serve(app.clone(), listener, options, stop));
     runtime.shutdown_timeout(Duration::from_secs(1));
     app.catalog
         .roll()
@@ -114,6 +134,9 @@ impl Args {
                 "{} can be reached from other machines, and test has well-known logins; state --environment to listen there",
                 self.listen
             );
+        }
+        if environment == Environment::Production && self.test_controls {
+            bail!("production has no test controls; leave out --test-controls");
         }
         if environment != Environment::Test {
             if self.ephemeral {
@@ -168,8 +191,20 @@ impl Args {
             settings: Settings {
                 public_url: self.public_url.clone(),
                 item_types: config.item_types(),
+                test_controls: self.test_controls || environment == Environment::Test,
             },
             session_idle: seconds(self.session_timeout),
+        })
+    }
+
+    fn options(&self) -> Result<Options> {
+        let files = self.tls_cert.as_deref().zip(self.tls_key.as_deref());
+        let tls = files.map(|(certificate, key)| Tls::load(certificate, key)).transpose()?;
+        Ok(Options {
+            limits: self.limits(),
+            tls: tls.map(Arc::new),
+            proxies: self.trusted_proxy.iter().map(|network| network.0).collect(),
+            request_log: (self.log_level >= LevelFilter::INFO).then_some(self.log_format),
         })
     }
 
@@ -180,6 +215,7 @@ impl Args {
             connections: files.saturating_sub(SPARE_FILES).max(1) as u32,
             header_timeout: seconds(self.header_timeout),
             body_timeout: seconds(self.body_timeout),
+            stop_timeout: seconds(self.stop_timeout),
         }
     }
 }
@@ -216,21 +252,8 @@ fn bind(address: SocketAddr) -> Result<TcpListener> {
     })
 }
 
-/// Listens from now on, so that a signal during the start is a clean stop too.
-fn stop_signal() -> Result<impl Future<Output = ()>> {
-    const FILE_TOO_LARGE: i32 = 25;
-    // Caught, so that a write past `ulimit -f` fails as on a full disk, and does not kill the server.
-    drop(signal(SignalKind::from_raw(FILE_TOO_LARGE))?);
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
-    })
-}
-
-fn announce(environment: Environment, address: SocketAddr, public_url: Option<&str>, place: &str) {
-    let own = format!("http://{address}");
-    let base = public_url.unwrap_or(&own);
+fn announce(environment: Environment, own: &str, public_url: Option<&str>, place: &str) {
+    let base = public_url.unwrap_or(own);
     let lines = format!(
         "marcsmith is serving the {environment} environment on {own} with its data {place}\n  \
          build WSDL   {base}{BUILD_PATH}?wsdl\n  \

@@ -42,6 +42,10 @@ pub fn start(format: Format, level: LevelFilter) -> Log {
         Format::Text => subscriber.with(lines).init(),
         Format::Json => subscriber.with(lines.json().flatten_event(true)).init(),
     }
+    // The default message would break a JSON log.
+    std::panic::set_hook(Box::new(|panic| {
+        tracing::error!("{}", panic.to_string().replace('\n', " "));
+    }));
     std::thread::spawn(|| {
         loop {
             ARRIVED.wait_while(&mut WAITING.lock(), |waiting| waiting.lines.is_empty());
@@ -77,17 +81,22 @@ fn write_out() {
     }
 }
 
+/// Adds a whole line, or leaves it out if too much is waiting.
+pub(super) fn queue(line: &[u8]) {
+    let mut waiting = WAITING.lock();
+    if waiting.lines.len() < MOST_WAITING_BYTES {
+        waiting.lines.extend_from_slice(line);
+        ARRIVED.notify_one();
+    } else {
+        waiting.dropped += 1;
+    }
+}
+
 struct Queue;
 
 impl Write for Queue {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        let mut waiting = WAITING.lock();
-        if waiting.lines.len() < MOST_WAITING_BYTES {
-            waiting.lines.extend_from_slice(line);
-            ARRIVED.notify_one();
-        } else {
-            waiting.dropped += 1;
-        }
+        queue(line);
         Ok(line.len())
     }
 

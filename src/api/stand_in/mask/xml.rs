@@ -1,0 +1,89 @@
+//! Masks XML in place, so that the rest stays to the letter as it was sent. The project's own reader
+//! would not do: a request that it refuses is the one that somebody wants to look at.
+
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+
+use super::names::{is_mentioned, is_secret};
+use super::{LEFT_OUT, MASK, Shown, prose};
+
+pub fn masked(text: &str) -> Shown {
+    if !is_mentioned(text) {
+        return Shown::all(text.into());
+    }
+    let mut out = String::new();
+    if copy(text, &mut out).is_none() {
+        out.push_str(LEFT_OUT);
+    }
+    let is_sound = crate::xml::Reader::open(text)
+        .and_then(|(mut reader, _)| reader.skip().and_then(|()| reader.finish()));
+    Shown { garbled: is_sound.is_err(), ..Shown::all(out) }
+}
+
+/// Gives up at the first thing that makes it doubtful where a secret ends.
+fn copy(text: &str, out: &mut String) -> Option<()> {
+    let mut reader = Reader::from_str(text);
+    // Where the content starts that has not been copied. It is judged as a whole, since an escaped
+    // document comes in many pieces.
+    let mut content = 0;
+    loop {
+        let start = reader.buffer_position() as usize;
+        let event = reader.read_event().ok()?;
+        let markup = text.get(start..reader.buffer_position() as usize)?;
+        if !matches!(event, Event::Start(_) | Event::Empty(_) | Event::End(_) | Event::Eof) {
+            // The entities of a DOCTYPE may hold anything.
+            if matches!(event, Event::DocType(_)) {
+                return None;
+            }
+            continue;
+        }
+        let shown = prose(&text[content..start]);
+        out.push_str(&shown);
+        // A tag that has lost its "<" leaves the secret as loose text, which may go on after this.
+        if shown.ends_with(LEFT_OUT) && !matches!(event, Event::End(_)) {
+            return None;
+        }
+        match &event {
+            Event::Start(tag) | Event::Empty(tag) => {
+                let name = tag.name();
+                let name: &str = name.as_ref();
+                if !name.chars().all(|sign| sign.is_alphanumeric() || "_-.:".contains(sign)) {
+                    return None;
+                }
+                let has_secret = has_secret_attribute(tag)?;
+                let opens = matches!(event, Event::Start(_));
+                if has_secret {
+                    out.extend(["<", name, " ", MASK, if opens { ">" } else { "/>" }]);
+                } else {
+                    out.push_str(markup);
+                }
+                let is_named = tag.attributes().flatten().any(|it| is_secret_label(&it));
+                if opens && (is_named || is_secret(tag.local_name().as_ref())) {
+                    let inside = reader.read_to_end(tag.name()).ok()?;
+                    out.extend([if inside.is_empty() { "" } else { MASK }, "</", name, ">"]);
+                }
+            }
+            Event::End(_) => out.push_str(markup),
+            _ => return Some(()),
+        }
+        content = reader.buffer_position() as usize;
+    }
+}
+
+fn has_secret_attribute(tag: &BytesStart<'_>) -> Option<bool> {
+    let mut found = false;
+    for attribute in tag.attributes() {
+        let attribute = attribute.ok()?;
+        let is_declaration = attribute.key.as_namespace_binding().is_some();
+        found |= !is_declaration
+            && (is_secret(attribute.key.as_ref())
+                || is_secret_label(&attribute)
+                || prose(&attribute.value) != attribute.value);
+    }
+    Some(found)
+}
+
+/// As in `<property name="password">`.
+fn is_secret_label(attribute: &quick_xml::events::attributes::Attribute<'_>) -> bool {
+    matches!(attribute.key.as_ref(), "name" | "key") && is_secret(&attribute.value)
+}

@@ -1,0 +1,79 @@
+//! What the server keeps while it stands in for the real services in somebody's tests: failures on
+//! demand, a journal of calls, and a way back to the start. `production` has none of it.
+
+pub mod faults;
+pub mod journal;
+mod mask;
+
+use hyper::StatusCode;
+
+use super::{App, Request, access};
+use crate::auth::{Caller, Denied, Role, SessionState};
+use crate::store::Environment;
+use faults::Faults;
+use journal::Journal;
+
+#[derive(Default)]
+pub struct StandIn {
+    pub faults: Faults,
+    pub journal: Journal,
+}
+
+/// Why a request may not use the controls.
+#[derive(Debug, thiserror::Error)]
+pub enum Barred {
+    #[error("there is nothing at this address")]
+    Absent,
+    #[error("the test controls obey no request from another site's page")]
+    CrossSite,
+    #[error("the test controls need an admin's login")]
+    NoLogin,
+    #[error("the test controls are for admins, and {0} is not one")]
+    NotAdmin(Caller),
+    #[error(transparent)]
+    Forged(#[from] access::Forgery),
+    #[error(transparent)]
+    Denied(#[from] Denied),
+}
+
+impl Barred {
+    pub fn status(&self) -> StatusCode {
+        match self {
+            Self::Absent => StatusCode::NOT_FOUND,
+            Self::CrossSite | Self::NotAdmin(_) | Self::Forged(_) => StatusCode::FORBIDDEN,
+            Self::NoLogin | Self::Denied(Denied::Wrong) => StatusCode::UNAUTHORIZED,
+            Self::Denied(Denied::Busy) => StatusCode::TOO_MANY_REQUESTS,
+            Self::Denied(Denied::Store(_)) => StatusCode::SERVICE_UNAVAILABLE,
+        }
+    }
+}
+
+/// The one rule for who may use the controls, or see the journal: in `test` anybody, in `staging`
+/// an admin, and never a page on another site.
+pub fn admit<'a>(app: &'a App, request: &Request) -> Result<&'a StandIn, Barred> {
+    let stand_in = app.stand_in.as_ref().ok_or(Barred::Absent)?;
+    if access::is_cross_site(app, request) {
+        return Err(Barred::CrossSite);
+    }
+    if app.catalog.store().identity().environment == Environment::Test {
+        return Ok(stand_in);
+    }
+    match caller(app, request)? {
+        Caller { role: Role::Admin, .. } => Ok(stand_in),
+        other => Err(Barred::NotAdmin(other)),
+    }
+}
+
+fn caller(app: &App, request: &Request) -> Result<Caller, Barred> {
+    if let Some(login) = access::basic_login(app, request) {
+        return Ok(app.auth.check(&login, request.peer)?);
+    }
+    let id = access::session_id(request).ok_or(Barred::NoLogin)?;
+    let SessionState::Live(caller, kind) = app.auth.session(id).map_err(Denied::Store)? else {
+        return Err(Barred::NoLogin);
+    };
+    if !request.only_reads() {
+        access::check_cookie_write(app, request, &request.form(), kind)?;
+    }
+    Ok(caller)
+}

@@ -1,0 +1,6 @@
+//! What an operator relies on.
+
+mod monitoring;
+mod proxies;
+mod signals;
+mod tls;

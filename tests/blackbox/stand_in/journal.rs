@@ -1,0 +1,97 @@
+//! The journal of requests and replies.
+
+use super::list;
+use crate::support::soap::{self, UPDATE_PATH};
+use crate::support::{Server, assert_contains};
+
+fn tracked(id: &str) -> String {
+    soap::build("bog", "")
+        .replace("</buildRequest>", &format!("<trackingId>{id}</trackingId></buildRequest>"))
+}
+
+#[test]
+fn it_shows_calls_by_operation_and_tracking_id() {
+    let server = Server::start();
+    let reply = server.build(tracked("første")).send();
+    server.build(tracked("anden")).send();
+    server.get("/svc/bib/7").header("X-Tracking-Id", "anden").send().is(403);
+    for aside in ["/healthz", "/metrics", "/_test/faults", "/"] {
+        server.get(aside).send().is(200);
+    }
+    let ids = |query: &str| -> Vec<_> {
+        let entries = list(&server, &format!("/_test/requests?{query}"));
+        entries.iter().map(|entry| entry["id"].as_u64().unwrap()).collect()
+    };
+    assert_eq!(ids(""), [1, 2, 3]);
+    assert_eq!(ids("operation=build"), [1, 2]);
+    assert_eq!(ids("trackingId=anden"), [2, 3]);
+    assert_eq!(ids("trackingId=anden&operation=bib"), [3]);
+    assert_eq!(ids("operation=build&limit=1"), [2]);
+    let entry = &list(&server, "/_test/requests?trackingId=f%C3%B8rste")[0];
+    assert_eq!(entry["request"]["body"], tracked("første"));
+    assert_eq!(entry["reply"]["body"], reply.body);
+    assert_eq!((&entry["schema"], &entry["status"]), (&"bog".into(), &200.into()));
+    server.get("/_test/requests?trackingid=x").send().is(400);
+    server.call("DELETE", "/_test/requests").send().is(204);
+    assert!(ids("").is_empty());
+}
+
+#[test]
+fn no_password_or_token_reaches_it() {
+    const LOGIN: (&str, &str) = ("710100/own", "Zebra9-hemmelig");
+    let server = Server::start();
+    server
+        .run(&["user", "add", LOGIN.0, "--role=reader", "--password-stdin"], LOGIN.1.as_bytes())
+        .ok();
+    let envelope = soap::get_schemas(LOGIN);
+    let utf16: Vec<_> = envelope.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    server.post(UPDATE_PATH).xml(&envelope).send().accepted();
+    server.post(UPDATE_PATH).xml(utf16).send().accepted();
+    server.post(UPDATE_PATH).xml(envelope.replace(LOGIN.1, "a&Zebra9;b")).send().is(500);
+    server.post(UPDATE_PATH).xml(envelope.replace(LOGIN.1, "a<Zebra9>b")).send().is(500);
+    server.post(UPDATE_PATH).xml(&envelope[..envelope.find("-hemmelig").unwrap()]).send().is(500);
+    let json =
+        format!(r#"{{"authenticationDTO": {{"groupId": "710100", "password": "{}"}}}}"#, LOGIN.1);
+    server
+        .post("/UpdateService/rest/api/v1/updateservice/getschemas")
+        .body("application/json", json)
+        .send();
+    server.get(&format!("/svc/bib_profile?userid={}&password={}", LOGIN.0, LOGIN.1)).send().is(200);
+    let login = server
+        .post("/svc/authentication")
+        .form(&[("userid", LOGIN.0), ("password", LOGIN.1)])
+        .send();
+    let (cookie, token) = (login.cookie(), login.header("csrf-token").unwrap());
+    server
+        .get("/svc/bib_profile")
+        .basic(LOGIN)
+        .header("Cookie", &cookie)
+        .header("CSRF-Token", token)
+        .send();
+
+    let journal = server.get("/_test/requests").send();
+    assert_eq!(journal.json().as_array().unwrap().len(), 9);
+    let basic = "NzEwMTAwL293bj";
+    for secret in ["Zebra9", "Z\\u0000e", basic, &cookie["CGISESSID=".len()..], &token[..32]] {
+        assert!(!journal.body.contains(secret), "{secret} is in {}", journal.body);
+    }
+    assert_eq!(journal.json()[1]["request"]["body"], envelope.replace(LOGIN.1, "***"));
+    assert_contains(&journal.body, "Basic ***");
+}
+
+#[test]
+fn it_is_bounded_by_entries_and_by_bytes() {
+    let server = Server::with(&["--log-level=warn"]);
+    for _ in 0..1005 {
+        server.get("/nothing").send();
+    }
+    let entries = list(&server, "/_test/requests");
+    assert_eq!((entries.len(), &entries[0]["id"]), (1000, &6.into()));
+    for _ in 0..70 {
+        server.post("/svc/new_bib").xml(" ".repeat(100_000)).send();
+    }
+    let entries = list(&server, "/_test/requests");
+    assert!((30..64).contains(&entries.len()), "{}", entries.len());
+    let request = &entries[0]["request"];
+    assert_eq!((&request["bytes"], &request["whole"]), (&100_000.into(), &false.into()));
+}
