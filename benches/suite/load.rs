@@ -1,0 +1,96 @@
+//! Load from `wrk`, on one thread.
+
+use std::fmt;
+use std::process::Command;
+
+use crate::table::median;
+
+pub const ROUNDS: usize = 5;
+const REPORT: &str = r#"
+done = function(summary, latency)
+  local e = summary.errors
+  print("result", summary.requests / summary.duration * 1e6, latency:percentile(99) / 1000,
+        e.connect + e.read + e.write + e.status + e.timeout)
+end"#;
+
+#[derive(Clone, Copy)]
+pub struct Rate {
+    pub per_second: f64,
+    pub p99_ms: f64,
+}
+
+impl fmt::Display for Rate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:.0}/s, p99 {:.1} ms", self.per_second, self.p99_ms)
+    }
+}
+
+#[derive(Clone)]
+pub struct Load {
+    url: String,
+    connections: usize,
+    seconds: u32,
+    header: Option<&'static str>,
+    script: String,
+}
+
+impl Load {
+    pub fn get(url: String, connections: usize) -> Self {
+        Self { url, connections, seconds: 2, header: None, script: String::new() }
+    }
+
+    pub fn post(url: String, connections: usize, xml: &str) -> Self {
+        let script = format!(
+            "wrk.method = 'POST'\nwrk.headers['Content-Type'] = 'text/xml'\nwrk.body = [==[{xml}]==]"
+        );
+        Self { script, ..Self::get(url, connections) }
+    }
+
+    /// Each request goes to the path that this Lua expression gives.
+    pub fn paths(self, expression: &str) -> Self {
+        Self {
+            script: format!("request = function() return wrk.format(nil, {expression}) end"),
+            ..self
+        }
+    }
+
+    pub fn header(self, header: &'static str) -> Self {
+        Self { header: Some(header), ..self }
+    }
+
+    pub fn seconds(self, seconds: u32) -> Self {
+        Self { seconds, ..self }
+    }
+
+    /// Any failed request fails the benchmark.
+    pub fn run(&self) -> Rate {
+        let script = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&script, [&self.script, REPORT].concat()).unwrap();
+        let mut wrk = Command::new("wrk");
+        wrk.args([
+            "-t1",
+            "--timeout=20s",
+            &format!("-c{}", self.connections),
+            &format!("-d{}s", self.seconds),
+        ]);
+        wrk.args(self.header.iter().flat_map(|header| ["-H", header]))
+            .arg("-s")
+            .arg(script.path())
+            .arg(&self.url);
+        let output = String::from_utf8(wrk.output().expect("wrk is not installed").stdout).unwrap();
+        let figures = output.rsplit("result").next().unwrap().split_whitespace().map(str::parse);
+        match figures.collect::<Result<Vec<f64>, _>>().as_deref() {
+            Ok(&[per_second, p99_ms, 0.0]) => Rate { per_second, p99_ms },
+            _ => panic!("{output}"),
+        }
+    }
+}
+
+/// Runs the contenders by turns, so that all meet the same noise, and gives each one's medians.
+pub fn by_turns<const N: usize>(contenders: [&dyn Fn() -> Rate; N]) -> [Rate; N] {
+    let rounds: Vec<_> = (0..ROUNDS).map(|_| contenders.map(|run| run())).collect();
+    std::array::from_fn(|side| Rate {
+        per_second: median(rounds.iter().map(|round| round[side].per_second)),
+        p99_ms: median(rounds.iter().map(|round| round[side].p99_ms)),
+    })
+}
