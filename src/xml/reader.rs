@@ -2,6 +2,7 @@
 //! characters, no DOCTYPE, bounded depth, and errors with a line and a column.
 
 use std::borrow::Cow;
+use std::io::BufRead;
 
 use quick_xml::XmlVersion;
 use quick_xml::events::attributes::Attributes;
@@ -42,8 +43,6 @@ impl Error {
 pub struct Element<'a> {
     /// Empty for no namespace.
     pub namespace: Cow<'a, str>,
-    /// Empty for no prefix.
-    pub prefix: &'a str,
     pub name: &'a str,
 }
 
@@ -132,6 +131,7 @@ impl<'a> Reader<'a> {
     /// The next child element, or `None` at the parent's end. Text among the children is an error.
     pub fn child(&mut self) -> Result<Option<Element<'a>>, Error> {
         loop {
+            self.skip_spaces();
             match self.next()? {
                 Node::Start(element) => return Ok(Some(element)),
                 Node::End => return Ok(None),
@@ -196,7 +196,9 @@ impl<'a> Reader<'a> {
 
     /// The namespace that a prefix stands for here.
     pub fn namespace_of(&self, prefix: &str) -> Option<Cow<'a, str>> {
-        match self.bindings.iter().rfind(|binding| binding.prefix == prefix) {
+        // Comparing two empty strings with `==` is a slow case of memcmp, and the usual one here.
+        let is_it = |other: &str| if prefix.is_empty() { other.is_empty() } else { other == prefix };
+        match self.bindings.iter().rfind(|binding| is_it(binding.prefix)) {
             Some(binding) => Some(binding.namespace.clone()),
             None if prefix.is_empty() => Some(Cow::Borrowed("")),
             None => (prefix == "xml").then_some(Cow::Borrowed(XML_NAMESPACE)),
@@ -221,6 +223,15 @@ impl<'a> Reader<'a> {
     /// An error at the latest tag or text.
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::at(self.source, self.offset, cause)
+    }
+
+    /// Indentation is half of a tidy document's events, and quicker to step over than to parse.
+    fn skip_spaces(&mut self) {
+        if !self.owes_end {
+            let mut rest = self.events.stream();
+            let spaces = rest.get_ref().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+            rest.consume(spaces);
+        }
     }
 
     fn outside_root(&mut self) -> Result<Option<Element<'a>>, Error> {
@@ -290,7 +301,7 @@ impl<'a> Reader<'a> {
             self.read_attributes(tag, written)?;
         }
         let namespace = self.declared(prefix, written)?;
-        Ok(Node::Start(Element { namespace, prefix, name }))
+        Ok(Node::Start(Element { namespace, name }))
     }
 
     fn read_attributes(&mut self, tag: &'a str, element: &str) -> Result<(), Error> {
