@@ -197,7 +197,8 @@ impl<'a> Reader<'a> {
     /// The namespace that a prefix stands for here.
     pub fn namespace_of(&self, prefix: &str) -> Option<Cow<'a, str>> {
         // Comparing two empty strings with `==` is a slow case of memcmp, and the usual one here.
-        let is_it = |other: &str| if prefix.is_empty() { other.is_empty() } else { other == prefix };
+        let is_it =
+            |other: &str| if prefix.is_empty() { other.is_empty() } else { other == prefix };
         match self.bindings.iter().rfind(|binding| is_it(binding.prefix)) {
             Some(binding) => Some(binding.namespace.clone()),
             None if prefix.is_empty() => Some(Cow::Borrowed("")),
@@ -229,7 +230,8 @@ impl<'a> Reader<'a> {
     fn skip_spaces(&mut self) {
         if !self.owes_end {
             let mut rest = self.events.stream();
-            let spaces = rest.get_ref().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+            let spaces =
+                rest.get_ref().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
             rest.consume(spaces);
         }
     }
