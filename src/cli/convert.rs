@@ -1,13 +1,14 @@
 //! `marcsmith convert`: records from files in any format to standard output in one.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Context;
 
 use super::input::{self, Input, Progress, Report};
-use crate::marc::{Format, ReadOptions, WriteError, Writer};
+use super::spool::Spool;
+use crate::marc::{Format, ReadOptions, Writer};
 
 const CANNOT_WRITE: &str = "cannot write to standard output";
 const EXAMPLES: &str = "\
@@ -35,15 +36,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let paths = args.input.paths()?;
     let progress = Progress::new(!io::stdout().is_terminal());
     let mut report = Report::new(progress.clone());
-    let mut writer = Writer::new(io::stdout().lock(), args.to);
+    let mut spool = Spool::new(Writer::new(io::stdout(), args.to))?;
     let converted = paths.into_iter().try_for_each(|path| {
-        convert(path, args.input.options(), &progress, &mut report, &mut writer)
+        convert(path, args.input.options(), &progress, &mut report, &mut spool)
     });
     progress.finish();
     // Even after a failure, the records so far are closed as a well-formed collection.
     let finished = match (&converted, report.records) {
         (Err(_), 0) => Ok(()),
-        _ => writer.finish().map(drop).context(CANNOT_WRITE),
+        _ => spool.finish().context(CANNOT_WRITE),
     };
     match converted.and(finished) {
         Ok(()) => Ok(report.close("converted")),
@@ -57,14 +58,12 @@ fn convert(
     options: ReadOptions,
     progress: &Progress,
     report: &mut Report<Progress>,
-    writer: &mut Writer<impl Write>,
+    spool: &mut Spool,
 ) -> anyhow::Result<()> {
-    report.read(&input::name(path), progress.open(path)?, options, |report, place, loaded| {
-        match writer.write(&loaded.record, loaded.flavour) {
-            Ok(()) => {}
-            Err(WriteError::Unwritable(cause)) => report.skip(place, cause),
-            Err(WriteError::Io(error)) => return Err(error).context(CANNOT_WRITE),
-        }
-        Ok(())
-    })
+    let file = input::name(path);
+    let read = report.read(&file, progress.open(path)?, options, |report, place, loaded| {
+        spool.push(place, loaded, report).context(CANNOT_WRITE)
+    });
+    // The records before a fault in the input are still written.
+    read.and(spool.drain(&file, report).context(CANNOT_WRITE))
 }

@@ -10,6 +10,7 @@ mod roll;
 mod schema;
 mod serve;
 mod site;
+mod spool;
 mod user;
 mod validate;
 

@@ -28,7 +28,7 @@ impl Flavour {
     pub(super) fn from_signs(subfields_in_001: bool, has: impl Fn(&str) -> bool) -> Self {
         if subfields_in_001 {
             Self::Danmarc2
-        } else if has("200") && !has("245") && !has("008") {
+        } else if !has("008") && !has("245") && has("200") {
             Self::Unimarc
         } else {
             Self::Marc21

@@ -75,6 +75,7 @@ impl Field {
         Self { tag, content }
     }
 
+    #[inline]
     pub fn data(
         tag: impl Into<Text>,
         indicators: impl Into<Text>,
@@ -100,6 +101,7 @@ impl Field {
     }
 
     /// The indicators as every format writes them: at least two, with blanks for those missing.
+    #[inline]
     pub(super) fn padded_indicators(&self) -> impl Iterator<Item = char> {
         let mut given = self.indicators().chars();
         let usual = [given.next().unwrap_or(' '), given.next().unwrap_or(' ')];

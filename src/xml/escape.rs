@@ -7,7 +7,7 @@ const NEEDS_CARE: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0;
     while byte < u8::MAX {
-        table[byte as usize] = matches!(byte, 0..b' ' | b'<' | b'>' | b'&' | b'"' | NONCHARACTER);
+        table[byte as usize] = needs_care(byte);
         byte += 1;
     }
     table
@@ -61,17 +61,24 @@ fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
     }
 }
 
-/// Tests eight bytes a step. What is left over is tested by overlapping the step before.
+/// Tests sixteen bytes a step, which the compiler vectorises. The last step overlaps the one before.
 #[inline(always)]
 fn is_all_plain(bytes: &[u8]) -> bool {
     let any =
-        |block: &[u8]| block.iter().fold(false, |any, byte| any | NEEDS_CARE[usize::from(*byte)]);
-    match bytes.last_chunk::<8>() {
-        Some(last) => {
-            !bytes.as_chunks::<8>().0.iter().fold(any(last), |found, block| found | any(block))
-        }
-        None => !any(bytes),
+        |block: &[u8; 16]| block.iter().fold(0, |any, byte| any | u8::from(needs_care(*byte))) != 0;
+    match bytes.last_chunk() {
+        Some(last) => !any(last) && !bytes.as_chunks().0.iter().any(any),
+        None => !bytes.iter().fold(false, |any, byte| any | NEEDS_CARE[usize::from(*byte)]),
     }
+}
+
+const fn needs_care(byte: u8) -> bool {
+    (byte < b' ')
+        | (byte == b'<')
+        | (byte == b'>')
+        | (byte == b'&')
+        | (byte == b'"')
+        | (byte == NONCHARACTER)
 }
 
 fn push_with_care(out: &mut String, text: &str, in_attribute: bool) {

@@ -36,6 +36,17 @@ fn the_format_is_detected_record_by_record() {
 }
 
 #[test]
+fn order_and_places_hold_in_a_long_file() {
+    let titles: Vec<_> = (1..=6000).map(|number| format!("{number:0100}")).collect();
+    let mut records: Vec<_> = titles.iter().map(|title| iso_titled('a', title)).collect();
+    let place = format!("record 2001 at byte {}: skipped", 2000 * records[0].len());
+    records.insert(2000, iso_titled('a', "t".repeat(10_000)));
+    let written = convert("iso2709", &[], records.concat());
+    assert!(written.code == 1 && written.stderr.contains(&place), "{}", written.stderr);
+    assert!(read(written.bytes).clean().titles() == titles);
+}
+
+#[test]
 fn a_stated_format_is_not_second_guessed() {
     let converted = read_with(&["--from", "iso2709"], xml_titled("One"));
     assert!(converted.skips("not an ISO 2709 record").records.is_empty());
@@ -74,6 +85,25 @@ fn a_broken_gzip_is_an_error_after_the_whole_records() {
     assert!(converted.messages.contains("cannot read standard input"), "{}", converted.messages);
     assert!(converted.records.len() > 1000);
     assert_eq!(converted.titles(), vec!["Whole"; converted.records.len()]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error() {
+    for count in [1, 20_000] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, iso_titled('a', "Again").repeat(count)).unwrap();
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        let output = command()
+            .args(["convert", "--to", "json"])
+            .arg(file.path())
+            .stdout(full)
+            .output()
+            .unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(message.contains("cannot write to standard output: No space left"), "{message}");
+    }
 }
 
 #[test]

@@ -152,7 +152,7 @@ fn parse_field(tag: Text, text: &str, geometry: Geometry, warnings: &mut Warning
     Field::data(tag, indicators, subfields)
 }
 
-#[inline]
+#[inline(always)]
 fn split_after(text: &str, characters: usize) -> (&str, &str) {
     if text.as_bytes().get(..characters).is_some_and(|start| start.iter().all(u8::is_ascii)) {
         return text.split_at(characters);
@@ -161,6 +161,7 @@ fn split_after(text: &str, characters: usize) -> (&str, &str) {
 }
 
 /// One character a byte, so that positions stay where they are.
+#[inline]
 fn latin1(bytes: &[u8]) -> Text {
     match str::from_utf8(bytes) {
         Ok(text) if text.is_ascii() => text.into(),
