@@ -8,6 +8,7 @@ mod cli;
 mod faust;
 mod marc;
 mod schema;
+mod search;
 #[cfg(test)]
 mod seeded;
 mod server;

@@ -16,6 +16,7 @@ mod policy;
 mod reading;
 mod refusal;
 mod save;
+mod search;
 mod stamps;
 mod update;
 
@@ -25,6 +26,7 @@ use parking_lot::RwLock;
 
 use crate::faust::Roll;
 use crate::schema::{Schema, Schemas};
+use crate::search::{Home, Index};
 use crate::store::Store;
 use crate::store::records::{self, Stored};
 pub use clock::today;
@@ -36,21 +38,24 @@ pub use policy::{LibraryPolicy, Policy};
 pub use reading::for_the_public;
 pub use refusal::Refusal;
 pub use save::{Expect, Save, Saved, Target};
+pub use search::Hits;
 pub use stamps::NUMBER_TAG;
 pub use update::{Update, Updated};
 
 pub struct Catalog {
     store: Store,
-    roll: Roll,
+    roll: Arc<Roll>,
+    index: Index,
     schemas: RwLock<Arc<Schemas>>,
     policy: Policy,
     draw_limit: DrawLimit,
 }
 
 impl Catalog {
-    pub fn new(store: Store, roll: Roll, schemas: Schemas, policy: Policy) -> Self {
+    pub fn new(store: Store, roll: Roll, schemas: Schemas, policy: Policy, index: Home) -> Self {
+        let (roll, index) = (Arc::new(roll), Index::new(store.clone(), index, for_the_public));
         let schemas = RwLock::new(Arc::new(schemas));
-        Self { store, roll, schemas, policy, draw_limit: DrawLimit::default() }
+        Self { store, roll, index, schemas, policy, draw_limit: DrawLimit::default() }
     }
 
     pub fn store(&self) -> &Store {

@@ -11,9 +11,10 @@ use serde::{Deserialize, Serialize};
 
 use super::config::Config;
 use super::site::{Site, StoreFlags};
-use super::{control, roll, user};
+use super::{control, reindex, roll, user};
 use crate::api::{App, Settings};
 use crate::schema::Schemas;
+use crate::search::Home;
 use crate::store::{self, Store};
 
 /// How long to wait for a server that is just starting or stopping, or for another command.
@@ -23,6 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 pub enum Job {
     User(user::Job),
     RollStatus,
+    Reindex,
 }
 
 /// The standard output and error of the command, wherever the job runs.
@@ -37,6 +39,7 @@ impl Job {
         match self {
             Self::User(job) => job.run(app, console),
             Self::RollStatus => roll::status(app, console),
+            Self::Reindex => reindex::rebuild(app, console),
         }
     }
 
@@ -69,7 +72,7 @@ impl Job {
     ) -> Result<u8> {
         if let Some(address) = flags.database()? {
             let store = Store::in_database(address, flags.environment, self.may_make_a_store())?;
-            return self.run_here(store, schemas, config, console);
+            return self.run_here(store, flags.index_home(None, false), schemas, config, console);
         }
         let folder = flags.folder()?;
         if !self.may_make_a_store() && flags.data.is_some() && !folder.exists() {
@@ -78,7 +81,10 @@ impl Job {
         let started = Instant::now();
         loop {
             match Store::in_folder(folder, flags.environment) {
-                Ok(store) => return self.run_here(store, schemas, config, console),
+                Ok(store) => {
+                    let index = flags.index_home(Some(folder), false);
+                    return self.run_here(store, index, schemas, config, console);
+                }
                 Err(store::Error::Locked(_)) if started.elapsed() < PATIENCE => {
                     match control::connect(folder)? {
                         Some(server) => {
@@ -95,6 +101,7 @@ impl Job {
     fn run_here(
         self,
         store: Store,
+        index: Home,
         schemas: &[PathBuf],
         config: &Config,
         console: &mut Console<'_>,
@@ -107,7 +114,7 @@ impl Job {
             settings: Settings::default(),
             session_idle: Duration::MAX,
         };
-        let app = site.open(store)?;
+        let app = site.open(store, index)?;
         let outcome = self.run(&app, console);
         app.catalog.roll().close()?;
         outcome

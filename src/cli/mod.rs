@@ -6,6 +6,7 @@ mod convert;
 mod flags;
 mod input;
 mod job;
+mod reindex;
 mod roll;
 mod schema;
 mod serve;
@@ -45,6 +46,7 @@ enum Command {
     Serve(serve::Args),
     User(user::Args),
     Roll(roll::Args),
+    Reindex(reindex::Args),
     Convert(convert::Args),
     Schema(schema::Args),
     Validate(validate::Args),
@@ -55,6 +57,7 @@ pub fn run() -> ExitCode {
         Command::Serve(args) => serve::run(args, &config),
         Command::User(args) => user::run(args, &config),
         Command::Roll(args) => roll::run(args, &config),
+        Command::Reindex(args) => reindex::run(args, &config),
         Command::Validate(args) => validate::run(args),
         Command::Schema(args) => schema::run(args),
         Command::Convert(args) => convert::run(args),

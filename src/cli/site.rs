@@ -11,6 +11,7 @@ use crate::auth::Auth;
 use crate::catalog::{Catalog, Policy};
 use crate::faust::{NumberRange, Roll};
 use crate::schema::Schemas;
+use crate::search::Home;
 use crate::store::{Address, Environment, Store};
 
 const TEST_FOLDER: &str = "./marcsmith-data";
@@ -24,12 +25,24 @@ pub struct StoreFlags {
     // Text, because clap would quote a value that it cannot parse, password and all.
     #[arg(long, global = true, value_name = "URL", conflicts_with = "data")]
     database_url: Option<String>,
+    /// Where the search index is kept [default: DATA/index, or with a database a temporary folder]
+    #[arg(long, global = true, value_name = "DIR")]
+    index_dir: Option<PathBuf>,
     /// Which kind of site this is. A store opens only as the one that made it
     #[arg(long, global = true)]
     pub environment: Option<Environment>,
 }
 
 impl StoreFlags {
+    /// `folder` is the data folder, if the store has one.
+    pub fn index_home(&self, folder: Option<&Path>, is_ephemeral: bool) -> Home {
+        match self.index_dir.clone().or_else(|| Some(folder?.join("index"))) {
+            Some(folder) => Home::Folder(folder),
+            None if is_ephemeral => Home::Memory,
+            None => Home::Temporary,
+        }
+    }
+
     pub fn database(&self) -> Result<Option<Address>> {
         let address = self.database_url.as_deref().map(str::parse).transpose();
         address.map_err(|cause| anyhow!("cannot use the --database-url: {cause}"))
@@ -59,10 +72,10 @@ pub struct Site {
 }
 
 impl Site {
-    pub fn open(self, store: Store) -> Result<App> {
+    pub fn open(self, store: Store, index: Home) -> Result<App> {
         let roll = Roll::open(store.clone(), self.range)?;
         let auth = Auth::open(store.clone(), self.session_idle)?;
-        let catalog = Catalog::new(store, roll, self.schemas, self.policy);
+        let catalog = Catalog::new(store, roll, self.schemas, self.policy, index);
         let stand_in = self.settings.test_controls.then(StandIn::default);
         Ok(App { catalog, auth, settings: self.settings, metrics: Metrics::default(), stand_in })
     }

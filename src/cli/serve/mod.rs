@@ -106,7 +106,8 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let listener = bind(args.listen)?;
     let (stop, hangups) = (signals::stop()?, signals::Hangups::catch()?);
     let (store, folder, place) = args.open_store(environment)?;
-    let app = Arc::new(site.open(store)?);
+    let app = Arc::new(site.open(store, args.store.index_home(folder, args.ephemeral))?);
+    app.catalog.follow_store()?;
     if let Some(folder) = folder {
         runtime.spawn(control::Listener::bind(folder)?.serve(app.clone()));
     }
@@ -117,6 +118,7 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     drop(entered);
 
     runtime.block_on(server::serve(app.clone(), listener, options, stop));
+    app.catalog.index().close();
     runtime.shutdown_timeout(Duration::from_secs(1));
     app.catalog
         .roll()

@@ -1,0 +1,261 @@
+//! Reads `indexes.toml`: which subfields feed which source, and which sources make an index.
+
+use std::ops::RangeInclusive;
+use std::sync::LazyLock;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::kind::Kind;
+use super::{Diagnostic, Error};
+use crate::marc::Flavour;
+
+const FILE: &str = include_str!("indexes.toml");
+/// Raise it when the same file would give other terms, as after a change to the folding.
+const REVISION: u32 = 1;
+/// The place of every tag that is not three digits.
+const OTHER_TAGS: usize = 1000;
+
+pub static DEFINITION: LazyLock<Definition> = LazyLock::new(Definition::read);
+
+/// A source's place in the file, which is also its field's number in the index.
+pub type SourceId = usize;
+
+pub struct Definition {
+    /// An index that was made under another version is rebuilt.
+    pub version: u32,
+    /// Each context set's prefix and identifier.
+    pub sets: IndexMap<String, String>,
+    pub indexes: Vec<NamedIndex>,
+    pub(super) sources: IndexMap<String, Kind>,
+    pub(super) item_feeds: Vec<Feed>,
+    flavours: [Feeds; 3],
+}
+
+pub struct NamedIndex {
+    pub title: String,
+    /// Each with its prefix.
+    pub names: Vec<String>,
+    pub sort: Option<SortBy>,
+    /// None for `cql.allRecords`.
+    pub(super) sources: Vec<(SourceId, Kind)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SortBy {
+    Title,
+    Author,
+    Year,
+    Biblionumber,
+    Changed,
+}
+
+pub(super) struct Feeds {
+    by_tag: Vec<Vec<Feed>>,
+    pub leader: Vec<Feed>,
+    pub sort_title: Vec<Selector>,
+    pub sort_author: Vec<Selector>,
+}
+
+#[derive(Clone)]
+pub(super) struct Feed {
+    pub source: SourceId,
+    pub kind: Kind,
+    pub codes: Codes,
+    pub positions: Option<RangeInclusive<usize>>,
+}
+
+pub(super) struct Selector {
+    pub tag: String,
+    pub codes: Codes,
+    positions: Option<RangeInclusive<usize>>,
+}
+
+/// A set of subfield codes. Digits and capitals hold links and sort forms, and are in no set.
+#[derive(Clone, Copy)]
+pub(super) struct Codes(u32);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    sources: IndexMap<String, Subfields>,
+    sorting: IndexMap<String, Subfields>,
+    sets: IndexMap<String, String>,
+    indexes: Vec<IndexEntry>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Subfields {
+    kind: Kind,
+    danmarc2: String,
+    marc21: String,
+    unimarc: String,
+    items: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct IndexEntry {
+    title: String,
+    names: Vec<String>,
+    every_word: bool,
+    sources: Vec<String>,
+    sort: Option<SortBy>,
+}
+
+impl Definition {
+    fn read() -> Self {
+        let file: File = toml::from_str(FILE).expect("indexes.toml is well formed");
+        let flavours = Flavour::ALL.map(|flavour| Feeds::of(&file, flavour));
+        let item_feeds = file.sources.values().enumerate().filter(|(_, it)| !it.items.is_empty());
+        let item_feeds = item_feeds
+            .map(|(source, it)| Feed {
+                source,
+                kind: it.kind,
+                codes: Codes::of(&it.items),
+                positions: None,
+            })
+            .collect();
+        let sources: IndexMap<_, _> =
+            file.sources.into_iter().map(|(name, source)| (name, source.kind)).collect();
+        let index = |IndexEntry { title, names, every_word, sources: named, sort }| {
+            let words = (0..sources.len()).filter(|id| every_word && sources[*id] == Kind::Words);
+            let named =
+                named.iter().map(|name| sources.get_index_of(name).expect("a known source"));
+            let sources = words.chain(named).map(|id| (id, sources[id])).collect();
+            NamedIndex { title, names, sort, sources }
+        };
+        let indexes = file.indexes.into_iter().map(index).collect();
+        let version = crc32fast::hash(format!("{REVISION}{FILE}").as_bytes());
+        Self { version, sets: file.sets, indexes, sources, item_feeds, flavours }
+    }
+
+    pub(super) fn feeds(&self, flavour: Flavour) -> &Feeds {
+        &self.flavours[flavour as usize]
+    }
+
+    /// The index with this name, in any case.
+    pub(super) fn index(&self, name: &str) -> Result<&NamedIndex, Error> {
+        let find = |set: &str, short: &str| {
+            let is_it = |known: &String| {
+                let rest = known.strip_prefix(set).and_then(|rest| rest.strip_prefix('.'));
+                rest.is_some_and(|rest| rest.eq_ignore_ascii_case(short))
+            };
+            self.indexes.iter().find(|index| index.names.iter().any(is_it))
+        };
+        let found = match name.split_once('.') {
+            Some((prefix, short)) => find(self.set(prefix)?, short),
+            None => self.sets.keys().find_map(|set| find(set, name)),
+        };
+        found.ok_or_else(|| {
+            Error::about(Diagnostic::Index, name, "is not an index; SRU's explain lists them")
+        })
+    }
+
+    /// The prefix of the context set that has this prefix or identifier.
+    pub(super) fn set(&self, name: &str) -> Result<&str, Error> {
+        // `srw` is what CQL 1.0 called its own set.
+        let name = if name.eq_ignore_ascii_case("srw") { "cql" } else { name };
+        let found =
+            self.sets.iter().find(|(prefix, id)| prefix.eq_ignore_ascii_case(name) || *id == name);
+        found.map(|(prefix, _)| prefix.as_str()).ok_or_else(|| {
+            Error::about(
+                Diagnostic::ContextSet,
+                name,
+                "is not a context set; SRU's explain lists them",
+            )
+        })
+    }
+}
+
+impl NamedIndex {
+    pub fn can_be_scanned(&self) -> bool {
+        self.sources.iter().any(|(_, kind)| !kind.is_column())
+    }
+
+    pub(super) fn has_words(&self) -> bool {
+        self.sources.iter().any(|(_, kind)| *kind == Kind::Words)
+    }
+}
+
+impl Feeds {
+    fn of(file: &File, flavour: Flavour) -> Self {
+        let (mut by_tag, mut leader) = (vec![Vec::<Feed>::new(); OTHER_TAGS + 1], Vec::new());
+        for (source, subfields) in file.sources.values().enumerate() {
+            for Selector { tag, codes, positions } in subfields.selectors(flavour) {
+                let feed = Feed { source, kind: subfields.kind, codes, positions };
+                if tag == "LDR" {
+                    leader.push(feed);
+                    continue;
+                }
+                for place in places_of(&tag) {
+                    add_feed(&mut by_tag[place], feed.clone());
+                }
+            }
+        }
+        let [sort_title, sort_author] =
+            ["title", "author"].map(|name| file.sorting[name].selectors(flavour));
+        Self { by_tag, leader, sort_title, sort_author }
+    }
+
+    pub fn of_tag(&self, tag: &str) -> &[Feed] {
+        let number = tag.parse().ok().filter(|_| tag.len() == 3);
+        &self.by_tag[number.unwrap_or(OTHER_TAGS)]
+    }
+}
+
+fn places_of(tag: &str) -> Vec<usize> {
+    let [first, last] = ["0", "9"].map(|digit| tag.replace('X', digit).parse().expect("a tag"));
+    (first..=last).chain((tag == "XXX").then_some(OTHER_TAGS)).collect()
+}
+
+fn add_feed(feeds: &mut Vec<Feed>, mut feed: Feed) {
+    if feed.kind == Kind::Words {
+        for earlier in feeds.iter().filter(|earlier| earlier.kind == Kind::Words) {
+            feed.codes.0 &= !earlier.codes.0;
+        }
+    }
+    if feed.codes.0 != 0 {
+        feeds.push(feed);
+    }
+}
+
+impl Subfields {
+    fn selectors(&self, flavour: Flavour) -> Vec<Selector> {
+        let list = match flavour {
+            Flavour::Danmarc2 => &self.danmarc2,
+            Flavour::Marc21 => &self.marc21,
+            Flavour::Unimarc => &self.unimarc,
+        };
+        let selector = |text: &str| {
+            let (name, positions) = text.split_once('/').unwrap_or((text, ""));
+            let place = |text: &str| text.parse().expect("a position");
+            let positions = positions.split_once('-').map(|(from, to)| place(from)..=place(to));
+            let (tag, codes) = name.split_at(3);
+            Selector { tag: tag.into(), codes: Codes::of(codes), positions }
+        };
+        list.split_whitespace().map(selector).collect()
+    }
+}
+
+impl Codes {
+    fn of(letters: &str) -> Self {
+        let bits = letters.chars().map(Self::bit).reduce(|all, bit| all | bit);
+        Self(bits.unwrap_or(u32::MAX))
+    }
+
+    fn bit(code: char) -> u32 {
+        match code {
+            'a'..='z' => 1 << (code as u8 - b'a'),
+            'æ' => 1 << 26,
+            'ø' => 1 << 27,
+            _ => 0,
+        }
+    }
+
+    pub fn has(self, code: &str) -> bool {
+        code.chars().next().is_some_and(|code| self.0 & Self::bit(code) != 0)
+    }
+}

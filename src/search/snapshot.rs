@@ -1,0 +1,94 @@
+//! The index as of one commit. Searches share it, and it never changes.
+
+use std::sync::{Arc, OnceLock};
+
+use tantivy::columnar::{BytesColumn, Column};
+use tantivy::fastfield::AliveBitSet;
+use tantivy::index::SegmentMeta;
+use tantivy::{DocId, SegmentReader};
+
+use super::document::{BIBLIONUMBER, CHANGED, SORT_AUTHOR, SORT_TITLE, SORT_YEAR};
+use super::order::Ranks;
+
+#[derive(Default)]
+pub struct Snapshot {
+    pub segments: Vec<Segment>,
+    /// For the title and the author, worked out when a query first sorts by it.
+    pub ranks: [OnceLock<Ranks>; 2],
+}
+
+#[derive(Clone)]
+pub struct Segment {
+    pub contents: Arc<Contents>,
+    alive: Option<AliveBitSet>,
+    deleted: u32,
+}
+
+/// What deletions do not change, so that later snapshots need not read it again.
+pub struct Contents {
+    pub reader: SegmentReader,
+    pub biblionumbers: Column<u64>,
+    pub changed: Column<u64>,
+    pub years: Column<u64>,
+    headings: [OnceLock<Option<BytesColumn>>; 2],
+}
+
+impl Snapshot {
+    pub fn succeed(&self, index: &tantivy::Index, metas: &[SegmentMeta]) -> tantivy::Result<Self> {
+        let segment = |meta: &SegmentMeta| {
+            let known =
+                self.segments.iter().find(|it| it.contents.reader.segment_id() == meta.id());
+            let deleted = meta.num_deleted_docs();
+            if let Some(same) = known.filter(|known| known.deleted == deleted) {
+                return Ok(same.clone());
+            }
+            let reader = SegmentReader::open(&index.segment(meta.clone()))?;
+            let alive = reader.alive_bitset().cloned();
+            let contents = match known {
+                Some(known) => known.contents.clone(),
+                None => Arc::new(Contents::of(reader)?),
+            };
+            Ok(Segment { contents, alive, deleted })
+        };
+        let segments = metas.iter().map(segment).collect::<tantivy::Result<_>>()?;
+        Ok(Self { segments, ranks: Default::default() })
+    }
+
+    pub fn records(&self) -> u64 {
+        self.segments.iter().map(|it| u64::from(it.size() - it.deleted)).sum()
+    }
+
+    pub fn highest_biblionumber(&self) -> u64 {
+        self.segments.iter().map(|it| it.contents.biblionumbers.max_value()).max().unwrap_or(0)
+    }
+}
+
+impl Segment {
+    /// How many documents it has, deleted ones included.
+    pub fn size(&self) -> u32 {
+        self.contents.reader.max_doc()
+    }
+
+    pub fn is_alive(&self, document: DocId) -> bool {
+        self.alive.as_ref().is_none_or(|alive| alive.is_alive(document))
+    }
+}
+
+impl Contents {
+    fn of(reader: SegmentReader) -> tantivy::Result<Self> {
+        let column = |name| reader.fast_fields().u64(name);
+        let (biblionumbers, changed, years) =
+            (column(BIBLIONUMBER)?, column(CHANGED)?, column(SORT_YEAR)?);
+        Ok(Self { reader, biblionumbers, changed, years, headings: Default::default() })
+    }
+
+    /// The sort keys by title (0) or by author (1).
+    pub fn headings(&self, which: usize) -> tantivy::Result<Option<&BytesColumn>> {
+        let cell = &self.headings[which];
+        if let Some(column) = cell.get() {
+            return Ok(column.as_ref());
+        }
+        let column = self.reader.fast_fields().bytes([SORT_TITLE, SORT_AUTHOR][which])?;
+        Ok(cell.get_or_init(|| column).as_ref())
+    }
+}
