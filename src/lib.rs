@@ -28,4 +28,5 @@ pub mod unstable {
         Record, Subfield, Unwritable, Writer, padded_line, read_one, to_bytes,
     };
     pub use crate::schema::{NothingStored, Schemas, UnknownSchema};
+    pub use crate::store::backup::verify as verify_backup;
 }

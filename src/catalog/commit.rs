@@ -104,6 +104,6 @@ impl Catalog {
     }
 }
 
-fn faust_number(record: &Record) -> Option<Number> {
+pub fn faust_number(record: &Record) -> Option<Number> {
     Number::parse(record.control("001").or_else(|| record.value("001", "a"))?)
 }

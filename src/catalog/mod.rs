@@ -1,6 +1,7 @@
 //! The catalogue. Rights, ownership, validation, numbering and history are decided here, once, for
 //! every door. Methods block unless they say otherwise.
 
+mod audit;
 mod build;
 mod clock;
 mod commit;
@@ -29,6 +30,7 @@ use crate::schema::{Schema, Schemas};
 use crate::search::{Home, Index};
 use crate::store::Store;
 use crate::store::records::{self, Stored};
+pub use audit::Audit;
 pub use clock::today;
 pub use doubles::Double;
 use draw_limit::DrawLimit;

@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::config::Config;
 use super::site::{Site, StoreFlags};
-use super::{control, reindex, roll, user};
+use super::{backup, check, control, reindex, roll, user};
 use crate::api::{App, Settings};
+use crate::faust::Number;
 use crate::schema::Schemas;
 use crate::search::Home;
 use crate::store::{self, Store};
@@ -25,6 +26,9 @@ pub enum Job {
     User(user::Job),
     RollStatus,
     Reindex,
+    RollResume { lowest: Option<Number>, highest: Number },
+    Backup,
+    Check,
 }
 
 /// The standard output and error of the command, wherever the job runs.
@@ -40,6 +44,9 @@ impl Job {
             Self::User(job) => job.run(app, console),
             Self::RollStatus => roll::status(app, console),
             Self::Reindex => reindex::rebuild(app, console),
+            Self::RollResume { lowest, highest } => roll::resume(app, lowest, highest, console),
+            Self::Backup => backup::write(app, console),
+            Self::Check => check::report(app, console),
         }
     }
 

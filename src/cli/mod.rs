@@ -1,5 +1,7 @@
 //! The command line: one file a command, beside the few that they share.
 
+mod backup;
+mod check;
 mod config;
 mod control;
 mod convert;
@@ -7,6 +9,7 @@ mod flags;
 mod input;
 mod job;
 mod reindex;
+mod restore;
 mod roll;
 mod schema;
 mod serve;
@@ -47,6 +50,9 @@ enum Command {
     User(user::Args),
     Roll(roll::Args),
     Reindex(reindex::Args),
+    Backup(backup::Args),
+    Restore(restore::Args),
+    Check(check::Args),
     Convert(convert::Args),
     Schema(schema::Args),
     Validate(validate::Args),
@@ -58,6 +64,9 @@ pub fn run() -> ExitCode {
         Command::User(args) => user::run(args, &config),
         Command::Roll(args) => roll::run(args, &config),
         Command::Reindex(args) => reindex::run(args, &config),
+        Command::Backup(args) => backup::run(args, &config),
+        Command::Restore(args) => restore::run(args),
+        Command::Check(args) => check::run(args, &config),
         Command::Validate(args) => validate::run(args),
         Command::Schema(args) => schema::run(args),
         Command::Convert(args) => convert::run(args),

@@ -6,11 +6,14 @@ use super::config::Config;
 use super::job::{Console, Job};
 use super::site::StoreFlags;
 use crate::api::App;
-use crate::faust::Status;
+use crate::faust::{self, DrawError, Number, Status};
 
-/// Look at the roll of FAUST numbers
+/// Look at the roll of FAUST numbers, or let it go on after a restore
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  marcsmith roll status --data /var/lib/marcsmith")]
+#[command(after_help = "\
+Examples:
+  marcsmith roll status --data /var/lib/marcsmith
+  marcsmith roll resume 52004718 --data /var/lib/marcsmith")]
 pub struct Args {
     #[command(subcommand)]
     action: Action,
@@ -22,16 +25,39 @@ pub struct Args {
 enum Action {
     /// Show the range, what is left of it, and what is spent
     Status,
+    /// Let a restored roll issue again, above the numbers that were issued after the backup
+    Resume {
+        /// The highest number that any server has issued. If in doubt, give a higher one
+        // No flag, so that it cannot linger in a configuration until the next restore.
+        #[arg(value_parser = Number::bound)]
+        highest: Number,
+        /// No number below this has been issued since the backup, so those stay free
+        #[arg(long, value_name = "NUMBER", value_parser = Number::bound)]
+        lowest: Option<Number>,
+    },
 }
 
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
-    match args.action {
-        Action::Status => Job::RollStatus.perform(&args.store, &[], config),
-    }
+    let job = match args.action {
+        Action::Status => Job::RollStatus,
+        Action::Resume { highest, lowest } => Job::RollResume { lowest, highest },
+    };
+    job.perform(&args.store, &[], config)
+}
+
+pub fn resume(
+    app: &App,
+    lowest: Option<Number>,
+    highest: Number,
+    console: &mut Console<'_>,
+) -> Result<u8> {
+    faust::resume(app.catalog.store(), lowest, highest)?;
+    status(app, console)
 }
 
 pub fn status(app: &App, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
-    let Some(Status { range, size, left, next, spent }) = app.catalog.roll().status()? else {
+    let Some(Status { range, size, left, next, suspended, spent }) = app.catalog.roll().status()?
+    else {
         writeln!(
             out,
             "The roll has no range yet. `marcsmith serve --faust-range FIRST..LAST` gives it one."
@@ -40,11 +66,11 @@ pub fn status(app: &App, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
     };
     writeln!(out, "range  {range}")?;
     writeln!(out, "left   {left} of {size}")?;
-    writeln!(
-        out,
-        "next   {}",
-        next.map_or("none: the range is used up".into(), |number| number.to_string())
-    )?;
+    match next {
+        _ if suspended => writeln!(out, "next   none: {}", DrawError::Suspended)?,
+        Some(number) => writeln!(out, "next   {number}")?,
+        None => writeln!(out, "next   none: the range is used up")?,
+    }
     for (first, last) in spent {
         writeln!(out, "spent  {first}..{last}")?;
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::NumberRange;
+use super::stems::Stems;
 use crate::store::{self, Read, Table, Transaction};
 
 const KEY: &[u8] = b"roll";
@@ -13,8 +14,13 @@ const KEY: &[u8] = b"roll";
 pub struct Ledger {
     /// The range that a server last started with.
     pub range: Option<NumberRange>,
-    /// In order, and never touching each other.
-    used: Vec<Range<u64>>,
+    pub used: Stems,
+    /// Every range that a server has started with. Several servers may each have their own.
+    #[serde(default)]
+    pub known: Stems,
+    /// After a restore, the stems that may have been issued since the backup.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub in_doubt: Option<Stems>,
 }
 
 impl Ledger {
@@ -26,41 +32,23 @@ impl Ledger {
         transaction.put_json(Table::Meta, KEY, self);
     }
 
-    /// The parts of `stems` that nobody has reserved, in order.
-    pub fn free(&self, stems: Range<u64>) -> Vec<Range<u64>> {
-        self.used
-            .iter()
-            .fold(vec![stems], |free, used| without(free, used))
-            .into_iter()
-            .filter(|gap| !gap.is_empty())
-            .collect()
+    /// The parts of a range that nobody has reserved, in the order in which a server that has come
+    /// to `reached` takes them. What others have given back below it comes last, so that its
+    /// numbers ascend for as long as they can.
+    pub fn free(&self, range: NumberRange, reached: u64) -> Vec<Range<u64>> {
+        let Range { start, end } = range.stems();
+        [self.used.gaps(start.max(reached)..end), self.used.gaps(start..end.min(reached))].concat()
     }
 
-    pub fn used(&self) -> &[Range<u64>] {
-        &self.used
-    }
-
-    pub fn reserve(&mut self, mut stems: Range<u64>) {
-        self.used.retain(|used| {
-            let apart = used.end < stems.start || stems.end < used.start;
-            if !apart {
-                stems = used.start.min(stems.start)..used.end.max(stems.end);
-            }
-            apart
-        });
-        let place = self.used.partition_point(|used| used.start < stems.start);
-        self.used.insert(place, stems);
-    }
-
-    /// Takes back the end of a block from which nothing was issued.
-    pub fn release(&mut self, stems: &Range<u64>) {
-        self.used = without(std::mem::take(&mut self.used), stems);
+    pub fn suspends(&self, range: NumberRange) -> bool {
+        self.in_doubt.as_ref().is_some_and(|stems| stems.overlaps(&range.stems()))
     }
 }
 
-fn without(ranges: Vec<Range<u64>>, cut: &Range<u64>) -> Vec<Range<u64>> {
-    let sides = |range: Range<u64>| {
-        [range.start..range.end.min(cut.start), range.start.max(cut.end)..range.end]
-    };
-    ranges.into_iter().flat_map(sides).filter(|side| !side.is_empty()).collect()
+/// What is wrong with the stored roll.
+pub fn faults(store: &dyn Read) -> store::Result<Vec<String>> {
+    let Ledger { used, known, in_doubt, .. } = Ledger::load(store)?;
+    let sets = [("spent", used), ("known", known), ("doubtful", in_doubt.unwrap_or_default())];
+    let wrong = sets.into_iter().filter(|(_, stems)| !stems.is_in_order());
+    Ok(wrong.map(|(name, _)| format!("the roll's {name} intervals are out of order")).collect())
 }

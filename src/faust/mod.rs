@@ -2,9 +2,13 @@
 
 mod ledger;
 mod range;
+mod restored;
 mod roll;
 mod stem;
+mod stems;
 
+pub use ledger::faults;
 pub use range::NumberRange;
+pub use restored::{resume, suspend};
 pub use roll::{DrawError, Roll, Status};
 pub use stem::Number;

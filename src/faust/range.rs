@@ -5,6 +5,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::Number;
+use crate::store::Environment;
 
 /// The whole numbers that a roll may issue, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,6 +17,11 @@ pub struct NumberRange {
 impl NumberRange {
     /// What the `test` environment uses unless told otherwise.
     pub const TEST: Self = Self { first: 10_000_000, last: 999_999_999 };
+
+    /// The stated range, or else the environment's default if it has one.
+    pub(super) fn in_force(stated: Option<Self>, environment: Environment) -> Option<Self> {
+        stated.or((environment == Environment::Test).then_some(Self::TEST))
+    }
 
     /// The stems whose numbers lie inside. An end's own stem may give a number just outside.
     pub(super) fn stems(self) -> Range<u64> {
@@ -35,17 +41,7 @@ impl FromStr for NumberRange {
         let (first, last) = text
             .split_once("..")
             .ok_or("write the range as FIRST..LAST, such as 10000000..19999999")?;
-        let end = |end: &str| {
-            let end = end.trim();
-            let fits =
-                (8..=18).contains(&end.len()) && end.bytes().all(|byte| byte.is_ascii_digit());
-            let number =
-                end.parse().ok().filter(|number| fits && Number(*number).to_string() == end);
-            number.ok_or_else(|| {
-                format!("{end:?} is not a whole number of 8 to 18 digits, check digit included")
-            })
-        };
-        let range = Self { first: end(first)?, last: end(last)? };
+        let range = Self { first: Number::bound(first)?.0, last: Number::bound(last)?.0 };
         if range.first > range.last {
             return Err(format!("the range runs backwards: {first} is higher than {last}"));
         }

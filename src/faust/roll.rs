@@ -22,6 +22,10 @@ pub enum DrawError {
     UsedUp(NumberRange),
     #[error("there is no FAUST range to draw a number from")]
     NoRange,
+    #[error(
+        "the roll was restored from a backup, and issues nothing until `marcsmith roll resume` is given the highest number issued since, or the server a --faust-range that overlaps none known to the backup"
+    )]
+    Suspended,
     #[error("the server is stopping")]
     Closed,
     #[error(transparent)]
@@ -34,6 +38,8 @@ pub struct Status {
     pub size: u64,
     pub left: u64,
     pub next: Option<Number>,
+    /// It was restored, and issues nothing from this range as yet.
+    pub suspended: bool,
     /// The first and last number of each interval that is spent, under any range.
     pub spent: Vec<(Number, Number)>,
 }
@@ -57,9 +63,12 @@ struct Block {
     withheld: BTreeSet<Number>,
 }
 
+#[derive(Default)]
 struct Demand {
     block_size: u64,
     reserved: Option<Instant>,
+    /// When the store last failed us. Whoever was waiting then need not wait for it in turn.
+    failure: Option<(Instant, store::Error)>,
     /// The log warns when no more than this many numbers are left.
     warn_at: u64,
     closed: bool,
@@ -68,18 +77,21 @@ struct Demand {
 impl Roll {
     /// With no range given, the roll goes on with the one that a server last started with.
     pub fn open(store: Store, range: Option<NumberRange>) -> store::Result<Self> {
-        let range = store.transact(|transaction| {
+        let ledger = store.transact(|transaction| {
             let mut ledger = Ledger::load(transaction)?;
-            if range.is_some() && ledger.range != range {
-                ledger.range = range;
+            if let Some(range) = range {
+                ledger.range = Some(range);
+                ledger.known.add(range.stems());
                 ledger.save(transaction);
             }
-            Ok::<_, store::Error>(ledger.range)
+            Ok::<_, store::Error>(ledger)
         })?;
-        let in_test = store.identity().environment == store::Environment::Test;
-        let range = range.or(in_test.then_some(NumberRange::TEST));
+        if range.is_some_and(|range| ledger.suspends(range)) {
+            tracing::warn!("{}", DrawError::Suspended);
+        }
+        let range = NumberRange::in_force(ledger.range, store.identity().environment);
         let warn_at = range.map_or(0, |range| count_numbers(&range.stems()).div_ceil(5));
-        let demand = Demand { block_size: SMALLEST_BLOCK, reserved: None, warn_at, closed: false };
+        let demand = Demand { block_size: SMALLEST_BLOCK, warn_at, ..Demand::default() };
         Ok(Self { store, range, block: Mutex::default(), demand: Mutex::new(demand) })
     }
 
@@ -95,12 +107,13 @@ impl Roll {
         if let Some(number) = self.draw_reserved() {
             return Ok(number);
         }
+        let arrived = Instant::now();
         let mut demand = self.demand.lock();
         loop {
             match self.draw_reserved() {
                 Some(number) => return Ok(number),
                 None if demand.closed => return Err(DrawError::Closed),
-                None => self.reserve(&mut demand)?,
+                None => demand.unless_failed_since(arrived, |demand| self.reserve(demand))?,
             }
         }
     }
@@ -129,24 +142,26 @@ impl Roll {
         }
         self.store.transact(|transaction| {
             let mut ledger = Ledger::load(transaction)?;
-            ledger.release(&rest);
+            ledger.used.remove(&rest);
             ledger.save(transaction);
             Ok(())
         })
     }
 
-    /// How many numbers are unspent, without looking for those that stored records have.
+    /// How many numbers can be issued, without looking for those that stored records have.
     pub fn left(&self) -> store::Result<u64> {
         let Some(range) = self.range else { return Ok(0) };
-        Ok(self.ledger_without_block()?.free(range.stems()).iter().map(count_numbers).sum())
+        let (ledger, reached) = self.ledger_without_block()?;
+        let free = if ledger.suspends(range) { Vec::new() } else { ledger.free(range, reached) };
+        Ok(free.iter().map(count_numbers).sum())
     }
 
     /// The exact state, or `None` if no server has given the roll a range.
     pub fn status(&self) -> store::Result<Option<Status>> {
         let Some(range) = self.range else { return Ok(None) };
-        let ledger = self.ledger_without_block()?;
+        let (ledger, reached) = self.ledger_without_block()?;
         let (mut left, mut next) = (0, None);
-        for gap in ledger.free(range.stems()) {
+        for gap in ledger.free(range, reached) {
             let stored = stored_numbers(&self.store, &gap)?;
             left += count_numbers(&gap) - stored.len() as u64;
             next = next.or_else(|| {
@@ -158,26 +173,30 @@ impl Roll {
             let first = numbers.next()?;
             Some((first, numbers.next_back().unwrap_or(first)))
         };
-        let spent = ledger.used().iter().filter_map(ends).collect();
-        Ok(Some(Status { range, size: count_numbers(&range.stems()), left, next, spent }))
+        let spent = ledger.used.intervals().iter().filter_map(ends).collect();
+        let (size, suspended) = (count_numbers(&range.stems()), ledger.suspends(range));
+        Ok(Some(Status { range, size, left, next, suspended, spent }))
     }
 
-    fn ledger_without_block(&self) -> store::Result<Ledger> {
-        let _steady = self.demand.lock();
+    /// The ledger as if the rest of the block were given back, and where that block began.
+    fn ledger_without_block(&self) -> store::Result<(Ledger, u64)> {
         let mut ledger = Ledger::load(&self.store)?;
-        let rest = self.block.lock().stems.clone();
-        if !rest.is_empty() {
-            ledger.release(&rest);
+        let block = self.block.lock();
+        if !block.stems.is_empty() {
+            ledger.used.remove(&block.stems);
         }
-        Ok(ledger)
+        Ok((ledger, block.watched.start))
     }
 
     fn reserve(&self, demand: &mut Demand) -> Result<(), DrawError> {
         let range = self.range.ok_or(DrawError::NoRange)?;
-        let size = demand.next_block_size();
+        let (size, reached) = (demand.next_block_size(), self.block.lock().watched.start);
         let (stems, left) = self.store.transact(|transaction| {
             let mut ledger = Ledger::load(transaction)?;
-            let free = ledger.free(range.stems());
+            if ledger.suspends(range) {
+                return Err(DrawError::Suspended);
+            }
+            let free = ledger.free(range, reached);
             let gap = free.first().ok_or(DrawError::UsedUp(range))?;
             let left: u64 = free.iter().map(count_numbers).sum();
             // Near the end, neither a crash nor one server of several may take what remains.
@@ -186,10 +205,11 @@ impl Roll {
             // No save runs now, and each later one sees `watched`, so no stored number slips through.
             let withheld = stored_numbers(transaction, &stems)?;
             *self.block.lock() = Block { stems: 0..0, watched: stems.clone(), withheld };
-            ledger.reserve(stems.clone());
+            ledger.used.add(stems.clone());
             ledger.save(transaction);
             Ok::<_, DrawError>((stems, left))
         })?;
+        (demand.block_size, demand.reserved) = (size, Some(Instant::now()));
         self.block.lock().stems = stems;
         if left <= demand.warn_at {
             tracing::warn!("only {left} FAUST numbers are left in {range}; get a new range soon");
@@ -200,13 +220,25 @@ impl Roll {
 }
 
 impl Demand {
-    fn next_block_size(&mut self) -> u64 {
-        if let Some(reserved) = self.reserved.replace(Instant::now()) {
-            let pace = BLOCK_LIFE.div_duration_f64(reserved.elapsed()).min(2.0);
-            self.block_size =
-                ((self.block_size as f64 * pace) as u64).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
+    fn next_block_size(&self) -> u64 {
+        let pace = |reserved: Instant| BLOCK_LIFE.div_duration_f64(reserved.elapsed()).min(2.0);
+        let size = self.block_size as f64 * self.reserved.map_or(1.0, pace);
+        (size as u64).clamp(SMALLEST_BLOCK, LARGEST_BLOCK)
+    }
+
+    fn unless_failed_since(
+        &mut self,
+        arrived: Instant,
+        reserve: impl FnOnce(&mut Self) -> Result<(), DrawError>,
+    ) -> Result<(), DrawError> {
+        if let Some((_, failure)) = self.failure.as_ref().filter(|(at, _)| *at > arrived) {
+            return Err(failure.clone().into());
         }
-        self.block_size
+        reserve(self).inspect_err(|error| {
+            if let DrawError::Store(failure) = error {
+                self.failure = Some((Instant::now(), failure.clone()));
+            }
+        })
     }
 }
 

@@ -3,10 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::marc::numbers::{faust_weight, is_faust};
 
 /// A whole number, check digit included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Number(pub u64);
 
 impl Number {
@@ -14,6 +16,17 @@ impl Number {
     pub fn parse(id: &str) -> Option<Self> {
         let digits = || id.chars().filter(|sign| !sign.is_whitespace()).collect::<String>();
         is_faust(id).then(digits)?.parse().ok().map(Self)
+    }
+
+    /// A bound that an operator gives, whose check digit need not be right.
+    pub fn bound(text: &str) -> Result<Self, String> {
+        let text = text.trim();
+        let fits = (8..=18).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
+        let number =
+            text.parse().ok().map(Self).filter(|number| fits && number.to_string() == text);
+        number.ok_or_else(|| {
+            format!("{text:?} is not a whole number of 8 to 18 digits, check digit included")
+        })
     }
 
     /// The number with this stem, unless its check digit would be 10 or 11.

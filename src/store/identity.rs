@@ -6,9 +6,13 @@ use hmac::{Hmac, KeyInit, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
-use super::{Backend, Error, Result, Table, get_json, transaction};
+use super::{Backend, Error, Read, Result, Table, Transaction, get_json, transaction};
 
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 1;
+/// In `Meta` while a restore is unfinished.
+pub(super) const RESTORING: &[u8] = b"restoring";
+/// The keys in `Meta` that are about this store, and not about what it holds.
+pub(super) const OWN_KEYS: [&[u8]; 3] = [b"format", b"identity", RESTORING];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -45,14 +49,14 @@ impl Identity {
                     "the store has format {format}, and this marcsmith reads up to format {FORMAT}; use a newer marcsmith"
                 )));
             }
+            if transaction.get(Table::Meta, RESTORING)?.is_some() {
+                return Err(Error::Unsuitable(
+                    "a restore into this store has not finished; wait for it, or run `marcsmith restore` again".into(),
+                ));
+            }
             match get_json::<Self>(transaction, Table::Meta, b"identity")? {
                 Some(identity) => identity.check(stated).map(|()| identity),
-                None => {
-                    let identity = Self::new(stated.unwrap_or(Environment::Test))?;
-                    transaction.put_json(Table::Meta, b"format", &FORMAT);
-                    transaction.put_json(Table::Meta, b"identity", &identity);
-                    Ok(identity)
-                }
+                None => Self::create(transaction, stated.unwrap_or(Environment::Test)),
             }
         })?
     }
@@ -68,11 +72,17 @@ impl Identity {
         }
     }
 
-    fn new(environment: Environment) -> Result<Self> {
+    pub(super) fn create(
+        transaction: &mut Transaction<'_>,
+        environment: Environment,
+    ) -> Result<Self> {
         let mut secret = [0; 32];
         getrandom::fill(&mut secret)
             .map_err(|cause| Error::Unavailable(format!("no random numbers: {cause}")))?;
-        Ok(Self { environment, id: uuid::Uuid::new_v4().to_string(), secret })
+        let identity = Self { environment, id: uuid::Uuid::new_v4().to_string(), secret };
+        transaction.put_json(Table::Meta, b"format", &FORMAT);
+        transaction.put_json(Table::Meta, b"identity", &identity);
+        Ok(identity)
     }
 
     /// A signature that only the servers on this store can make. The first part names its purpose.

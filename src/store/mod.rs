@@ -1,6 +1,7 @@
 //! Where everything is kept. A backend offers ordered tables and one writer at a time; what the
 //! bytes mean is decided here, once, for all of them. `docs/storage.md` describes the format.
 
+pub mod backup;
 mod before_images;
 mod codec;
 mod embedded;
@@ -22,7 +23,7 @@ use serde::de::DeserializeOwned;
 use before_images::BeforeImages;
 pub use identity::{Environment, Identity};
 pub use postgres::Address;
-pub use transaction::Transaction;
+pub use transaction::{Transaction, last_counted};
 
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum Error {

@@ -1,5 +1,7 @@
 //! Stored records, their versions, their keys, and the log of what changed.
 
+use std::fmt;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -103,6 +105,15 @@ impl Key {
         [&self.0[..], &biblionumber.to_be_bytes()].concat()
     }
 
+    /// The key and the biblionumber in the key of an entry.
+    pub fn of_entry(entry: &[u8]) -> Result<(Self, u64)> {
+        trailing_number(entry).map(|number| (Self(entry[..entry.len() - 8].to_vec()), number))
+    }
+
+    pub fn is(&self, kind: KeyKind) -> bool {
+        self.0.first() == Some(&(kind as u8))
+    }
+
     /// The biblionumbers that have this key, oldest first.
     pub fn holders(&self, store: &dyn Read, limit: usize) -> Result<Vec<u64>> {
         let found = store.scan(Table::Keys, &Span::prefix(&self.0), limit)?;
@@ -111,6 +122,16 @@ impl Key {
 
     pub fn holder(&self, store: &dyn Read) -> Result<Option<u64>> {
         Ok(self.holders(store, 1)?.pop())
+    }
+}
+
+/// The kind's letter and the parts, such as `i "710100" "10000009"`.
+impl fmt::Display for Key {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (kind, parts) = self.0.split_at(self.0.len().min(1));
+        write!(out, "{}", kind.escape_ascii())?;
+        let mut parts = parts.split(|byte| *byte == 0xFF).filter(|part| !part.is_empty());
+        parts.try_for_each(|part| write!(out, " {:?}", String::from_utf8_lossy(part)))
     }
 }
 
@@ -205,7 +226,7 @@ fn version_key(biblionumber: u64, version: u64) -> Vec<u8> {
     [biblionumber.to_be_bytes(), version.to_be_bytes()].concat()
 }
 
-fn decode(biblionumber: u64, value: &[u8]) -> Result<Stored> {
+pub fn decode(biblionumber: u64, value: &[u8]) -> Result<Stored> {
     codec::decode(value)
         .ok_or_else(|| Error::Damaged(format!("a version of record {biblionumber} cannot be read")))
 }

@@ -75,7 +75,7 @@ impl Transaction<'_> {
     }
 }
 
-pub(super) fn last_counted(store: &dyn Read, counter: &str) -> Result<u64> {
+pub fn last_counted(store: &dyn Read, counter: &str) -> Result<u64> {
     store.get(Table::Meta, &counter_key(counter))?.map_or(Ok(0), |value| trailing_number(&value))
 }
 

@@ -1,11 +1,13 @@
 //! Black-box tests: they run the real binary. One test program, so that it is linked once.
 
+mod backup;
 mod build;
 mod durability;
 mod formats;
 mod logins;
 mod ownership;
 mod production;
+mod postgres;
 mod roll;
 mod schemas;
 mod serve;

@@ -120,6 +120,16 @@ impl super::Server {
         self.post(&format!("/svc/new_bib{query}")).basic(login).xml(record).send()
     }
 
+    /// The 245 $a of each of a record's versions, from the first.
+    pub fn titles_by_version(&self, biblionumber: u64) -> Vec<String> {
+        let title = |version| {
+            let call = self.get(&format!("/api/v1/biblios/{biblionumber}/versions/{version}"));
+            let reply = call.basic(super::OWNER).header("Accept", "application/marcxml+xml").send();
+            (reply.status != 404).then(|| reply.is(200).subfield("245", "a").unwrap())
+        };
+        (1..).map_while(title).collect()
+    }
+
     /// A call to `/svc/bib/{rest}`.
     pub fn bib(
         &self,
