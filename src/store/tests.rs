@@ -4,6 +4,10 @@ use super::records::{Door, Item, Key, KeyKind, Stored};
 use super::*;
 use crate::marc::{Field, Flavour, Record, Subfield};
 use crate::seeded;
+use cluster::{Cluster, fresh_schema};
+
+#[path = "../../tests/blackbox/support/postgres.rs"]
+mod cluster;
 
 /// A key, and the length of the value to put there, if any.
 type Step = (Vec<u8>, Option<usize>);
@@ -60,15 +64,32 @@ fn behaves_like_a_map(store: &Store, transactions: &[(Vec<Step>, bool)]) {
     }
 }
 
-/// A store in a new schema of the database that `.ci/postgres` has started.
-fn in_postgres() -> Store {
-    let url = std::env::var("MARCSMITH_TEST_DATABASE").expect("run this under .ci/postgres");
-    let name = format!("test_{}", uuid::Uuid::new_v4().simple());
-    let mut psql = std::process::Command::new("psql");
-    psql.args(["-Xq", "-d", &url, "-c", &format!("CREATE SCHEMA {name}")]);
-    assert!(psql.status().unwrap().success());
-    let address = format!("{url}&options=-csearch_path%3D{name}").parse().unwrap();
-    Store::in_database(address, None, true).unwrap()
+fn in_postgres(cluster: &Cluster) -> Store {
+    Store::in_database(fresh_schema(&cluster.url).parse().unwrap(), None, true).unwrap()
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn postgres_behaves_like_a_map() {
+    let cluster = Cluster::start();
+    proptest!(seeded::cases(24), |(transactions in transactions())| {
+        behaves_like_a_map(&in_postgres(&cluster), &transactions);
+    });
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn postgres_does_not_commit_after_a_failed_read() {
+    let cluster = Cluster::start();
+    let store = in_postgres(&cluster);
+    let outcome = store.transact(|transaction| {
+        cluster.control(&["restart"]);
+        assert!(transaction.get(Table::Keys, b"read").is_err());
+        transaction.put(Table::Keys, b"written", Vec::new());
+        Ok::<_, Error>(())
+    });
+    assert!(outcome.is_err());
+    assert_eq!(store.get(Table::Keys, b"written").unwrap(), None);
 }
 
 /// Some of the writers give up and some panic, among others that share their commit.
@@ -100,15 +121,16 @@ fn writers_take_turns_in_sled() {
 }
 
 #[test]
-#[ignore = "needs PostgreSQL: run under .ci/postgres"]
+#[ignore = "needs PostgreSQL"]
 fn writers_take_turns_in_postgres() {
-    writers_take_turns(&in_postgres());
+    writers_take_turns(&in_postgres(&Cluster::start()));
 }
 
 #[test]
-#[ignore = "needs PostgreSQL: run under .ci/postgres"]
-fn a_transaction_of_many_statements_is_whole_or_not_at_all() {
-    let store = in_postgres();
+#[ignore = "needs PostgreSQL"]
+fn postgres_applies_many_statements_whole_or_not_at_all() {
+    let cluster = Cluster::start();
+    let store = in_postgres(&cluster);
     let fill = |last_key: Vec<u8>| {
         store.transact(|transaction| {
             (0..12_000_u64).for_each(|key| transaction.put(Table::Keys, key.to_be_bytes(), vec![]));
@@ -147,12 +169,6 @@ proptest! {
         let folder = tempfile::tempdir().unwrap();
         behaves_like_a_map(&Store::in_folder(folder.path(), None).unwrap(), &transactions);
         behaves_like_a_map(&Store::ephemeral().unwrap(), &transactions);
-    }
-
-    #[test]
-    #[ignore = "needs PostgreSQL: run under .ci/postgres"]
-    fn postgres_behaves_like_a_map(transactions in transactions()) {
-        behaves_like_a_map(&in_postgres(), &transactions);
     }
 
     #[test]

@@ -134,6 +134,6 @@ impl Vacancy {
         &self,
         work: impl FnOnce(&mut Transaction<'_>) -> store::Result<()>,
     ) -> store::Result<()> {
-        transaction::run(self.backend.as_ref(), work)
+        transaction::run(self.backend.as_ref(), work)?
     }
 }

@@ -1,16 +1,16 @@
-//! Real PostgreSQL, as `.ci/postgres` starts it.
+//! Real PostgreSQL, as `.ci/postgres` starts it. The store's unit tests use this file too.
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
-use super::output_of;
-
 /// Runs SQL, and returns what it printed.
 #[track_caller]
 pub fn sql(url: &str, statements: &str) -> String {
-    let mut psql = Command::new("psql");
-    output_of(psql.args(["-XqAt", "-d", url, "-c", statements])).trim().into()
+    let output =
+        Command::new("psql").args(["-XqAt", "-d", url, "-c", statements]).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8_lossy(&output.stdout).trim().into()
 }
 
 /// The URL of a new, empty schema in this database.
@@ -41,7 +41,7 @@ impl Cluster {
 
     /// Runs `pg_ctl`, which waits until it is done.
     pub fn control(&self, args: &[&str]) {
-        output_of(Command::new(self.folder.join("pg_ctl")).args(args));
+        assert!(Command::new(self.folder.join("pg_ctl")).args(args).status().unwrap().success());
     }
 }
 
