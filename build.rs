@@ -1,5 +1,6 @@
-//! Cargo does not see the files that `include_dir!` embeds, so it is told to watch their folder.
+//! Cargo does not see the files that `include_dir!` embeds, so it is told to watch their folders.
 
 fn main() {
     println!("cargo::rerun-if-changed=schemas");
+    println!("cargo::rerun-if-changed=templates");
 }

@@ -4,6 +4,7 @@
 mod access;
 mod controls;
 mod envelope;
+mod findings;
 mod health;
 mod metrics;
 mod request;
@@ -120,7 +121,17 @@ impl Route {
     }
 }
 
-/// The plainest way to word a refusal, for addresses that belong to no door.
+/// Words a refusal at an address that belongs to no door: as a page for a browser, else as text.
+pub fn refuse_stray(app: &App, request: &Request, status: StatusCode, cause: &str) -> Response {
+    let in_browser = request.header("accept").is_some_and(|types| types.contains("text/html"));
+    if in_browser {
+        web::refuse(app, request, status, cause)
+    } else {
+        refuse_as_text(app, request, status, cause)
+    }
+}
+
+/// The plainest way to word a refusal.
 pub fn refuse_as_text(_: &App, _: &Request, status: StatusCode, cause: &str) -> Response {
     Response::text(status, format!("{cause}\n"))
 }

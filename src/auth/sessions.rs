@@ -63,6 +63,13 @@ impl Auth {
         Ok(id)
     }
 
+    pub fn end_session(&self, id: &str) -> store::Result<()> {
+        self.store.transact(|transaction| {
+            transaction.remove(Table::Sessions, key(id));
+            Ok(())
+        })
+    }
+
     /// An id for somebody who has not logged in yet. Nothing is stored for it.
     pub fn anonymous_session(&self) -> String {
         let nonce = Uuid::new_v4().simple().to_string();

@@ -41,7 +41,7 @@ impl Catalog {
         })
     }
 
-    pub(super) fn draw(&self, library: &str) -> Result<Number, Refusal> {
+    pub fn draw(&self, library: &str) -> Result<Number, Refusal> {
         self.within_limit(library, || self.roll.draw())?.map_err(Refusal::Roll)
     }
 

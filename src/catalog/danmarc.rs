@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::refusal::{fatal, quoted};
 use crate::auth::is_library_number;
-use crate::marc::{Record, Subfield};
+use crate::marc::{Flavour, Record, Subfield};
 use crate::schema::{Finding, StoredRecords};
 use crate::store::records::{self, Key, KeyKind, Stored};
 use crate::store::{self, Read};
@@ -50,6 +50,11 @@ impl RecordId {
             library.value,
             sole(record, "001", "a", "record-id", "the record's id")?.value,
         ))
+    }
+
+    /// `None` for the other flavours.
+    pub fn of(stored: &Stored) -> Option<Self> {
+        Self::read(&stored.record).ok().filter(|_| stored.flavour == Flavour::Danmarc2)
     }
 
     pub fn is_common(&self) -> bool {

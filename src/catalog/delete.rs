@@ -2,7 +2,6 @@
 
 use super::danmarc::{self, RecordId};
 use super::{Actor, Catalog, Expect, Refusal, commit, stamps};
-use crate::marc::Flavour;
 use crate::store::Transaction;
 use crate::store::records::{self, Stored};
 
@@ -60,7 +59,7 @@ impl Catalog {
         if !earlier.items.is_empty() {
             return Err(Refusal::HasItems { biblionumber, count: earlier.items.len() });
         }
-        if let Some(id) = id_of(earlier)
+        if let Some(id) = RecordId::of(earlier)
             && let Some(child) = id.children_key().holder(transaction)?
         {
             return Err(Refusal::HasChildren { biblionumber, child });
@@ -73,10 +72,6 @@ impl Catalog {
     }
 }
 
-fn id_of(stored: &Stored) -> Option<RecordId> {
-    RecordId::read(&stored.record).ok().filter(|_| stored.flavour == Flavour::Danmarc2)
-}
-
 fn local_parent(stored: &Stored) -> Option<RecordId> {
-    danmarc::parent(&id_of(stored).filter(|id| !id.is_common())?, &stored.record)
+    danmarc::parent(&RecordId::of(stored).filter(|id| !id.is_common())?, &stored.record)
 }

@@ -8,7 +8,9 @@ mod commit;
 mod danmarc;
 mod delete;
 mod doubles;
+mod drafts;
 mod draw_limit;
+mod family;
 mod history;
 mod items;
 mod keys;
@@ -16,6 +18,7 @@ mod ownership;
 mod policy;
 mod reading;
 mod refusal;
+pub mod reserved;
 mod save;
 mod search;
 mod stamps;
@@ -33,6 +36,7 @@ use crate::store::records::{self, Stored};
 pub use audit::Audit;
 pub use clock::today;
 pub use doubles::Double;
+pub use drafts::draft;
 use draw_limit::DrawLimit;
 pub use items::{ITEM_TAG, with_items};
 pub use ownership::Actor;
@@ -93,11 +97,19 @@ impl Catalog {
         Ok(())
     }
 
-    /// The name and description of each schema that a library is offered.
+    /// The schemas that a library is offered, by name.
+    pub fn offered<'a>(
+        &self,
+        schemas: &'a Schemas,
+        library: &str,
+    ) -> Vec<(&'a str, &'a Arc<Schema>)> {
+        schemas.offered(self.policy.entitlement(library))
+    }
+
+    /// The name and description of each of those.
     pub fn schemas_for(&self, library: &str) -> Vec<(String, String)> {
         let schemas = self.schemas();
-        let offered = schemas.offered(self.policy.entitlement(library));
-        offered
+        self.offered(&schemas, library)
             .into_iter()
             .map(|(name, schema)| (name.to_owned(), schema.description.to_string()))
             .collect()

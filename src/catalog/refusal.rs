@@ -67,7 +67,7 @@ pub(super) fn fatal(
     subfield: Option<usize>,
     message: String,
 ) -> Finding {
-    Finding { severity: Severity::Fatal, code, field, subfield, url: None, message }
+    Finding { severity: Severity::Fatal, code, field, subfield, url: None, message, origin: None }
 }
 
 /// A user's value, short enough to stand in a message.

@@ -11,13 +11,13 @@ pub struct Record {
     pub fields: Vec<Field>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Field {
     pub tag: Text,
     pub content: Content,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Content {
     Control(Text),
     Data {
@@ -27,7 +27,7 @@ pub enum Content {
     },
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Subfield {
     pub code: Text,
     pub value: Text,
@@ -66,6 +66,15 @@ impl Record {
     pub fn insert_by_tag(&mut self, field: Field) {
         let before = self.fields.iter().rposition(|other| other.tag <= field.tag);
         self.fields.insert(before.map_or(0, |at| at + 1), field);
+    }
+
+    /// Puts another record's fields with a tag in place of this one's.
+    pub fn replace_tagged(&mut self, tag: &str, other: &Self) {
+        let first = self.fields.iter().position(|field| field.tag == tag);
+        self.fields.retain(|field| field.tag != tag);
+        let by_tag = || self.fields.iter().rposition(|it| *it.tag < *tag).map_or(0, |at| at + 1);
+        let place = first.unwrap_or_else(by_tag);
+        self.fields.splice(place..place, other.tagged(tag).cloned());
     }
 }
 

@@ -2,6 +2,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::marc::Text;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
@@ -43,4 +45,14 @@ pub struct Finding {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub url: Option<String>,
     pub message: String,
+    /// `None` if no schema made it.
+    #[serde(skip)]
+    pub origin: Option<Box<Origin>>,
+}
+
+/// The schema that made a finding, and the field of it that the finding is about.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Origin {
+    pub schema: Text,
+    pub tag: Option<Text>,
 }

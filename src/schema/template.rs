@@ -93,7 +93,8 @@ impl Schema {
         subfields.retain(|sub| !partner(&sub.code).is_some_and(|code| dropped.contains(&code)));
     }
 
-    fn new_field(&self, tag: &str, today: Date) -> Field {
+    /// A field with its mandatory subfields and its defaults.
+    pub fn new_field(&self, tag: &str, today: Date) -> Field {
         let def = self.field(tag);
         if self.is_control(tag) {
             let default = def.and_then(|def| def.default.as_ref());

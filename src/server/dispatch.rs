@@ -167,7 +167,7 @@ impl Dispatcher {
         };
         let door = self.app.doors().find(|door| door.prefixes.iter().any(is_under));
         let refuse = door.map_or(
-            api::refuse_as_text as fn(&App, &Request, StatusCode, &str) -> Response,
+            api::refuse_stray as fn(&App, &Request, StatusCode, &str) -> Response,
             |door| door.refuse,
         );
         refuse(

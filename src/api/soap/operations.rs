@@ -7,7 +7,7 @@ use hyper::StatusCode;
 use uuid::Uuid;
 
 use crate::api::stand_in::faults::{self, Failure};
-use crate::api::{App, BUILD_STATUSES, Note, Request, Response};
+use crate::api::{App, BUILD_STATUSES, Note, Request, Response, findings};
 use crate::auth::{Caller, Credentials, Denied};
 use crate::catalog::{Actor, Double, Refusal, Update, Updated};
 use crate::marc::xml::MARCXCHANGE;
@@ -179,6 +179,7 @@ impl Verdict {
             field: None,
             subfield: None,
             url: None,
+            origin: None,
             message: message.to_string(),
         };
         Self { messages: vec![message], ..Self::default() }
@@ -308,7 +309,8 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
             }
         })
     };
-    let verdict = attempt(note).unwrap_or_else(|verdict| verdict);
+    let mut verdict = attempt(note).unwrap_or_else(|verdict| verdict);
+    findings::link(app, request, &mut verdict.messages);
     note.failure = verdict.failure();
     verdict
 }

@@ -4,7 +4,7 @@ use hyper::{Method, StatusCode, header};
 
 use super::login::Call;
 use super::reply::{self, Reply};
-use crate::api::{Response, access};
+use crate::api::{Response, access, findings};
 use crate::catalog::{Refusal, Save, Saved, Target, with_items};
 use crate::marc::{self, Record};
 use crate::store::records::Stored;
@@ -37,7 +37,8 @@ pub fn framework(call: &Call<'_>) -> Response {
 pub fn validate(call: &Call<'_>) -> Response {
     let check = |target| {
         with_record(call, target, |save, sent| {
-            let findings = call.app.catalog.check(save)?;
+            let mut findings = call.app.catalog.check(save)?;
+            findings::link(call.app, call.request, &mut findings);
             Ok(Reply::new().findings(&findings, sent).leaf("status", "ok").send(StatusCode::OK))
         })
     };
@@ -85,7 +86,8 @@ fn save(call: &Call<'_>, target: Target) -> Response {
         return refused(refusal);
     }
     with_record(call, target, |save, sent| {
-        let Saved { stored, findings } = call.app.catalog.save(call.actor, save)?;
+        let Saved { stored, mut findings } = call.app.catalog.save(call.actor, save)?;
+        findings::link(call.app, call.request, &mut findings);
         let mut reply = Reply::new();
         reply.leaf("biblionumber", stored.biblionumber).findings(&findings, sent);
         reply.raw("marcxml", |out| write(out, call, &stored)).leaf("status", "ok");
@@ -125,7 +127,9 @@ fn with_record(
         items: params.is_on("items"),
         override_errors: params.is_on("override"),
     };
-    then(save, &sent).unwrap_or_else(|refusal| reply::refused(&refusal, &sent))
+    then(save, &sent).unwrap_or_else(|refusal| {
+        reply::refused(&findings::linked(call.app, request, refusal), &sent)
+    })
 }
 
 fn write(out: &mut String, call: &Call<'_>, stored: &Stored) {

@@ -6,11 +6,10 @@ use hyper::StatusCode;
 use super::login::Call;
 use super::reply::{self, Reply};
 use crate::api::Response;
-use crate::catalog::{ITEM_TAG, NUMBER_TAG};
+use crate::catalog::NUMBER_TAG;
+use crate::catalog::reserved::{self, ITEM_TYPE_TAG};
 use crate::marc::{Flavour, Record};
 use crate::schema::Schema;
-
-const ITEM_TYPE_TAG: &str = "942";
 
 pub fn show(call: &Call<'_>) -> Response {
     let catalog = &call.app.catalog;
@@ -32,7 +31,7 @@ pub fn show(call: &Call<'_>) -> Response {
     }
     mandatory(&mut reply, &schema);
     reply.group("reserved_tags", |reply| {
-        for tag in if is_danmarc { &[][..] } else { &[NUMBER_TAG, ITEM_TYPE_TAG, ITEM_TAG] } {
+        for tag in reserved::tags(schema.flavour) {
             reply.leaf("tag", tag);
         }
     });

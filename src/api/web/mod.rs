@@ -1,24 +1,57 @@
-//! The pages.
+//! The pages, for cataloguers and integrators. Their templates, styles and scripts are in `templates/`.
 
-use hyper::StatusCode;
-use tera::{Context, Tera};
+mod assets;
+mod difference;
+mod editor;
+mod history;
+mod home;
+mod labelled;
+mod login;
+mod record;
+mod render;
+mod schemas;
+mod summary;
+mod trouble;
+mod visit;
 
-use super::{App, BUILD_PATH, Door, Request, Response, Route, UPDATE_PATH};
+use super::{Door, Route};
+pub use trouble::refuse;
+use visit::Access::{Anybody, Login, Reading};
+
+macro_rules! page {
+    ($($method:literal)|+, $path:literal, $access:expr, $handle:path) => {
+        Route::new(&[$($method),+], $path, |app, request| {
+            visit::serve(app, request, $access, $handle)
+        })
+    };
+}
 
 pub const DOOR: Door = Door {
     prefixes: &[""],
-    routes: &[Route::new(&["GET"], "/", home)],
-    refuse: super::refuse_as_text,
+    routes: &[
+        Route {
+            shortcut: Some(|app, request| Some(assets::send(app, request))),
+            ..Route::new(&["GET"], "/assets/{*path}", assets::send)
+        },
+        page!("GET", "/", Anybody, home::show),
+        page!("GET" | "POST", "/login", Anybody, login::form),
+        page!("POST", "/logout", Anybody, login::log_out),
+        page!("GET" | "POST", "/session", Anybody, login::for_scripts),
+        page!("GET", "/schemas", Anybody, schemas::list),
+        page!("GET", "/schemas/{name}", Anybody, schemas::show),
+        page!("GET", "/schemas/{name}/definition", Anybody, schemas::for_scripts),
+        page!("GET", "/records/{number}", Reading, record::show),
+        page!("GET", "/records/{number}/download/{format}", Reading, record::download),
+        page!("POST", "/records/{number}/delete", Login, record::delete),
+        page!("GET", "/records/{number}/history", Login, history::show),
+        page!("POST", "/records/{number}/restore", Login, history::restore),
+        page!("GET" | "POST", "/records/{number}/edit", Login, editor::stored),
+        page!("GET" | "POST", "/new", Login, editor::start),
+        page!("GET" | "POST", "/new/{schema}", Login, editor::draft),
+        page!("GET", "/cgi-bin/koha/catalogue/MARCdetail.pl", Anybody, record::from_koha),
+        page!("GET", "/cgi-bin/koha/catalogue/detail.pl", Anybody, record::from_koha),
+        page!("GET", "/cgi-bin/koha/opac-MARCdetail.pl", Anybody, record::from_koha),
+        page!("GET", "/cgi-bin/koha/opac-detail.pl", Anybody, record::from_koha),
+    ],
+    refuse,
 };
-
-fn home(app: &App, request: &Request) -> Response {
-    let mut context = Context::new();
-    context.insert("environment", &app.catalog.store().identity().environment);
-    context.insert("build", &(request.base_url(app) + BUILD_PATH));
-    context.insert("update", &(request.base_url(app) + UPDATE_PATH));
-    context.insert("example", include_str!("../../../examples/build.xml"));
-    match Tera::one_off(include_str!("../../../templates/home.html"), &context, true) {
-        Ok(page) => Response::new(StatusCode::OK, "text/html; charset=utf-8", page),
-        Err(cause) => Response::text(StatusCode::INTERNAL_SERVER_ERROR, cause.to_string()),
-    }
-}

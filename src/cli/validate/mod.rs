@@ -111,5 +111,5 @@ fn read(
 }
 
 fn from_reader(severity: Severity, code: &'static str, message: String) -> Finding {
-    Finding { severity, code, field: None, subfield: None, url: None, message }
+    Finding { severity, code, field: None, subfield: None, url: None, message, origin: None }
 }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::stored::{Relatives, StoredRecords};
 use crate::marc::{Field, Record, Subfield};
+use crate::schema::finding::Origin;
 use crate::schema::model::{code_char, is_tag};
 use crate::schema::rules::Check;
 use crate::schema::wording::quoted;
@@ -115,6 +116,10 @@ impl<'a> Run<'a> {
             subfield: place.subfield.map(|(at, _)| at),
             url: place.def.and_then(|def| def.url.as_deref()).map(String::from),
             message: format!("{}{message}", place.prefix(self.schema.flavour.subfield_sign())),
+            origin: Some(Box::new(Origin {
+                schema: self.schema.name.as_str().into(),
+                tag: place.def.map(|def| def.tag.clone()),
+            })),
         });
     }
 

@@ -1,0 +1,33 @@
+//! Where a finding's reader can learn more.
+
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::{App, Request};
+use crate::catalog::Refusal;
+use crate::schema::Finding;
+
+/// Gives each finding that has no link from its schema one to the schema's page on this server.
+pub fn link(app: &App, request: &Request, findings: &mut [Finding]) {
+    for finding in findings.iter_mut().filter(|finding| finding.url.is_none()) {
+        finding.url = schema_page(finding).map(|path| request.base_url(app) + &path);
+    }
+}
+
+/// The same for the findings of a refusal.
+pub fn linked(app: &App, request: &Request, mut refusal: Refusal) -> Refusal {
+    if let Refusal::Findings(findings) = &mut refusal {
+        link(app, request, findings);
+    }
+    refusal
+}
+
+/// The path of the page about the schema that made a finding, at the field if it lists it.
+pub fn schema_page(finding: &Finding) -> Option<String> {
+    const RESERVED: &percent_encoding::AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
+    let origin = finding.origin.as_ref()?;
+    let page = format!("/schemas/{}", utf8_percent_encode(&origin.schema, RESERVED));
+    Some(match &origin.tag {
+        Some(tag) => format!("{page}#field-{tag}"),
+        None => page,
+    })
+}

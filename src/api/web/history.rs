@@ -1,0 +1,87 @@
+//! A record's versions, the difference between two, and restoring one.
+
+use hyper::StatusCode;
+use serde_json::{Value, json};
+
+use super::visit::{Outcome, Visit};
+use super::{difference, labelled, render, summary};
+use crate::catalog::{Expect, Refusal, with_items};
+use crate::schema::Severity;
+use crate::store::records::{Door, Stored};
+
+const PAGE: u64 = 25;
+
+pub fn show(visit: &Visit<'_>) -> Outcome {
+    let (catalog, number) = (&visit.app.catalog, visit.number()?);
+    let latest = catalog.latest(number)?;
+    let newest = visit.optional("newest")?.unwrap_or(latest.version).clamp(1, latest.version);
+    let oldest = newest.saturating_sub(PAGE) + 1;
+    let listed = (oldest..=newest).rev().map(|it| Ok(version(&catalog.version(number, it)?)));
+    let versions = listed.collect::<Result<Vec<_>, Refusal>>()?;
+
+    let to = visit.optional("to")?.unwrap_or(latest.version);
+    let from = visit.optional("from")?.unwrap_or(to.saturating_sub(1).max(1));
+    let fields = |it| catalog.version(number, it).map(|it| difference::comparable(with_items(&it)));
+    let (schema, before, after) = (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
+    let rows = difference::between(&schema, &before, &after);
+    visit.page(
+        "history.html",
+        json!({
+            "record": summary::brief(&latest),
+            "latest": latest.version,
+            "versions": versions,
+            "newer": (newest < latest.version).then(|| newest + PAGE),
+            "older": oldest - 1,
+            "from": from,
+            "to": to,
+            "differing": rows.iter().filter(|row| row.differs()).count(),
+            "rows": rows,
+            "sign": latest.flavour.subfield_sign(),
+            "may_edit": visit.may_write_for(&latest.library),
+        }),
+    )
+}
+
+/// Who made a version, when and how.
+pub fn version(stored: &Stored) -> Value {
+    let door = match stored.door {
+        Door::Soap => "SOAP",
+        Door::Svc => "/svc/",
+        Door::Rest => "REST",
+        Door::Web => "these pages",
+        Door::CommandLine => "the command line",
+    };
+    json!({
+        "number": stored.version,
+        "at": stored.changed,
+        "by": stored.by,
+        "door": door,
+        "schema": stored.schema,
+        "deleted": stored.deleted,
+        "overridden": stored.overridden,
+        "batch": stored.batch,
+        "restores": stored.restores,
+    })
+}
+
+pub fn restore(visit: &Visit<'_>) -> Outcome {
+    let (number, version, current) =
+        (visit.number()?, visit.required("version")?, visit.required("current")?);
+    let (seen, overrides) = (Expect::OneOf(vec![current]), visit.params.is_on("override"));
+    match visit.app.catalog.restore(visit.actor()?, number, version, seen, overrides) {
+        Ok(_) => Ok(render::redirect(&format!("/records/{number}?done=restored"))),
+        Err(Refusal::Findings(findings)) => {
+            let content = json!({
+                "number": number,
+                "version": version,
+                "current": current,
+                "fatal": findings.iter().any(|finding| finding.severity == Severity::Fatal),
+                "findings": findings.iter().map(labelled::finding).collect::<Vec<_>>(),
+            });
+            let page =
+                visit.page_with_status(StatusCode::UNPROCESSABLE_ENTITY, "restore.html", content);
+            Ok(page.failed(Refusal::Findings(findings)))
+        }
+        Err(other) => Err(other.into()),
+    }
+}

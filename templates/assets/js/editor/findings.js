@@ -1,0 +1,112 @@
+// Shows findings beside their subfields, and all together in the panel.
+
+/** @import { Field, Finding, Subfield } from "./types.js" */
+import { counted, find, make } from "../dom.js";
+import { drawn, focusOn, grid } from "./grid.js";
+import { cursor, events, start, work } from "./state.js";
+import { goToLine } from "./text.js";
+
+const panel = find("#findings", HTMLElement);
+const tally = find("#tally", HTMLElement);
+
+/**
+ * Each finding holds on to its part of the sheet, so it follows a field that is moved.
+ * @type {(Finding & { part?: Field | Subfield })[]}
+ */
+let current = [];
+
+/** An empty template is not a page of mistakes: a subfield is marked only once it has been edited. */
+const edited = new WeakSet();
+let marksAll = false;
+
+events.addEventListener("change", () => {
+  const subfield = work.sheet.fields[cursor.field]?.subfields[cursor.subfield];
+  if (subfield?.value) edited.add(subfield);
+});
+
+/** @param {Finding[]} findings Their positions are those of the work as it is now. */
+export function setFindings(findings) {
+  current = findings.map((finding) => {
+    const field = work.text === null ? work.sheet.fields[finding.field ?? -1] : undefined;
+    return { ...finding, part: field?.subfields[finding.subfield ?? -1] ?? field };
+  });
+  showFindings();
+}
+
+/** From now on, marks the subfields that have not been touched too. */
+export function markAll() {
+  marksAll = true;
+  showFindings();
+}
+
+/** @param {typeof current[number]} finding */
+function isPending({ code, part }) {
+  return !marksAll && code === "empty-subfield" && !!part && !edited.has(part);
+}
+
+export function showFindings() {
+  grid.querySelectorAll(".findings:not(:empty)").forEach((notes) => notes.replaceChildren());
+  grid.querySelectorAll("[aria-invalid]").forEach((control) => (control.ariaInvalid = null));
+  for (const finding of current.filter((it) => !isPending(it))) {
+    const place = finding.part && drawn.get(finding.part);
+    if (!place) continue;
+    // Beside its subfield, a message need not say where it is.
+    const words = finding.message.replace(/^\w{3}( [*$].)?: /u, "");
+    place.notes.append(item(finding, words, false));
+    if (finding.severity !== "warning") place.control.ariaInvalid = "true";
+  }
+  panel.replaceChildren(...current.map(panelItem));
+  showTally();
+}
+
+/** @param {typeof current[number]} finding */
+function panelItem(finding) {
+  if (finding.field === null) return item(finding, finding.message, true);
+  const button = make("button", { className: "link", onclick: () => goTo(finding) }, finding.message);
+  const row = item({ ...finding, url: null }, button, true);
+  row.classList.toggle("pending", isPending(finding));
+  return row;
+}
+
+/** @param {Finding} finding @param {string | Node} words @param {boolean} isTabStop */
+function item({ severity, url }, words, isTabStop) {
+  const link = url && make("a", { href: url, target: "_blank", tabIndex: isTabStop ? 0 : -1 }, "Help");
+  const said = make("span", { className: "unseen" }, `${severity}: `);
+  return make("li", { className: severity }, make("span", {}, said, words, " ", link));
+}
+
+function showTally() {
+  const warnings = current.filter(({ severity }) => severity === "warning").length;
+  const pending = current.filter((it) => it.severity !== "warning" && isPending(it)).length;
+  const errors = current.length - warnings - pending;
+  const [tone, text] =
+    errors > 0 ? ["error", counted(errors, "error")]
+    : pending > 0 ? ["", `${pending} to fill in`]
+    : warnings > 0 ? ["warning", counted(warnings, "warning")]
+    : ["success", "Ready to save"];
+  tally.className = `badge ${tone}`;
+  if (tally.textContent !== text) tally.textContent = text;
+}
+
+/** @param {typeof current[number]} finding */
+function goTo({ part, field }) {
+  const first = part && "subfields" in part ? part.subfields[0] : undefined;
+  if (part) focusOn(drawn.get(first ?? part)?.control);
+  else if (field !== null) goToLine(field + (start.danmarc ? 0 : 1));
+}
+
+/** Goes to the first finding after the cursor, and round again from the top. */
+export function goToNextFinding() {
+  const rank = (/** @type {{ field: number | null, subfield: number | null }} */ place) =>
+    (place.field ?? 0) * 1e6 + (place.subfield ?? 0);
+  const placed = current.filter(({ field }) => field !== null).sort((a, b) => rank(a) - rank(b));
+  const next = placed.find((finding) => rank(finding) > rank(cursor)) ?? placed[0];
+  if (!next) return;
+  Object.assign(cursor, { field: next.field, subfield: next.subfield ?? 0 });
+  goTo(next);
+}
+
+export function goToFirstError() {
+  const first = current.find(({ severity, field }) => severity !== "warning" && field !== null);
+  if (first) goTo(first);
+}

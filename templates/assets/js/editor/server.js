@@ -1,0 +1,88 @@
+// Calls to the server, and logging in again without leaving the page.
+
+/** @import { Work } from "./types.js" */
+import { find } from "../dom.js";
+
+const PATIENCE_MS = 60_000;
+
+/** A call that failed. Its message is fit to show. */
+export class Failure extends Error {
+  /** @param {string} message @param {number} status 0 if there was no answer. */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+let token = "";
+
+/**
+ * @param {string} address
+ * @param {string | URLSearchParams} [body] Makes it a POST.
+ * @returns {Promise<any>}
+ */
+export async function ask(address, body) {
+  const response = await fetch(address, {
+    method: body ? "POST" : "GET",
+    headers: { Accept: "application/json", "CSRF-Token": token },
+    body,
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  }).catch(() => {
+    throw new Failure("The server did not answer.", 0);
+  });
+  const answer = await response.json().catch(() => null);
+  if (response.ok && answer) return answer;
+  throw new Failure(answer?.error ?? `The server answered ${response.status}.`, response.status);
+}
+
+/** Fetches a fresh token, and says whether the session is still live. */
+export async function renew() {
+  const session = await ask("/session");
+  token = session.token;
+  return Boolean(session.live);
+}
+
+/**
+ * @param {"check" | "save" | "override"} action
+ * @param {Work} work
+ */
+export async function send(action, { sheet, text, schema, version }) {
+  const body = JSON.stringify({ action, schema, version, work: text === null ? { sheet } : { text } });
+  if (!token) await renew();
+  try {
+    return await ask(location.href, body);
+  } catch (failure) {
+    // A login in another tab makes this tab's token worthless.
+    if (failure instanceof Failure && failure.status === 403 && (await renew())) {
+      return ask(location.href, body);
+    }
+    throw failure;
+  }
+}
+
+/** Asks for the password if the session has ended. False if the cataloguer declines. */
+export async function ensureLogin() {
+  if (await renew()) return true;
+  const dialog = find("#login", HTMLDialogElement);
+  const form = find("form", HTMLFormElement, dialog);
+  const complaint = find(".notice", HTMLElement, dialog);
+  complaint.hidden = true;
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    const fields = [...new FormData(form)].map(([name, value]) => [name, String(value)]);
+    try {
+      await renew();
+      ({ token } = await ask("/session", new URLSearchParams(fields)));
+      form.reset();
+      dialog.close("live");
+    } catch (failure) {
+      if (!(failure instanceof Failure)) throw failure;
+      complaint.textContent = failure.message;
+      complaint.hidden = false;
+    }
+  };
+  dialog.returnValue = "";
+  dialog.showModal();
+  await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
+  return dialog.returnValue === "live";
+}
