@@ -13,6 +13,16 @@ use crate::store::records::Stored;
 const SESSION_COOKIE: &str = "CGISESSID";
 pub const TOKEN_HEADER: &str = "csrf-token";
 
+/// The login in the Authorization header: a bearer token, or HTTP Basic.
+pub fn header_login(app: &App, request: &Request) -> Option<Credentials> {
+    match request.header(header::AUTHORIZATION).and_then(|value| value.split_once(' ')) {
+        Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => {
+            Some(Credentials { token: Some(token.trim().into()), ..Credentials::default() })
+        }
+        _ => basic_login(app, request),
+    }
+}
+
 /// The HTTP Basic login. One that cannot be read is a wrong one, not a missing one.
 pub fn basic_login(app: &App, request: &Request) -> Option<Credentials> {
     let value = request.head.headers.get(header::AUTHORIZATION)?.to_str().unwrap_or_default();
@@ -125,14 +135,16 @@ pub fn not_modified(request: &Request, stored: &Stored) -> Option<Response> {
 pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> Response {
     let response = word(match refusal {
         Refusal::Forbidden(_) => StatusCode::FORBIDDEN,
-        Refusal::NotFound(_) | Refusal::NoSuchVersion { .. } => StatusCode::NOT_FOUND,
+        Refusal::NotFound(_) | Refusal::NoSuchItem(_) | Refusal::NoSuchVersion { .. } => {
+            StatusCode::NOT_FOUND
+        }
         Refusal::Stale { .. } => StatusCode::PRECONDITION_FAILED,
         Refusal::Findings(_) => StatusCode::UNPROCESSABLE_ENTITY,
         Refusal::AlreadyStored { .. }
         | Refusal::BarcodeTaken(_)
         | Refusal::HasItems { .. }
         | Refusal::HasChildren { .. } => StatusCode::CONFLICT,
-        Refusal::UnknownSchema(_) => StatusCode::BAD_REQUEST,
+        Refusal::UnknownSchema(_) | Refusal::Duplicate(_) => StatusCode::BAD_REQUEST,
         Refusal::DrawLimit(_) => StatusCode::TOO_MANY_REQUESTS,
         Refusal::Roll(_) | Refusal::Maintenance | Refusal::Store(_) => {
             StatusCode::SERVICE_UNAVAILABLE

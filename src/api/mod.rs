@@ -9,6 +9,7 @@ mod health;
 mod metrics;
 mod request;
 mod response;
+mod rest;
 mod soap;
 pub mod stand_in;
 mod svc;
@@ -38,7 +39,8 @@ const BUILD_STATUSES: [&str; 6] = [
     "failed_internal_error",
 ];
 
-const DOORS: &[Door] = &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, web::DOOR, health::DOOR];
+const DOORS: &[Door] =
+    &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, rest::DOOR, web::DOOR, health::DOOR];
 
 /// Everything that a door may use.
 pub struct App {

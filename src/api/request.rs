@@ -144,6 +144,11 @@ impl Params {
         self.bytes(name).map(text)
     }
 
+    /// Every value of a parameter that may be repeated.
+    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Cow<'a, str>> {
+        self.0.iter().filter(move |(key, _)| key == name).map(|(_, value)| text(value))
+    }
+
     /// Whether a switch such as `items=1` is on.
     pub fn is_on(&self, name: &str) -> bool {
         self.get(name).is_some_and(|value| {

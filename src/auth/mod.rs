@@ -5,6 +5,7 @@ mod logins;
 mod password;
 mod sessions;
 mod throttle;
+mod tokens;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -22,6 +23,7 @@ use logins::Login;
 pub use logins::{LoginName, is_library_number};
 pub use sessions::{SessionKind, SessionState};
 use throttle::Throttle;
+pub use tokens::BEARER_SECONDS;
 
 /// How long a checked login is trusted without a look at the store, which another server may change.
 const TRUSTED_FOR: Duration = Duration::from_secs(1);
@@ -65,11 +67,13 @@ impl fmt::Display for Caller {
 }
 
 /// A login as it was sent. It has no `Debug`, so that the password cannot slip into a log.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Credentials {
     pub library: Option<CompactString>,
     pub user: CompactString,
     pub password: CompactString,
+    /// A bearer token, which stands in place of all the rest.
+    pub token: Option<String>,
 }
 
 impl Credentials {
@@ -81,6 +85,7 @@ impl Credentials {
             library: library.map(|library| library.trim().into()),
             user: user.trim().into(),
             password: password.into(),
+            token: None,
         }
     }
 }
@@ -137,6 +142,9 @@ impl Auth {
     }
 
     pub fn check(&self, credentials: &Credentials, peer: IpAddr) -> Result<Caller, Denied> {
+        if let Some(token) = &credentials.token {
+            return self.check_token(token, jiff::Timestamp::now());
+        }
         if let Some(caller) = self.recall(credentials, peer) {
             return Ok(caller);
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::danmarc::{self, RecordId};
-use super::{doubles, items};
+use super::{doubles, duplicates, item_edits, items, listing};
 use crate::marc::numbers::{isbn_key, issn_key};
 use crate::marc::{Flavour, Record};
 use crate::store::records::{Key, KeyKind, Stored};
@@ -13,6 +13,7 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     let id = (*flavour == Flavour::Danmarc2).then(|| RecordId::read(record).ok()).flatten();
     let mut keys = BTreeSet::from_iter(id.as_ref().map(RecordId::key));
     if stored.deleted {
+        keys.insert(listing::deleted_key());
         return keys;
     }
     if let Some(id) = id {
@@ -24,6 +25,8 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     keys.extend(isbns(record, *flavour));
     keys.extend(issns(record, *flavour));
     keys.extend(control_number(record));
+    keys.extend(duplicates::title_key(record, *flavour));
+    keys.extend(stored.items.iter().map(|item| item_edits::itemnumber_key(item.itemnumber)));
     keys.extend(
         stored
             .items

@@ -20,7 +20,11 @@ impl Catalog {
 /// The record as those doors show it, to anybody.
 pub fn for_the_public(mut stored: Stored) -> Stored {
     for item in &mut stored.items {
-        item.subfields.retain(|subfield| !STAFF_ONLY.contains(&subfield.code.as_str()));
+        item.subfields.retain(|subfield| is_public_in_items(&subfield.code));
     }
     stored
+}
+
+pub fn is_public_in_items(code: &str) -> bool {
+    !STAFF_ONLY.contains(&code)
 }

@@ -14,6 +14,8 @@ pub enum Refusal {
     NotFound(u64),
     #[error("record {biblionumber} has no version {version}")]
     NoSuchVersion { biblionumber: u64, version: u64 },
+    #[error("there is no item {0}")]
+    NoSuchItem(u64),
     #[error(
         "record {biblionumber} has changed since it was fetched, and is now at version {version}"
     )]
@@ -23,6 +25,8 @@ pub enum Refusal {
     Findings(Vec<Finding>),
     #[error("library {library} already has a record with the id {id}: it is record {biblionumber}")]
     AlreadyStored { library: String, id: String, biblionumber: u64 },
+    #[error("record {0} seems to describe the same publication")]
+    Duplicate(u64),
     #[error("duplicate barcode: {0} is already on another item")]
     BarcodeTaken(String),
     #[error("record {biblionumber} has {count} item(s); delete them first")]

@@ -119,7 +119,7 @@ impl Catalog {
         Ok(Some(examined.findings))
     }
 
-    fn lacks_id(&self, save: &Save) -> Result<bool, Refusal> {
+    pub(super) fn lacks_id(&self, save: &Save) -> Result<bool, Refusal> {
         let id = save.record.value("001", "a").unwrap_or_default();
         Ok(save.target == Target::New
             && id.trim().is_empty()
@@ -214,7 +214,11 @@ impl Catalog {
         Ok(Examined { earlier, schema, named_owner, id, deletes, record, items, findings })
     }
 
-    fn schema_of(&self, save: &Save, earlier: Option<&Stored>) -> Result<Arc<Schema>, Refusal> {
+    pub(super) fn schema_of(
+        &self,
+        save: &Save,
+        earlier: Option<&Stored>,
+    ) -> Result<Arc<Schema>, Refusal> {
         let earlier_flavour = earlier.map(|earlier| earlier.flavour);
         let flavour =
             || save.flavour.or(earlier_flavour).unwrap_or_else(|| Flavour::detect(&save.record));

@@ -1,5 +1,6 @@
 //! Schemas: what a kind of record may hold, the template it starts from, and the checks on it.
 
+mod avram;
 mod codes;
 mod entitlement;
 mod export;

@@ -68,7 +68,7 @@ pub enum Door {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(u8)]
 pub enum KeyKind {
-    /// A danMARC2 record's library and id. A deleted record keeps this key, and no other.
+    /// A danMARC2 record's library and id. A deleted record keeps this key.
     Id = b'i',
     /// The library and id of a danMARC2 record's parent.
     Parent = b'p',
@@ -78,6 +78,12 @@ pub enum KeyKind {
     Barcode = b'x',
     /// What makes two common records look like the same publication.
     Likeness = b'd',
+    /// The title, and the author if there is one.
+    Title = b't',
+    /// The number of one of the record's items.
+    Item = b'n',
+    /// Has no parts. Every deleted record has it.
+    Deleted = b'g',
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -118,6 +124,13 @@ impl Key {
     pub fn holders(&self, store: &dyn Read, limit: usize) -> Result<Vec<u64>> {
         let found = store.scan(Table::Keys, &Span::prefix(&self.0), limit)?;
         found.iter().map(|(entry, _)| trailing_number(entry)).collect()
+    }
+
+    pub fn all_holders<'a>(
+        &self,
+        store: &'a dyn Read,
+    ) -> impl Iterator<Item = Result<u64>> + use<'a> {
+        entries(store, Table::Keys, Span::prefix(&self.0)).map(|entry| trailing_number(&entry?.0))
     }
 
     pub fn holder(&self, store: &dyn Read) -> Result<Option<u64>> {
@@ -165,6 +178,13 @@ pub fn changes_after(store: &dyn Read, sequence: u64, limit: usize) -> Result<Ve
         .iter()
         .map(|(key, value)| Ok((trailing_number(key)?, from_json(Table::Changes, value)?)))
         .collect()
+}
+
+/// The biblionumbers of all records, deleted ones included. They have no gaps.
+pub fn biblionumbers(store: &dyn Read) -> Result<std::ops::Range<u64>> {
+    let end = last_counted(store, "biblionumber")? + 1;
+    let first = store.scan(Table::Records, &Span::default(), 1)?.pop();
+    Ok(first.map_or(Ok(end), |(key, _)| trailing_number(&key))?..end)
 }
 
 /// A record's latest version, which may be its deletion.

@@ -8,6 +8,7 @@ mod logins;
 mod ownership;
 mod postgres;
 mod production;
+mod rest;
 mod roll;
 mod schemas;
 mod serve;

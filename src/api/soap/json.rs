@@ -85,7 +85,7 @@ impl Call {
         let block = self.authentication.as_ref().map(|it| {
             login::from_parts(&part(&it.group_id), &part(&it.user_id), &part(&it.password))
         });
-        block.or_else(|| access::basic_login(app, request))
+        block.or_else(|| access::header_login(app, request))
     }
 
     fn schema(&self) -> &str {

@@ -18,10 +18,11 @@ pub fn from_parts(library: &str, user: &str, password: &str) -> Credentials {
         library: Some(library.trim().into()),
         user: user.trim().into(),
         password: password.into(),
+        token: None,
     }
 }
 
-/// The login in a SOAP header, or else in HTTP Basic.
+/// The login in a SOAP header, or else in the Authorization header.
 pub fn outside_body(
     app: &App,
     request: &Request,
@@ -50,5 +51,5 @@ pub fn outside_body(
             &text(token, "Password"),
         )));
     }
-    Ok(access::basic_login(app, request))
+    Ok(access::header_login(app, request))
 }

@@ -239,7 +239,9 @@ fn log_in(
         (Some(&login.user), "userIdAut"),
         (Some(&login.password), "passwordAut"),
     ];
-    if let Some((_, part)) = parts.iter().find(|(value, _)| *value == Some("")) {
+    if let Some((_, part)) = parts.iter().find(|(value, _)| *value == Some(""))
+        && login.token.is_none()
+    {
         return Err(missing(part));
     }
     let caller = app.auth.check(login, request.peer).map_err(|denied| match denied {

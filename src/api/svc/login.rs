@@ -135,7 +135,7 @@ fn without_login_fields(
         }
         return Ok(Standing::In(caller, None));
     }
-    Ok(match (access::basic_login(app, request), session) {
+    Ok(match (access::header_login(app, request), session) {
         (Some(login), _) => by_password(app, request, &login)?
             .map_or(Standing::Out("failed"), |caller| Standing::In(caller, None)),
         (None, Some(SessionState::Anonymous)) => Standing::Out("anon"),

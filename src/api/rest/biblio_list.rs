@@ -1,0 +1,85 @@
+//! The list of records. It reads as few of them as its filter and order allow.
+
+use super::biblio_row::{self, ID, PROPERTIES, Source};
+use super::call::Call;
+use super::filter::Filter;
+use super::media::{self, ALL_SHAPES};
+use super::paging::Page;
+use super::problem::{Answer, Problem};
+use super::property::{self, Cell};
+use super::query::{Query, Selection};
+use super::render;
+use crate::catalog::{Catalog, Refusal};
+use crate::store::records::Stored;
+
+pub fn list(call: &Call<'_>) -> Answer {
+    let catalog = &call.app.catalog;
+    let (shape, flavour) = media::negotiate(call.request, &ALL_SHAPES, None)?;
+    let (mut query, page) = (Query::of(call, &PROPERTIES)?, Page::of(call)?);
+    if let Some(name) = flavour.map(media::flavour_name) {
+        let only = property::named(&PROPERTIES, "flavour")
+            .and_then(|property| Filter::condition(property, "=", &name.into()))
+            .expect("the row has the flavour");
+        query.filter = Filter::All(vec![query.filter, only]);
+    }
+    let register = catalog.register()?;
+    let selection = match candidates(catalog, &query.filter)? {
+        Some(numbers) => among(catalog, catalog.records(numbers), &query, &page)?,
+        None if needs_only_numbers(&query) => by_number(register.biblionumbers(), query, &page)?,
+        None => among(catalog, catalog.all_records(), &query, &page)?,
+    };
+    let response = render::list(call, catalog.records(selection.ids), shape)?;
+    Ok(page.describe(call, response, selection.total, register.count()))
+}
+
+/// The only records that can match, in order, if the filter names them by number or by ISBN.
+fn candidates(catalog: &Catalog, filter: &Filter<Source>) -> Result<Option<Vec<u64>>, Refusal> {
+    let mut numbers = Vec::new();
+    if let Some(cells) = filter.demands(ID) {
+        numbers.extend(cells.iter().filter_map(Cell::whole_number));
+        return Ok(Some(numbers));
+    }
+    let Some(cells) = filter.demands("isbn") else { return Ok(None) };
+    for cell in cells {
+        let Cell::Text(text) = cell else { return Ok(None) };
+        let Some(holders) = catalog.with_isbn(text)? else { return Ok(None) };
+        numbers.extend(holders);
+    }
+    numbers.sort_unstable();
+    numbers.dedup();
+    Ok(Some(numbers))
+}
+
+fn needs_only_numbers(query: &Query<Source>) -> bool {
+    query.filter.needs_only(ID) && query.order.first().is_none_or(|key| key.property.name == ID)
+}
+
+/// The numbers come in order, so nothing is sorted and no record is read.
+fn by_number(
+    numbers: impl DoubleEndedIterator<Item = u64>,
+    mut query: Query<Source>,
+    page: &Page,
+) -> Result<Selection, Problem> {
+    let descending = query.order.first().is_some_and(|key| key.descending);
+    query.order.clear();
+    let rows = numbers.map(|number| Ok((number, number)));
+    if descending {
+        query.select(rows.rev(), |number, _| (*number).into(), page)
+    } else {
+        query.select(rows, |number, _| (*number).into(), page)
+    }
+}
+
+fn among(
+    catalog: &Catalog,
+    records: impl Iterator<Item = Result<Stored, Refusal>>,
+    query: &Query<Source>,
+    page: &Page,
+) -> Result<Selection, Problem> {
+    let rows = records.map(|stored| stored.map(|stored| (stored.biblionumber, stored)));
+    query.select(
+        rows,
+        |stored, property| biblio_row::value(stored, catalog.policy(), property),
+        page,
+    )
+}

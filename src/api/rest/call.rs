@@ -1,0 +1,161 @@
+//! What every route does before its handler runs: the login, and the check of the parameters.
+
+use std::borrow::Cow;
+
+use hyper::StatusCode;
+use serde_json::json;
+
+use super::openapi;
+use super::problem::{Answer, Problem};
+use crate::api::{App, Note, Params, Request, Response, access};
+use crate::auth::{Caller, Denied, Role, SessionState};
+use crate::catalog::Actor;
+use crate::store::records::Door;
+
+const REQUEST_ID: &str = "x-koha-request-id";
+
+pub type Handler = fn(&Call<'_>) -> Answer;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Open {
+    ToLogins,
+    /// By the catalogue's rule on public reading.
+    ToReaders,
+    /// A login that is sent must be right.
+    WithOrWithoutLogin,
+    /// No login is looked at.
+    ToAll,
+}
+
+pub struct Call<'a> {
+    pub app: &'a App,
+    pub request: &'a Request,
+    pub params: Params,
+    pub caller: Option<Caller>,
+    /// The route's path, with its `{name}`s.
+    path: &'static str,
+}
+
+pub fn answer(
+    app: &App,
+    request: &Request,
+    path: &'static str,
+    methods: &[(&str, Open, Handler)],
+) -> Response {
+    let method = if request.only_reads() { "GET" } else { request.head.method.as_str() };
+    let (_, open, handle) =
+        methods.iter().find(|(name, ..)| *name == method).expect("the server checks the method");
+    let operation = openapi::operation(path, method);
+    let mut call = Call { app, request, params: request.query(), caller: None, path };
+    let answer = call
+        .log_in(*open)
+        .and_then(|()| call.refuse_unknown(&operation.query_parameters))
+        .and_then(|()| handle(&call));
+    let mut response = answer.unwrap_or_else(Response::from);
+    if let Some(id) = request.header(REQUEST_ID) {
+        response = response.with(REQUEST_ID, id);
+    }
+    let library = call.caller.map(|caller| caller.library).or(response.note.library.take());
+    response.note = Note { operation: &operation.id, library, ..response.note };
+    response
+}
+
+impl Call<'_> {
+    fn log_in(&mut self, open: Open) -> Result<(), Problem> {
+        if open == Open::ToAll {
+            return Ok(());
+        }
+        let Self { app, request, .. } = *self;
+        let mut missing = "Authentication failure.";
+        if let Some(login) = access::header_login(app, request) {
+            let caller = app.auth.check(&login, request.peer).map_err(|denied| match denied {
+                Denied::Wrong if login.token.is_some() => Problem::wrong_token(),
+                other => other.into(),
+            });
+            self.caller = Some(caller?);
+        } else if let Some(id) = access::session_id(request) {
+            match app.auth.session(id).map_err(Denied::from)? {
+                SessionState::Live(caller, kind) => {
+                    if !request.only_reads() {
+                        access::check_cookie_write(app, request, &self.params, kind)?;
+                    }
+                    self.caller = Some(caller);
+                }
+                SessionState::Expired => missing = "Session has been expired.",
+                SessionState::Anonymous => {}
+            }
+        }
+        let needs_login = match open {
+            Open::ToLogins => true,
+            Open::ToReaders => !app.catalog.may_read(None),
+            Open::WithOrWithoutLogin | Open::ToAll => false,
+        };
+        match self.caller {
+            None if !request.only_reads() && access::is_cross_site(app, request) => {
+                Err(access::Forgery::CrossSite.into())
+            }
+            None if needs_login => Err(Problem::no_login(missing)),
+            _ => Ok(()),
+        }
+    }
+
+    /// A misspelt filter would otherwise pass for a list of everything.
+    fn refuse_unknown(&self, known: &[String]) -> Result<(), Problem> {
+        let unknown = self.params.names().filter(|name| !known.iter().any(|known| known == name));
+        let faults: Vec<_> = unknown
+            .map(|name| json!({"path": format!("/query/{name}"), "message": "Malformed query string"}))
+            .collect();
+        if faults.is_empty() {
+            return Ok(());
+        }
+        Err(Response::json(StatusCode::BAD_REQUEST, &faults.into())
+            .failed("an unknown query parameter")
+            .into())
+    }
+
+    pub fn actor(&self) -> Result<Actor<'_>, Problem> {
+        let caller = self.caller.as_ref();
+        let caller = caller.ok_or_else(|| Problem::no_login("Authentication failure."))?;
+        Ok(Actor { caller, door: Door::Rest })
+    }
+
+    /// The caller, if it may change anything at all. Asked before the body is read, so that a
+    /// reader hears 403 whatever else is wrong.
+    pub fn writer(&self) -> Result<Actor<'_>, Problem> {
+        let actor = self.actor()?;
+        match self.app.catalog.admit_writer(actor) {
+            Ok(()) => Ok(actor),
+            Err(refusal) if actor.caller.role == Role::Reader => {
+                Err(Problem::lacks_permission("edit_catalogue", refusal))
+            }
+            Err(refusal) => Err(refusal.into()),
+        }
+    }
+
+    /// The part of the path that stands for `{name}`.
+    pub fn capture(&self, name: &str) -> Option<&str> {
+        let mut names = self.path.split('/').filter_map(|part| part.strip_prefix('{'));
+        let place = names.position(|other| other.strip_suffix('}') == Some(name))?;
+        self.request.captures.get(place).map(String::as_str)
+    }
+
+    /// The number in the path or the query. One that nothing can have, such as -1, comes as 0.
+    pub fn number(&self, name: &str) -> Result<u64, Problem> {
+        let text = self.capture(name).map(Cow::from).or_else(|| self.params.get(name));
+        let text = text.unwrap_or_default();
+        let digits = text.strip_prefix('-').unwrap_or(&text);
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(Problem::invalid(name, "Expected integer - got string."));
+        }
+        Ok(text.parse().unwrap_or(0))
+    }
+
+    pub fn required(&self, name: &str) -> Result<Cow<'_, str>, Problem> {
+        self.params.get(name).ok_or_else(|| Problem::invalid(name, "Missing property."))
+    }
+
+    /// The whole address of a path under the API.
+    pub fn url(&self, path: std::fmt::Arguments<'_>) -> String {
+        format!("{}{}{path}", self.request.base_url(self.app), super::PREFIX)
+    }
+}
