@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Catalog, Refusal};
 use crate::marc::numbers::isbn_key;
+use crate::search::{self, Query};
 use crate::store::records::{self, Key, KeyKind, Stored};
 
 /// The biblionumbers in use, as the runs between deleted records.
@@ -50,6 +51,12 @@ impl Catalog {
     ) -> impl Iterator<Item = Result<Stored, Refusal>> {
         let live = |number| records::live(&self.store, number).map_err(Refusal::from).transpose();
         biblionumbers.into_iter().filter_map(live)
+    }
+
+    /// Every hit of a search, in its order, once the index has had a moment to catch up.
+    pub fn all_hits(&self, query: &Query) -> Result<Vec<u64>, search::Error> {
+        self.index.settle()?;
+        Ok(self.index.page(query, 0, usize::MAX)?.biblionumbers)
     }
 
     /// The records with this ISBN, in any of its forms. `None` if the text is no ISBN.

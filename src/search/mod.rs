@@ -27,3 +27,4 @@ pub use folder::Home;
 pub use index::Index;
 pub use query::Query;
 pub use scan::Scan;
+pub use text::folded;

@@ -1,5 +1,7 @@
 //! The list of records. It reads as few of them as its filter and order allow.
 
+use hyper::StatusCode;
+
 use super::biblio_row::{self, ID, PROPERTIES, Source};
 use super::call::Call;
 use super::filter::Filter;
@@ -10,6 +12,7 @@ use super::property::{self, Cell};
 use super::query::{Query, Selection};
 use super::render;
 use crate::catalog::{Catalog, Refusal};
+use crate::search;
 use crate::store::records::Stored;
 
 pub fn list(call: &Call<'_>) -> Answer {
@@ -23,13 +26,31 @@ pub fn list(call: &Call<'_>) -> Answer {
         query.filter = Filter::All(vec![query.filter, only]);
     }
     let register = catalog.register()?;
-    let selection = match candidates(catalog, &query.filter)? {
-        Some(numbers) => among(catalog, catalog.records(numbers), &query, &page)?,
-        None if needs_only_numbers(&query) => by_number(register.biblionumbers(), query, &page)?,
-        None => among(catalog, catalog.all_records(), &query, &page)?,
+    let hits = call.params.get("cql").map(|cql| hits(catalog, &cql, &query)).transpose()?;
+    let selection = match (hits, needs_only_numbers(&query)) {
+        (Some(hits), true) => by_number(hits.into_iter(), query, &page)?,
+        (Some(hits), false) => among(catalog, catalog.records(hits), &query, &page)?,
+        (None, only_numbers) => match candidates(catalog, &query.filter)? {
+            Some(numbers) => among(catalog, catalog.records(numbers), &query, &page)?,
+            None if only_numbers => by_number(register.biblionumbers(), query, &page)?,
+            None => among(catalog, catalog.all_records(), &query, &page)?,
+        },
     };
     let response = render::list(call, catalog.records(selection.ids), shape)?;
     Ok(page.describe(call, response, selection.total, register.count()))
+}
+
+/// In the order of the search, unless `_order_by` overrules it.
+fn hits(catalog: &Catalog, cql: &str, query: &Query<Source>) -> Result<Vec<u64>, Problem> {
+    let found = search::Query::parse(cql).and_then(|search| catalog.all_hits(&search));
+    let mut hits = found.map_err(|error| match error.is_unavailable() {
+        true => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, error),
+        false => Problem::invalid("cql", error),
+    })?;
+    if !query.order.is_empty() {
+        hits.sort_unstable();
+    }
+    Ok(hits)
 }
 
 /// The only records that can match, in order, if the filter names them by number or by ISBN.

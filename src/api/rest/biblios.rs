@@ -94,10 +94,7 @@ fn read_save(call: &Call<'_>, replaces: Option<u64>) -> Result<(Save, Upload), P
         record: sent.record.clone(),
         target: replaces.map_or(Target::New, Target::Record),
         expect: replaces.map_or(Expect::AnyVersion, |number| access::expected(request, number)),
-        schema: params
-            .get("schema")
-            .or(request.header("x-framework-id").map(Into::into))
-            .map(Into::into),
+        schema: call.named_schema().map(Into::into),
         flavour: sent.flavour,
         items: params.is_on("items"),
         override_errors: params.is_on("override"),

@@ -7,11 +7,14 @@ use serde_json::json;
 
 use super::openapi;
 use super::problem::{Answer, Problem};
+use crate::api::stand_in::faults::{self, Failure};
 use crate::api::{App, Note, Params, Request, Response, access};
 use crate::auth::{Caller, Denied, Role, SessionState};
-use crate::catalog::Actor;
+use crate::catalog::{Actor, Refusal};
 use crate::store::records::Door;
 
+pub const NO_LOGIN: &str = "Authentication failure.";
+const EXPIRED: &str = "Session has been expired.";
 const REQUEST_ID: &str = "x-koha-request-id";
 
 pub type Handler = fn(&Call<'_>) -> Answer;
@@ -50,6 +53,7 @@ pub fn answer(
     let answer = call
         .log_in(*open)
         .and_then(|()| call.refuse_unknown(&operation.query_parameters))
+        .and_then(|()| call.meet_faults(&operation.id))
         .and_then(|()| handle(&call));
     let mut response = answer.unwrap_or_else(Response::from);
     if let Some(id) = request.header(REQUEST_ID) {
@@ -66,7 +70,7 @@ impl Call<'_> {
             return Ok(());
         }
         let Self { app, request, .. } = *self;
-        let mut missing = "Authentication failure.";
+        let mut missing = NO_LOGIN;
         if let Some(login) = access::header_login(app, request) {
             let caller = app.auth.check(&login, request.peer).map_err(|denied| match denied {
                 Denied::Wrong if login.token.is_some() => Problem::wrong_token(),
@@ -81,7 +85,7 @@ impl Call<'_> {
                     }
                     self.caller = Some(caller);
                 }
-                SessionState::Expired => missing = "Session has been expired.",
+                SessionState::Expired => missing = EXPIRED,
                 SessionState::Anonymous => {}
             }
         }
@@ -113,9 +117,26 @@ impl Call<'_> {
             .into())
     }
 
+    /// Stops the call if the test controls have ordered a failure for it.
+    fn meet_faults(&self, operation: &'static str) -> Result<(), Problem> {
+        let library = self.caller.as_ref().map(|caller| caller.library.clone());
+        let note = Note { operation, library, ..Note::default() };
+        let struck = faults::strike(self.app, self.request, &note, self.named_schema().as_deref());
+        struck.map_err(|failure| match failure {
+            Failure::ExpiredSession => Problem::no_login(EXPIRED),
+            Failure::Maintenance => Refusal::Maintenance.into(),
+            other => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, other),
+        })
+    }
+
+    /// A schema's name, or one of Koha's framework codes.
+    pub fn named_schema(&self) -> Option<Cow<'_, str>> {
+        self.params.get("schema").or(self.request.header("x-framework-id").map(Into::into))
+    }
+
     pub fn actor(&self) -> Result<Actor<'_>, Problem> {
         let caller = self.caller.as_ref();
-        let caller = caller.ok_or_else(|| Problem::no_login("Authentication failure."))?;
+        let caller = caller.ok_or_else(|| Problem::no_login(NO_LOGIN))?;
         Ok(Actor { caller, door: Door::Rest })
     }
 

@@ -6,7 +6,8 @@ use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use serde::Deserialize;
 use serde_json::Value;
-use unicode_normalization::UnicodeNormalization;
+
+use crate::search;
 
 /// `source` tells the row's own module where to find the value.
 pub struct Property<S> {
@@ -73,13 +74,9 @@ impl Kind {
     }
 }
 
-/// A value's text without its case or its Unicode form.
+/// A value's text as a search compares it.
 pub fn folded(value: &Value) -> CompactString {
-    match value {
-        Value::String(text) if text.is_ascii() => CompactString::from_str_to_lowercase(text),
-        Value::String(text) => text.nfc().flat_map(char::to_lowercase).collect(),
-        other => other.to_string().into(),
-    }
+    value.as_str().map_or_else(|| value.to_string(), search::folded).into()
 }
 
 /// As Koha writes a time.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hyper::{StatusCode, header};
 use serde_json::{Value, json};
 
-use super::call::Call;
+use super::call::{Call, NO_LOGIN};
 use super::media::{self, WITHOUT_ROW};
 use super::problem::{Answer, Problem};
 use super::{render, upload};
@@ -37,7 +37,7 @@ pub fn build(call: &Call<'_>) -> Answer {
     let library = match &call.caller {
         Some(caller) => caller.library.clone(),
         None => (app.catalog.builder_without_login(request.peer))
-            .ok_or_else(|| Problem::no_login("Authentication failure."))?,
+            .ok_or_else(|| Problem::no_login(NO_LOGIN))?,
     };
     let schema = app.catalog.schema(&call.required("schema")?)?;
     let (shape, _) = media::negotiate(request, WITHOUT_ROW, Some(schema.flavour))?;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{MARCXML, call, column, create, get, send_json};
 use crate::support::records::{marc21, titled};
-use crate::support::{Reply, Server, assert_contains, encode};
+use crate::support::{Reply, Server, assert_contains, encode, eventually};
 
 fn library() -> Server {
     let server = Server::start();
@@ -81,6 +81,8 @@ fn q_filters_as_kohas_does() {
         (json!({"title": "PERL"}), json!([1])),
         (json!({"me.title": {"like": "%cats"}}), json!([3, 4])),
         (json!({"title": {"-like": "café%"}}), json!([4])),
+        (json!({"title": "CAFE CATS"}), json!([4])),
+        (json!({"title": "Anden i naturen"}), json!([])),
         (json!({"title": {"-like": "ånden _ %"}}), json!([2])),
         (json!({"title": {"-like": "%\\%%"}}), json!([3])),
         (json!({"title": {"-not_like": "%cats"}}), json!([1, 2, 6])),
@@ -123,6 +125,23 @@ fn filters_from_every_place_are_joined() {
     assert_eq!(ids(&server, "title=perl&_match=starts_with"), json!([1, 6]));
     assert_eq!(ids(&server, "title=perl&_match=exact"), json!([1]));
     assert_eq!(ids(&server, "title=l&_match=ends_with"), json!([1]));
+}
+
+#[test]
+fn cql_searches_and_goes_with_filters_orders_and_pages() {
+    let server = library();
+    let search = |cql: &str, more: &str| ids(&server, &format!("cql={}{more}", encode(cql)));
+    eventually("the index", || search("title=cats", "") == json!([3, 4]));
+    assert_eq!(
+        search("cats or perl sortby title/sort.descending", "&_per_page=2&_page=2"),
+        json!([4, 3])
+    );
+    assert_eq!(search("cats or perl sortby title", "&_order_by=-biblio_id"), json!([6, 4, 3, 1]));
+    assert_eq!(search("cats or perl", "&author=wall&_order_by=title"), json!([4, 1]));
+    let counted = get(&server, "/biblios?cql=cats&_per_page=1");
+    assert_eq!(counted.header("x-total-count"), Some("2"));
+    assert_eq!(link(&counted, "next").unwrap(), "/biblios?cql=cats&_page=2&_per_page=1");
+    assert_eq!(get(&server, "/biblios?cql=nope%3Dx").is(400).json()["errors"][0]["path"], "/cql");
 }
 
 #[test]

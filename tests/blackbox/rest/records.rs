@@ -177,3 +177,12 @@ fn maintenance_stops_writes_but_not_reads() {
     assert_eq!(post(&server, &titled("Late")).is(503).json()["error_code"], "maintenance");
     get(&server, "/biblios").is(200);
 }
+
+#[test]
+fn an_ordered_fault_stops_a_save_before_it_happens() {
+    let server = Server::start();
+    let order = json!({"operation": "addBiblio", "httpStatus": 502});
+    assert!(super::send_json(server.post("/_test/faults"), &order).status < 300);
+    post(&server, &titled("Café")).is(502);
+    assert_eq!(post(&server, &titled("Café")).is(200).json()["id"], 1);
+}
