@@ -135,16 +135,20 @@ pub fn not_modified(request: &Request, stored: &Stored) -> Option<Response> {
 pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> Response {
     let response = word(match refusal {
         Refusal::Forbidden(_) => StatusCode::FORBIDDEN,
-        Refusal::NotFound(_) | Refusal::NoSuchItem(_) | Refusal::NoSuchVersion { .. } => {
-            StatusCode::NOT_FOUND
-        }
+        Refusal::NotFound(_)
+        | Refusal::NoSuchItem(_)
+        | Refusal::NoSuchBatch(_)
+        | Refusal::NoSuchVersion { .. } => StatusCode::NOT_FOUND,
         Refusal::Stale { .. } => StatusCode::PRECONDITION_FAILED,
         Refusal::Findings(_) => StatusCode::UNPROCESSABLE_ENTITY,
         Refusal::AlreadyStored { .. }
         | Refusal::BarcodeTaken(_)
+        | Refusal::BatchState(_)
         | Refusal::HasItems { .. }
         | Refusal::HasChildren { .. } => StatusCode::CONFLICT,
-        Refusal::UnknownSchema(_) | Refusal::Duplicate(_) => StatusCode::BAD_REQUEST,
+        Refusal::UnknownSchema(_) | Refusal::Duplicate(_) | Refusal::BadImport(_) => {
+            StatusCode::BAD_REQUEST
+        }
         Refusal::DrawLimit(_) => StatusCode::TOO_MANY_REQUESTS,
         Refusal::Roll(_) | Refusal::Maintenance | Refusal::Store(_) => {
             StatusCode::SERVICE_UNAVAILABLE

@@ -40,7 +40,7 @@ const BUILD_STATUSES: [&str; 6] = [
 ];
 
 const DOORS: &[Door] =
-    &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, rest::DOOR, web::DOOR, health::DOOR];
+    &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, svc::STAFF_DOOR, rest::DOOR, web::DOOR, health::DOOR];
 
 /// Everything that a door may use.
 pub struct App {

@@ -77,8 +77,8 @@ impl Request {
         Params::parse(self.head.uri.query().unwrap_or_default().as_bytes())
     }
 
-    /// The fields of a posted form, and then the parameters in the URL.
-    pub fn form(&self) -> Params {
+    /// Whether the body is a form's fields.
+    pub fn has_form(&self) -> bool {
         // curl labels a posted XML file as a form unless told otherwise.
         let is_xml = self
             .body
@@ -86,8 +86,12 @@ impl Request {
             .unwrap_or(&self.body)
             .trim_ascii_start()
             .starts_with(b"<");
-        let is_form = self.is_of_type("application/x-www-form-urlencoded") && !is_xml;
-        let mut params = Params::parse(if is_form { &self.body } else { b"" });
+        self.is_of_type("application/x-www-form-urlencoded") && !is_xml
+    }
+
+    /// The fields of a posted form, and then the parameters in the URL.
+    pub fn form(&self) -> Params {
+        let mut params = Params::parse(if self.has_form() { &self.body } else { b"" });
         params.0.extend(self.query().0);
         params
     }

@@ -12,7 +12,7 @@ use crate::store::records::{Item, Key, KeyKind, Stored};
 use crate::store::{Read, Transaction};
 
 pub const ITEM_TAG: &str = "952";
-const ITEMNUMBER: &str = "9";
+pub(super) const ITEMNUMBER: &str = "9";
 
 /// A 952 that was taken out of a record.
 #[derive(Debug)]
@@ -89,27 +89,10 @@ pub(super) fn faults(sent: &[Sent], earlier: Option<&Stored>) -> Vec<Finding> {
     for (item, subfields) in sent.iter().filter_map(|item| Some((item, item.subfields.as_ref()?))) {
         let mut fault =
             |code, at, message| faults.push(fatal(code, Some(item.position), Some(at), message));
-        for (at, subfield) in subfields.iter().enumerate() {
-            let Subfield { code, value } = subfield;
-            if code.chars().count() != 1 || code.contains(char::is_control) {
-                fault(
-                    "item-subfield",
-                    at,
-                    format!(
-                        "952: {} is not a subfield code; a code is one character",
-                        quoted(code)
-                    ),
-                );
-            } else if code == "p"
-                && subfields.iter().position(|other| other.code == "p") != Some(at)
-            {
-                fault(
-                    "item-subfield",
-                    at,
-                    "952 $p is repeated, but an item has one barcode".into(),
-                );
-                break;
-            }
+        for (at, message) in subfield_faults(subfields) {
+            fault("item-subfield", at, message);
+        }
+        for (at, Subfield { code, value }) in subfields.iter().enumerate() {
             // A new record may be a copy from another system, whose item numbers mean nothing here.
             if let Some(earlier) = live.filter(|_| code == ITEMNUMBER && !value.trim().is_empty())
                 && !value.trim().parse().is_ok_and(|number: u64| unclaimed.remove(&number))
@@ -124,6 +107,19 @@ pub(super) fn faults(sent: &[Sent], earlier: Option<&Stored>) -> Vec<Finding> {
         }
     }
     faults
+}
+
+/// What no item may have, with the subfield's position.
+pub(super) fn subfield_faults(subfields: &[Subfield]) -> impl Iterator<Item = (usize, String)> {
+    let codes = || subfields.iter().map(|subfield| &subfield.code).enumerate();
+    let broken = codes()
+        .filter(|(_, code)| code.chars().count() != 1 || code.contains(char::is_control))
+        .map(|(at, code)| {
+            (at, format!("952: {} is not a subfield code; a code is one character", quoted(code)))
+        });
+    let second_barcode = codes().filter(|(_, code)| *code == "p").nth(1);
+    let repeated = |(at, _)| (at, "952 $p is repeated, but an item has one barcode".into());
+    broken.chain(second_barcode.map(repeated))
 }
 
 /// Updates the item that a 952's $9 names, or else adds one. Items that are not mentioned stay.

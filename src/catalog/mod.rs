@@ -2,6 +2,7 @@
 //! every door. Methods block unless they say otherwise.
 
 mod audit;
+pub mod batch;
 mod build;
 mod clock;
 mod commit;
@@ -59,13 +60,15 @@ pub struct Catalog {
     schemas: RwLock<Arc<Schemas>>,
     policy: Policy,
     draw_limit: DrawLimit,
+    at_work: batch::AtWork,
 }
 
 impl Catalog {
     pub fn new(store: Store, roll: Roll, schemas: Schemas, policy: Policy, index: Home) -> Self {
         let (roll, index) = (Arc::new(roll), Index::new(store.clone(), index, for_the_public));
         let schemas = RwLock::new(Arc::new(schemas));
-        Self { store, roll, index, schemas, policy, draw_limit: DrawLimit::default() }
+        let (draw_limit, at_work) = Default::default();
+        Self { store, roll, index, schemas, policy, draw_limit, at_work }
     }
 
     pub fn store(&self) -> &Store {

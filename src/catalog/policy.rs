@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::schema::{Entitlement, Schemas};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Policy {
     /// Numbers that a library may draw in an hour. 0 is no limit.
     pub draw_limit: u32,
@@ -17,7 +17,7 @@ pub struct Policy {
     pub frameworks: BTreeMap<String, String>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LibraryPolicy {
     pub entitlement: Option<Entitlement>,
     pub draw_limit: Option<u32>,

@@ -35,6 +35,14 @@ pub enum Refusal {
     HasChildren { biblionumber: u64, child: u64 },
     #[error("{0}")]
     UnknownSchema(String),
+    #[error("there is no batch {0}")]
+    NoSuchBatch(u64),
+    /// The batch, or a record of it, no longer stands as this needs.
+    #[error("{0}")]
+    BatchState(String),
+    /// The input or the plan of an import cannot be used.
+    #[error("{0}")]
+    BadImport(String),
     #[error("the library has drawn its share of FAUST numbers; try again in {} s", .0.as_secs())]
     DrawLimit(Duration),
     #[error(transparent)]

@@ -10,7 +10,7 @@ use super::refusal::{fatal, quoted};
 use super::{Actor, Catalog, Refusal, clock, commit, stamps};
 use crate::marc::{Flavour, Record};
 use crate::schema::{Finding, Schema, Severity};
-use crate::store::records::{self, Stored};
+use crate::store::records::{self, Door, Stored};
 use crate::store::{Read, Transaction};
 
 /// Which record a save is for.
@@ -115,7 +115,12 @@ impl Catalog {
         let mut examined = self.examine(&self.store, trial)?;
         judge(actor, &mut examined, save)?;
         items::check_barcodes(&self.store, &examined.items)?;
-        danmarc::set_id(&mut save.record, &self.draw(&actor.caller.library)?.to_compact_string());
+        // The draw limit guards the roll against clients, not against its operator.
+        let number = match actor.door {
+            Door::CommandLine => self.roll.draw()?,
+            _ => self.draw(&actor.caller.library)?,
+        };
+        danmarc::set_id(&mut save.record, &number.to_compact_string());
         Ok(Some(examined.findings))
     }
 

@@ -1,9 +1,10 @@
 //! The Unix socket in the data folder, through which commands reach a running server.
 //!
-//! Both ways it carries frames: one byte for the kind, four for the length, and the bytes.
+//! Both ways it carries frames: one byte for the kind, four for the length, and the bytes. The
+//! server asks for each piece of the command's files, so neither side writes while the other does.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufWriter, ErrorKind, Read, Write};
+use std::io::{self, BufRead, BufWriter, ErrorKind, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::net::UnixStream;
@@ -15,18 +16,25 @@ use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use tokio::net::UnixListener;
 
-use super::job::{Console, Job};
+use super::job::{Console, Job, Terminal};
 use crate::api::App;
 use crate::store::Environment;
 
 const NAME: &str = "control.sock";
 const LONGEST_FRAME: usize = 1 << 20;
+const PIECE: usize = 128 << 10;
 
 const ORDER: u8 = b'J';
 const OUT: u8 = b'O';
 const ERR: u8 = b'E';
 const EXIT: u8 = b'X';
 const FAILURE: u8 = b'F';
+/// With the file's place in the command's list. It is answered like `READ`, with no bytes.
+const OPEN: u8 = b'P';
+/// Answered with `DATA`, which is empty at the file's end, or with `FAILURE`.
+const READ: u8 = b'R';
+const DATA: u8 = b'D';
+const COUNT: u8 = b'C';
 
 #[derive(Serialize, Deserialize)]
 struct Order {
@@ -97,7 +105,8 @@ fn obey(app: &App, stream: &UnixStream) -> io::Result<()> {
     let outcome = match serde_json::from_slice(&order) {
         Ok(Order { environment, job }) => {
             (app.catalog.store().identity().check(environment).map_err(Into::into)).and_then(|()| {
-                job.run(app, &mut Console { out: &mut out, err: &mut Frames(stream, ERR) })
+                let (err, terminal) = (&mut Frames(stream, ERR), &Remote(stream));
+                job.run(app, &mut Console { out: &mut out, err, terminal })
             })
         }
         Err(_) => Err(anyhow::anyhow!(
@@ -135,13 +144,72 @@ pub fn send(
     console: &mut Console<'_>,
 ) -> Result<u8> {
     write_frame(&server, ORDER, &serde_json::to_vec(&Order { environment, job })?)?;
+    let mut file: Box<dyn Read> = Box::new(io::empty());
+    let mut piece = vec![0; PIECE];
+    // Not as an I/O error: a closed pipe is forgiven, but only that of standard output.
+    let gone = |_| anyhow::anyhow!("the server stopped before the command had finished");
+    let answer = |outcome: Result<&[u8]>| match outcome {
+        Ok(bytes) => write_frame(&server, DATA, bytes),
+        Err(error) => write_frame(&server, FAILURE, format!("{error:#}").as_bytes()),
+    };
     loop {
-        match read_frame(&server).context("the server stopped before the command had finished")? {
+        match read_frame(&server).map_err(gone)? {
+            (OPEN, index) => {
+                let opened = console.terminal.open(serde_json::from_slice(&index)?);
+                answer(opened.map(|opened| file = opened).map(|()| &[][..])).map_err(gone)?;
+            }
+            (READ, _) => {
+                let read = file.read(&mut piece).map(|length| &piece[..length]);
+                answer(read.map_err(Into::into)).map_err(gone)?;
+            }
+            (COUNT, counts) => {
+                let (done, total) = serde_json::from_slice(&counts)?;
+                console.terminal.count(done, total);
+            }
             (OUT, bytes) => console.out.write_all(&bytes)?,
             (ERR, bytes) => console.err.write_all(&bytes)?,
             (EXIT, code) if code.len() == 1 => return Ok(code[0]),
             (_, cause) => bail!("{}", String::from_utf8_lossy(&cause)),
         }
+    }
+}
+
+/// The command's terminal, from inside the server.
+struct Remote<'a>(&'a UnixStream);
+
+impl Remote<'_> {
+    fn ask(&self, kind: u8, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        write_frame(self.0, kind, bytes)?;
+        match read_frame(self.0)? {
+            (DATA, bytes) => Ok(bytes),
+            (_, cause) => Err(io::Error::other(String::from_utf8_lossy(&cause))),
+        }
+    }
+}
+
+impl Terminal for Remote<'_> {
+    fn open(&self, index: usize) -> Result<Box<dyn Read + '_>> {
+        self.ask(OPEN, index.to_string().as_bytes())?;
+        Ok(Box::new(RemoteFile { terminal: self, piece: io::Cursor::default() }))
+    }
+
+    fn count(&self, done: u64, total: u64) {
+        write_frame(self.0, COUNT, format!("[{done},{total}]").as_bytes()).ok();
+    }
+}
+
+struct RemoteFile<'a> {
+    terminal: &'a Remote<'a>,
+    piece: io::Cursor<Vec<u8>>,
+}
+
+impl Read for RemoteFile<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.piece.fill_buf()?.is_empty() {
+            // Never `UnexpectedEof`, which a reader could take for a file that is cut short.
+            self.piece = io::Cursor::new(self.terminal.ask(READ, &[]).map_err(io::Error::other)?);
+        }
+        self.piece.read(buffer)
     }
 }
 

@@ -107,6 +107,21 @@ impl Progress {
         Ok(self.0.wrap_read(input))
     }
 
+    /// Makes the bar count records. A `total` of 0 is unknown.
+    pub fn count(&self, done: u64, total: u64) {
+        if self.0.length() != Some(total) {
+            let template = match total {
+                0 => "{human_pos} records",
+                _ => "{wide_bar} {human_pos}/{human_len} records, {eta} left",
+            };
+            self.0
+                .set_style(ProgressStyle::with_template(template).expect("the template is valid"));
+            self.0.set_length(total);
+            self.0.reset_eta();
+        }
+        self.0.set_position(done);
+    }
+
     /// Takes the bar off the screen, before the closing lines.
     pub fn finish(&self) {
         self.0.finish_and_clear();

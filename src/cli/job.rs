@@ -1,17 +1,18 @@
 //! Work on the store that a command asks for. It runs in this process, or, when a server has the
 //! store open, in that server.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
+use super::input::{Progress, is_closed_pipe};
 use super::site::{Site, StoreFlags};
-use super::{backup, check, control, reindex, roll, user};
+use super::{backup, batch, check, control, export, import, reindex, roll, user};
 use crate::api::{App, Settings};
 use crate::faust::Number;
 use crate::schema::Schemas;
@@ -29,17 +30,67 @@ pub enum Job {
     RollResume { lowest: Option<Number>, highest: Number },
     Backup,
     Check,
+    Import(import::Job),
+    Export(export::Job),
+    Batch(batch::Job),
 }
 
-/// The standard output and error of the command, wherever the job runs.
+/// The command's standard output and error, and its terminal, wherever the job runs.
 pub struct Console<'a> {
     pub out: &'a mut dyn Write,
     pub err: &'a mut dyn Write,
+    pub terminal: &'a dyn Terminal,
+}
+
+/// The command's files and its progress bar.
+pub trait Terminal {
+    /// The file at this place in the command's list. The bar follows the reading.
+    fn open(&self, index: usize) -> Result<Box<dyn Read + '_>>;
+
+    /// Moves the bar to a count of records. A `total` of 0 is unknown.
+    fn count(&self, done: u64, total: u64);
+}
+
+/// This process's own terminal.
+pub struct Local<'a> {
+    pub files: &'a [&'a Path],
+    pub progress: Progress,
+}
+
+impl Local<'_> {
+    /// With no files and no bar.
+    pub fn plain() -> Self {
+        Self { files: &[], progress: Progress::new(false) }
+    }
+}
+
+impl Terminal for Local<'_> {
+    fn open(&self, index: usize) -> Result<Box<dyn Read + '_>> {
+        let path = self.files.get(index).context("the command has no such file")?;
+        Ok(Box::new(self.progress.open(path)?))
+    }
+
+    fn count(&self, done: u64, total: u64) {
+        self.progress.count(done, total);
+    }
 }
 
 impl Job {
     /// Returns the command's exit code.
     pub fn run(self, app: &App, console: &mut Console<'_>) -> Result<u8> {
+        let index = app.catalog.index();
+        if !(self.changes_records() && index.is_wanted()) {
+            return self.work(app, console);
+        }
+        index.work_ahead();
+        let code = self.work(app, console)?;
+        if let Err(cause) = index.catch_up() {
+            writeln!(console.err, "warning: the records are saved, but not yet indexed: {cause}")?;
+        }
+        Ok(code)
+    }
+
+    fn work(self, app: &App, console: &mut Console<'_>) -> Result<u8> {
         match self {
             Self::User(job) => job.run(app, console),
             Self::RollStatus => roll::status(app, console),
@@ -47,12 +98,26 @@ impl Job {
             Self::RollResume { lowest, highest } => roll::resume(app, lowest, highest, console),
             Self::Backup => backup::write(app, console),
             Self::Check => check::report(app, console),
+            Self::Import(job) => job.run(app, console),
+            Self::Export(job) => job.run(app, console),
+            Self::Batch(job) => job.run(app, console),
+        }
+    }
+
+    fn changes_records(&self) -> bool {
+        match self {
+            Self::Import(job) => job.changes_records(),
+            Self::Batch(job) => matches!(job, batch::Job::Commit(_) | batch::Job::Revert(_)),
+            _ => false,
         }
     }
 
     /// For the others, a folder that does not exist is a slip of the keyboard.
     fn may_make_a_store(&self) -> bool {
-        matches!(self, Self::User(user::Job::Add { .. }))
+        matches!(
+            self,
+            Self::User(user::Job::Add { .. }) | Self::Import(import::Job { resume: None, .. })
+        )
     }
 
     /// `schemas` are the folders to load if no server is running. A server uses its own.
@@ -62,11 +127,28 @@ impl Job {
         schemas: &[PathBuf],
         config: &Config,
     ) -> Result<ExitCode> {
-        let (mut out, mut err) = (io::BufWriter::new(io::stdout()), io::stderr());
-        let console = &mut Console { out: &mut out, err: &mut err };
-        let code = self.perform_on(console, flags, schemas, config)?;
-        out.flush()?;
-        Ok(code.into())
+        self.perform_at(&Local::plain(), flags, schemas, config)
+    }
+
+    /// The same, for a command that has files or a progress bar.
+    pub fn perform_at(
+        self,
+        terminal: &Local<'_>,
+        flags: &StoreFlags,
+        schemas: &[PathBuf],
+        config: &Config,
+    ) -> Result<ExitCode> {
+        let (mut out, mut err) = (io::BufWriter::new(io::stdout()), terminal.progress.clone());
+        let console = &mut Console { out: &mut out, err: &mut err, terminal };
+        let code = self.perform_on(console, flags, schemas, config);
+        terminal.progress.finish();
+        let flushed = out.flush().map_err(anyhow::Error::from);
+        match (code, flushed) {
+            (Err(error), _) if is_closed_pipe(&error) => Ok(ExitCode::SUCCESS),
+            (Err(error), _) => Err(error),
+            (_, Err(error)) if !is_closed_pipe(&error) => Err(error),
+            (Ok(code), _) => Ok(code.into()),
+        }
     }
 
     /// The same, for a command that takes the output itself.

@@ -1,11 +1,14 @@
 //! The command line: one file a command, beside the few that they share.
 
 mod backup;
+mod batch;
 mod check;
 mod config;
 mod control;
 mod convert;
+mod export;
 mod flags;
+mod import;
 mod input;
 mod job;
 mod reindex;
@@ -49,6 +52,9 @@ enum Command {
     Serve(serve::Args),
     User(user::Args),
     Roll(roll::Args),
+    Import(import::Args),
+    Export(export::Args),
+    Batch(batch::Args),
     Reindex(reindex::Args),
     Backup(backup::Args),
     Restore(restore::Args),
@@ -63,6 +69,9 @@ pub fn run() -> ExitCode {
         Command::Serve(args) => serve::run(args, &config),
         Command::User(args) => user::run(args, &config),
         Command::Roll(args) => roll::run(args, &config),
+        Command::Import(args) => import::run(args, &config),
+        Command::Export(args) => export::run(args, &config),
+        Command::Batch(args) => batch::run(args, &config),
         Command::Reindex(args) => reindex::run(args, &config),
         Command::Backup(args) => backup::run(args, &config),
         Command::Restore(args) => restore::run(args),

@@ -71,6 +71,16 @@ impl<'a> Reader<'a> {
         Self { source, options, current, count: 0, stopped: false }
     }
 
+    /// The one record of an input that must hold no other.
+    pub fn only_record(self) -> Result<Loaded, String> {
+        let mut outcomes = self.map(|entry| entry.map_err(|error| error.to_string())?.outcome);
+        let loaded = outcomes.next().ok_or("there is no record")??;
+        match outcomes.next().transpose()? {
+            Some(_) => Err("there is more than one record; send one at a time".into()),
+            None => Ok(loaded),
+        }
+    }
+
     fn limit(&self) -> usize {
         self.current.as_ref().map_or(MAX_TEXT_RECORD, |(format, _)| format.syntax().max_record)
     }
@@ -165,13 +175,7 @@ pub fn read_one(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Lo
         return load(record, options, Warnings::default());
     }
     let source = Source::new(bytes).map_err(|error| error.to_string())?;
-    let mut outcomes = Reader::over(source, ReadOptions { from: Some(format), ..options })
-        .map(|entry| entry.map_err(|error| error.to_string())?.outcome);
-    let loaded = outcomes.next().ok_or("there is no record")??;
-    match outcomes.next().transpose()? {
-        Some(_) => Err("there is more than one record; send one at a time".into()),
-        None => Ok(loaded),
-    }
+    Reader::over(source, ReadOptions { from: Some(format), ..options }).only_record()
 }
 
 fn first_line(head: &[u8]) -> &[u8] {

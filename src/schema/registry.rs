@@ -9,7 +9,7 @@ use super::wording::{self, quoted};
 use super::{Entitlement, LoadError, Schema, load};
 use crate::marc::Flavour;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Schemas {
     /// A schema is here under its own name and under each alias.
     by_name: BTreeMap<String, Arc<Schema>>,

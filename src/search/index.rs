@@ -73,6 +73,11 @@ impl Index {
         self.work_ahead();
     }
 
+    /// Whether a search will ever use it: it is being served, or it outlasts this process.
+    pub fn is_wanted(&self) -> bool {
+        matches!(self.shared.home, Home::Folder(_)) || self.shared.state.lock().next.is_serving
+    }
+
     /// Starts indexing beside the caller's own work, so that a later `catch_up` has little to do.
     pub fn work_ahead(&self) {
         self.follower.lock().get_or_insert_with(|| {

@@ -45,6 +45,18 @@ impl<B> BeforeImages<B> {
     pub fn new(backend: B) -> Self {
         Self { backend, open: Mutex::default() }
     }
+
+    fn noted(&self, committed: &dyn Read, writes: Writes) -> Writes {
+        self.open.lock().retain(|images| {
+            let Some(images) = images.upgrade() else { return false };
+            let mut images = images.lock();
+            if let Ok(Err(failure)) = images.as_mut().map(|it| it.keep(committed, &writes)) {
+                *images = Err(failure);
+            }
+            true
+        });
+        writes
+    }
 }
 
 impl<B: Read> Read for BeforeImages<B> {
@@ -59,18 +71,11 @@ impl<B: Read> Read for BeforeImages<B> {
 
 impl<B: Backend> Backend for BeforeImages<B> {
     fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
-        self.backend.write(&mut |committed| {
-            let writes = work(committed);
-            self.open.lock().retain(|images| {
-                let Some(images) = images.upgrade() else { return false };
-                let mut images = images.lock();
-                if let Ok(Err(failure)) = images.as_mut().map(|it| it.keep(committed, &writes)) {
-                    *images = Err(failure);
-                }
-                true
-            });
-            writes
-        })
+        self.backend.write(&mut |committed| self.noted(committed, work(committed)))
+    }
+
+    fn write_unsynced(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
+        self.backend.write_unsynced(&mut |committed| self.noted(committed, work(committed)))
     }
 }
 

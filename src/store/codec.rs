@@ -1,7 +1,7 @@
 //! The bytes of a stored version, as `docs/storage.md` describes them.
 
 use super::records::{Item, Stored};
-use crate::marc::{Content, Field, Subfield, Text};
+use crate::marc::{Content, Field, Record, Subfield, Text};
 
 const ENCODING: u8 = 1;
 /// LZ4 cannot do better, so a larger claim is damage and must not be allocated.
@@ -9,22 +9,7 @@ const BEST_RATIO: usize = 256;
 
 pub fn encode(stored: &Stored) -> Vec<u8> {
     let mut body = Vec::with_capacity(4096);
-    put_text(&mut body, &stored.record.leader);
-    put_number(&mut body, stored.record.fields.len() as u64);
-    for field in &stored.record.fields {
-        put_text(&mut body, &field.tag);
-        match &field.content {
-            Content::Control(value) => {
-                body.push(0);
-                put_text(&mut body, value);
-            }
-            Content::Data { indicators, subfields } => {
-                body.push(1);
-                put_text(&mut body, indicators);
-                put_subfields(&mut body, subfields);
-            }
-        }
-    }
+    put_record(&mut body, &stored.record);
     put_number(&mut body, stored.items.len() as u64);
     for item in &stored.items {
         put_number(&mut body, item.itemnumber);
@@ -32,9 +17,41 @@ pub fn encode(stored: &Stored) -> Vec<u8> {
     }
     let mut bytes = vec![ENCODING];
     put_text(&mut bytes, &serde_json::to_string(stored).expect("the heading has only string keys"));
-    put_number(&mut bytes, body.len() as u64);
-    bytes.extend(lz4_flex::block::compress(&body));
+    bytes.extend(compress(&body));
     bytes
+}
+
+/// A record that is not in the catalogue.
+pub fn encode_record(record: &Record) -> Vec<u8> {
+    let mut body = Vec::with_capacity(4096);
+    put_record(&mut body, record);
+    compress(&body)
+}
+
+pub fn compress(body: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    put_number(&mut bytes, body.len() as u64);
+    bytes.extend(lz4_flex::block::compress(body));
+    bytes
+}
+
+pub fn put_record(out: &mut Vec<u8>, record: &Record) {
+    put_text(out, &record.leader);
+    put_number(out, record.fields.len() as u64);
+    for field in &record.fields {
+        put_text(out, &field.tag);
+        match &field.content {
+            Content::Control(value) => {
+                out.push(0);
+                put_text(out, value);
+            }
+            Content::Data { indicators, subfields } => {
+                out.push(1);
+                put_text(out, indicators);
+                put_subfields(out, subfields);
+            }
+        }
+    }
 }
 
 fn put_subfields(out: &mut Vec<u8>, subfields: &[Subfield]) {
@@ -61,23 +78,26 @@ fn put_number(out: &mut Vec<u8>, mut number: u64) {
 pub fn decode(bytes: &[u8]) -> Option<Stored> {
     let mut input = Input(bytes.strip_prefix(&[ENCODING])?);
     let mut stored: Stored = serde_json::from_str(input.str()?).ok()?;
-    let length = usize::try_from(input.number()?)
-        .ok()
-        .filter(|length| length / BEST_RATIO <= bytes.len())?;
-    let body = lz4_flex::block::decompress(input.0, length).ok()?;
+    let body = decompress(input.0)?;
     let mut input = Input(&body);
-    stored.record.leader = input.text()?;
-    stored.record.fields = input.list(|input| {
-        let tag = input.text()?;
-        match input.number()? {
-            0 => Some(Field::control(tag, input.text()?)),
-            1 => Some(Field::data(tag, input.text()?, input.subfields()?)),
-            _ => None,
-        }
-    })?;
+    stored.record = input.record()?;
     stored.items = input
         .list(|input| Some(Item { itemnumber: input.number()?, subfields: input.subfields()? }))?;
     input.0.is_empty().then_some(stored)
+}
+
+pub fn decode_record(bytes: &[u8]) -> Option<Record> {
+    let body = decompress(bytes)?;
+    let mut input = Input(&body);
+    input.record().filter(|_| input.0.is_empty())
+}
+
+pub fn decompress(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut input = Input(bytes);
+    let length = usize::try_from(input.number()?)
+        .ok()
+        .filter(|length| length / BEST_RATIO <= bytes.len())?;
+    lz4_flex::block::decompress(input.0, length).ok()
 }
 
 struct Input<'a>(&'a [u8]);
@@ -102,6 +122,19 @@ impl<'a> Input<'a> {
 
     fn text(&mut self) -> Option<Text> {
         self.str().map(Text::from)
+    }
+
+    fn record(&mut self) -> Option<Record> {
+        let leader = self.text()?;
+        let fields = self.list(|input| {
+            let tag = input.text()?;
+            match input.number()? {
+                0 => Some(Field::control(tag, input.text()?)),
+                1 => Some(Field::data(tag, input.text()?, input.subfields()?)),
+                _ => None,
+            }
+        })?;
+        Some(Record { leader, fields })
     }
 
     fn subfields(&mut self) -> Option<Vec<Subfield>> {

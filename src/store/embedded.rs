@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use parking_lot::{Mutex, RwLock};
+use parking_lot::{Mutex, MutexGuard, RwLock};
 
 use super::group_commit::GroupCommit;
 use super::{Backend, Entry, Error, Read, Result, Span, Table, Writes, trailing_number};
@@ -109,6 +109,20 @@ impl Read for Embedded {
 
 impl Backend for Embedded {
     fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
+        self.write_then(work, |database| database.commits.settle(|| database.sync()))
+    }
+
+    fn write_unsynced(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
+        self.write_then(work, |_| Ok(()))
+    }
+}
+
+impl Embedded {
+    fn write_then(
+        &self,
+        work: &mut dyn FnMut(&dyn Read) -> Writes,
+        settle: fn(&Database) -> Result<()>,
+    ) -> Result<()> {
         let written = self.with(|database| {
             let alone = database.writer.lock();
             let writes = work(database);
@@ -118,8 +132,9 @@ impl Backend for Embedded {
                 }
                 database.apply(writes)?;
             }
-            drop(alone);
-            database.commits.settle(|| database.sync()).map(|()| true)
+            // Fairly, so that an import's next slice does not jump the queue.
+            MutexGuard::unlock_fair(alone);
+            settle(database).map(|()| true)
         })?;
         if written {
             Ok(())

@@ -3,13 +3,14 @@
 
 pub mod backup;
 mod before_images;
-mod codec;
+pub mod codec;
 mod embedded;
 mod group_commit;
 mod identity;
 mod memory;
 mod postgres;
 pub mod records;
+mod rehearsal;
 mod transaction;
 
 use std::collections::BTreeMap;
@@ -67,6 +68,9 @@ tables! {
     Keys = b'k',
     Numbers = b'n',
     Changes = b'c',
+    Batches = b'b',
+    BatchEntries = b'e',
+    Reservoir = b'w',
 }
 
 /// For the backends that keep all tables in one, each key behind its table's letter.
@@ -136,6 +140,11 @@ pub trait Backend: Read + Send + Sync {
     /// Runs `work` once, with no other writer at work on any server, and applies what it returns
     /// whole or not at all. Success means that this, and all that `work` could read, is on disk.
     fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()>;
+
+    /// The same, but it may return before the disk has it. The next `write` waits for it too.
+    fn write_unsynced(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
+        self.write(work)
+    }
 }
 
 pub trait Snapshots: Backend {
@@ -172,6 +181,12 @@ impl Store {
         Self::on(Arc::new(BeforeImages::new(memory::Memory::default())), None)
     }
 
+    /// A store that starts as this one, and whose changes go when it is dropped.
+    pub fn rehearsal(&self) -> Result<Self> {
+        let rehearsal = rehearsal::Rehearsal::new(self.backend.clone());
+        Self::on(Arc::new(BeforeImages::new(rehearsal)), None)
+    }
+
     fn on(backend: Arc<dyn Snapshots>, environment: Option<Environment>) -> Result<Self> {
         let identity = Arc::new(Identity::establish(backend.as_ref(), environment)?);
         Ok(Self { backend, identity, in_doubt: Arc::default() })
@@ -191,8 +206,11 @@ impl Store {
         &self,
         work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        transaction::run(self.backend.as_ref(), work)
-            .inspect_err(|_| self.in_doubt.store(true, Ordering::Relaxed))?
+        self.noting_failure(transaction::run(self.backend.as_ref(), work))?
+    }
+
+    fn noting_failure<T>(&self, written: Result<T>) -> Result<T> {
+        written.inspect_err(|_| self.in_doubt.store(true, Ordering::Relaxed))
     }
 
     /// Whether the store works. It writes only after a failed write, since a sound store should not
@@ -206,6 +224,20 @@ impl Store {
             self.in_doubt.store(false, Ordering::Relaxed);
         }
         self.get(Table::Meta, b"format").map(drop)
+    }
+
+    /// A transaction for work that is not acknowledged before a [`sync`](Self::sync). A crash may lose
+    /// it, but only whole, and with all that came after it.
+    pub fn transact_unsynced<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.noting_failure(transaction::run_by(|work| self.backend.write_unsynced(work), work))?
+    }
+
+    /// Waits until all that can be read is on disk.
+    pub fn sync(&self) -> Result<()> {
+        self.noting_failure(self.backend.write(&mut |_| Writes::new()))
     }
 }
 

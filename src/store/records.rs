@@ -167,6 +167,10 @@ impl Change {
     }
 }
 
+pub fn last_biblionumber(store: &dyn Read) -> Result<u64> {
+    last_counted(store, "biblionumber")
+}
+
 pub fn last_change(store: &dyn Read) -> Result<u64> {
     last_counted(store, "change")
 }

@@ -21,8 +21,15 @@ pub(super) fn run<T, E: From<Error>>(
     backend: &dyn Backend,
     work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
 ) -> Result<Result<T, E>> {
+    run_by(|work| backend.write(work), work)
+}
+
+pub(super) fn run_by<T, E: From<Error>>(
+    write: impl FnOnce(&mut dyn FnMut(&dyn Read) -> Writes) -> Result<()>,
+    work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
+) -> Result<Result<T, E>> {
     let (mut work, mut outcome) = (Some(work), None);
-    backend.write(&mut |committed| {
+    write(&mut |committed| {
         let mut transaction =
             Transaction { committed, writes: Writes::new(), change: Change::default() };
         outcome = work.take().map(|work| {
@@ -55,8 +62,17 @@ impl Transaction<'_> {
     /// The next number of a counter that starts at 1.
     pub fn count(&mut self, counter: &str) -> Result<u64> {
         let next = last_counted(self, counter)? + 1;
-        self.put(Table::Meta, counter_key(counter), next.to_be_bytes().to_vec());
+        self.set_count(counter, next);
         Ok(next)
+    }
+
+    pub fn set_count(&mut self, counter: &str, last: u64) {
+        self.put(Table::Meta, counter_key(counter), last.to_be_bytes().to_vec());
+    }
+
+    /// The biblionumbers of the versions that it has put so far.
+    pub fn changed(&self) -> &[u64] {
+        &self.change.biblionumbers
     }
 
     /// Runs a step whose writes are kept only if it succeeds, while the transaction goes on.

@@ -1,6 +1,7 @@
 //! Koha's record services.
 
 mod bib;
+mod import;
 mod login;
 mod profile;
 mod reply;
@@ -24,6 +25,9 @@ pub const DOOR: Door = Door {
         Route::new(&["GET", "POST", "PUT", "DELETE"], "/new_bib", |app, request| {
             guarded(app, request, "new_bib", bib::create)
         }),
+        Route::new(&["GET", "POST", "PUT", "DELETE"], "/import_bib", |app, request| {
+            guarded(app, request, "import_bib", import::import)
+        }),
         Route::new(&["GET"], "/bib_framework/{number}", |app, request| {
             guarded(app, request, "bib_framework", bib::framework)
         }),
@@ -35,4 +39,13 @@ pub const DOOR: Door = Door {
         }),
     ],
     refuse: |_, _, status, cause| reply::failed(status, cause),
+};
+
+/// Koha's front page, as far as the older Connexion importer uses it.
+pub const STAFF_DOOR: Door = Door {
+    prefixes: &["/cgi-bin/koha"],
+    routes: &[Route::new(&["POST"], "/mainpage.pl", |app, request| {
+        guarded(app, request, "mainpage", import::logged_in)
+    })],
+    refuse: super::refuse_as_text,
 };

@@ -1,0 +1,198 @@
+//! Puts one record of a batch into the catalogue, by the batch's rules.
+
+use super::{
+    Action, Batch, Entry, ItemAction, Match, NoMatchAction, OverlayAction, Plan, Status, holdings,
+    matching,
+};
+use crate::catalog::danmarc::{self, RecordId};
+use crate::catalog::{Actor, Catalog, Refusal, Save, Saved, Target};
+use crate::faust::DrawError;
+use crate::marc::{Flavour, Record};
+use crate::schema::Finding;
+use crate::store::Transaction;
+use crate::store::records::{self, Stored};
+
+/// A record that is ready for its transaction, or why it did not get that far.
+pub type Prepared = Result<Record, Refusal>;
+
+/// Whether the rest of the input may lift a refusal of this record, by bringing its parent or
+/// deleting its children.
+pub fn may_wait(record: &Record, entry: &Entry) -> bool {
+    entry.flavour == Some(Flavour::Danmarc2)
+        && (record.field("014").is_some() || danmarc::is_marked_deleted(record))
+}
+
+fn depends_on_others(refusal: &Refusal) -> bool {
+    match refusal {
+        Refusal::Findings(findings) => findings.iter().any(|finding| finding.code == "parent-link"),
+        other => matches!(other, Refusal::HasChildren { .. }),
+    }
+}
+
+/// Whether it is no fault of the record's, so that the work stops and can be resumed.
+pub fn stops_the_batch(refusal: &Refusal) -> bool {
+    matches!(refusal, Refusal::Store(_) | Refusal::Roll(DrawError::Store(_) | DrawError::Closed))
+}
+
+fn action_for(plan: &Plan, is_matched: bool) -> Action {
+    match (is_matched, plan.rules.overlay_action, plan.rules.nomatch_action) {
+        (true, OverlayAction::CreateNew, _) | (false, _, NoMatchAction::CreateNew) => Action::Add,
+        (true, OverlayAction::Replace, _) => Action::Replace,
+        (true, OverlayAction::Ignore, _) | (false, _, NoMatchAction::Ignore) => Action::Ignore,
+    }
+}
+
+fn addition(plan: &Plan, record: Record, flavour: Option<Flavour>) -> Save {
+    let (schema, override_errors) = (plan.rules.schema.clone(), !plan.rules.strict);
+    Save { record, flavour, schema, override_errors, ..Save::default() }
+}
+
+impl Catalog {
+    /// Gives a danMARC2 record that will be added an id, if it has none. No transaction may be open.
+    pub(super) fn prepare(
+        &self,
+        actor: Actor<'_>,
+        plan: &Plan,
+        record: Record,
+        entry: &Entry,
+    ) -> Prepared {
+        let mut save = addition(plan, record, entry.flavour);
+        if entry.flavour == Some(Flavour::Danmarc2) && self.lacks_id(&save)? {
+            let matched = matching::find(&self.store, plan, &save.record, Flavour::Danmarc2)?;
+            if action_for(plan, matched.is_some()) == Action::Add {
+                self.give_id(actor, &mut save)?;
+            }
+        }
+        Ok(save.record)
+    }
+
+    /// Decides a counted entry. A refusal skips it, or, with `patient`, may leave it pending.
+    pub(super) fn decide(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        batch: &mut Batch,
+        entry: &mut Entry,
+        record: Prepared,
+        patient: bool,
+    ) -> Result<(), Refusal> {
+        let mut counts = batch.counts;
+        counts.change(entry, |entry| {
+            let apply = |record| {
+                transaction.attempt(|attempt| self.apply(attempt, actor, batch, entry, record))
+            };
+            match record.and_then(apply) {
+                Ok(findings) => batch.tally(&findings),
+                Err(refusal) if stops_the_batch(&refusal) => return Err(refusal),
+                Err(refusal) => {
+                    entry.reset();
+                    entry.cause = Some(refusal.to_string());
+                    if !(patient && depends_on_others(&refusal)) {
+                        (entry.action, entry.status) = (Action::Skip, Status::Done);
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        batch.counts = counts;
+        Ok(())
+    }
+
+    /// Notes in `entry` what was done, and returns what the record was accepted with. The
+    /// transaction must hold no other record, and must be dropped after a refusal.
+    pub(super) fn apply(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        batch: &Batch,
+        entry: &mut Entry,
+        mut record: Record,
+    ) -> Result<Vec<Finding>, Refusal> {
+        let flavour = entry.flavour.unwrap_or_else(|| Flavour::detect(&record));
+        let (plan, item_action) = (&batch.plan, batch.plan.rules.item_action_for(flavour));
+        let matched = matching::find(transaction, plan, &record, flavour)?;
+        entry.reset();
+        entry.matched = matched.as_ref().map(|stored| Match::Record(stored.biblionumber));
+        entry.action = action_for(plan, matched.is_some());
+        if is_deleted_already(transaction, &record)? {
+            return Ok(ignore(entry, "the record is deleted already"));
+        }
+        let mut items = holdings::take(&mut record, item_action, entry);
+        let mut save = addition(plan, record, Some(flavour));
+        let mut present = Vec::new();
+        match (entry.action, matched) {
+            (Action::Replace, Some(stored)) => {
+                save.target = Target::Record(stored.biblionumber);
+                save.schema.clone_from(&plan.rules.overlay_schema);
+                present = stored.items;
+            }
+            (Action::Ignore, Some(stored)) => {
+                let Stored { biblionumber, library, record, .. } = stored;
+                if let Err(refusal) = actor.must_own(&library, "the matched record") {
+                    let places = 1..=std::mem::take(&mut items).len();
+                    entry.item_faults.extend(places.map(|at| format!("item {at}: {refusal}")));
+                }
+                let target = Target::Record(biblionumber);
+                save = Save { record, target, override_errors: true, ..Save::default() };
+                present = stored.items;
+            }
+            (Action::Ignore, None) => {
+                entry.items_left_out += items.len() as u64;
+                return Ok(ignore(entry, "it matches no record"));
+            }
+            _ => {}
+        }
+        let items = holdings::admit(transaction, items, &present, item_action, entry)?;
+        if entry.action == Action::Ignore {
+            if items.is_empty() {
+                return Ok(ignore(entry, "it matches a record"));
+            }
+            entry.action = Action::ItemsOnly;
+        }
+        save.items = item_action != ItemAction::Ignore;
+        save.record.fields.extend(items);
+        let Saved { stored, mut findings } = self.save_in(transaction, actor, save, |stored| {
+            stored.batch = Some(batch.id);
+            // Also when an admin commits it. Only danMARC2 records name an owner of their own.
+            if stored.version == 1 && stored.flavour != Flavour::Danmarc2 {
+                stored.library.clone_from(&plan.library);
+            }
+        })?;
+        match entry.action {
+            Action::ItemsOnly => findings.clear(),
+            _ if stored.deleted => {
+                entry.action = Action::Delete;
+                entry.items_left_out += std::mem::take(&mut entry.items);
+            }
+            _ => {}
+        }
+        entry.versions = versions_made(transaction, &stored)?;
+        entry.findings = findings.len() as u64;
+        (entry.biblionumber, entry.status) = (Some(stored.biblionumber), Status::Done);
+        Ok(findings)
+    }
+}
+
+fn ignore(entry: &mut Entry, cause: &str) -> Vec<Finding> {
+    (entry.action, entry.status, entry.cause) = (Action::Ignore, Status::Done, Some(cause.into()));
+    Vec::new()
+}
+
+/// As is a library's own head, once the input has deleted its last volume.
+fn is_deleted_already(transaction: &Transaction<'_>, record: &Record) -> Result<bool, Refusal> {
+    let id = danmarc::is_marked_deleted(record).then(|| RecordId::read(record).ok()).flatten();
+    Ok(id.map_or(Ok(None), |id| id.latest(transaction))?.is_some_and(|stored| stored.deleted))
+}
+
+/// The record's, and those of the parents that a delete took with it.
+fn versions_made(
+    transaction: &Transaction<'_>,
+    stored: &Stored,
+) -> Result<Vec<(u64, u64)>, Refusal> {
+    let mut versions = vec![(stored.biblionumber, stored.version)];
+    for &other in transaction.changed().iter().filter(|other| **other != stored.biblionumber) {
+        let parent = records::latest(transaction, other)?;
+        versions.extend(parent.map(|parent| (other, parent.version)));
+    }
+    Ok(versions)
+}

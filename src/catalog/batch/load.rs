@@ -1,0 +1,195 @@
+//! Reads files into a batch.
+
+use std::io;
+
+use sha2::{Digest, Sha256};
+
+use super::apply::may_wait;
+use super::run::Run;
+use super::{Action, Batch, Entry, Plan, State, Status, Watch, ledger};
+use crate::catalog::{Actor, Catalog, Refusal};
+use crate::marc::{self, Loaded, Reader, Record};
+use crate::store::codec;
+
+/// A slice is one transaction. Every other writer waits for it, and sled's memory grows with it.
+const SLICE_RECORDS: usize = 64;
+const SLICE_BYTES: usize = 1 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Into the reservoir, with a forecast for each record.
+    Stage,
+    /// Straight into the catalogue.
+    Direct,
+}
+
+/// A batch whose input is being read. If it is dropped unfinished, it can be resumed or reverted.
+pub struct Loading<'a> {
+    run: Run<'a>,
+    watch: Watch<'a>,
+    /// The records met, also those that an earlier run has dealt with.
+    met: u64,
+    digest: [u8; 32],
+    slice: Vec<(Entry, Option<Record>)>,
+    slice_bytes: usize,
+    buffer: Vec<u8>,
+}
+
+impl Catalog {
+    /// Makes a batch of one input, which may be in any format and compressed.
+    pub fn import(
+        &self,
+        actor: Actor<'_>,
+        plan: Plan,
+        mode: Mode,
+        input: impl io::Read,
+    ) -> Result<Batch, Refusal> {
+        let mut unheard = |_: &Batch, _: &[Entry]| ();
+        let mut loading = self.begin_import(actor, plan, mode, &mut unheard)?;
+        let name = loading.batch().plan.file_name.clone();
+        loading.read(if name.is_empty() { "the input" } else { &name }, input)?;
+        loading.finish()
+    }
+
+    /// Nothing is stored until records have been read, so input that is not MARC leaves no batch.
+    pub fn begin_import<'a>(
+        &'a self,
+        actor: Actor<'a>,
+        plan: Plan,
+        mode: Mode,
+        watch: Watch<'a>,
+    ) -> Result<Loading<'a>, Refusal> {
+        let state = if mode == Mode::Stage { State::Staging } else { State::Loading };
+        Ok(Loading::new(Run::of_new(self, actor, plan, state)?, watch))
+    }
+
+    /// Goes on with an interrupted import, by its own plan. Read the same input from its start.
+    pub fn resume_import<'a>(
+        &'a self,
+        actor: Actor<'a>,
+        id: u64,
+        watch: Watch<'a>,
+    ) -> Result<Loading<'a>, Refusal> {
+        let run = Run::of_stored(self, actor, id, |batch| match batch.state {
+            State::Staging | State::Loading => Ok(()),
+            _ => Err(batch.cannot_be("resumed")),
+        })?;
+        Ok(Loading::new(run, watch))
+    }
+}
+
+impl<'a> Loading<'a> {
+    fn new(run: Run<'a>, watch: Watch<'a>) -> Self {
+        let (slice, buffer) = Default::default();
+        Self { run, watch, met: 0, digest: [0; 32], slice, slice_bytes: 0, buffer }
+    }
+
+    /// Its id is 0 until something is stored.
+    pub fn batch(&self) -> &Batch {
+        &self.run.batch
+    }
+
+    pub fn read(&mut self, file: &str, input: impl io::Read) -> Result<(), Refusal> {
+        let unreadable = |cause| Refusal::BadImport(format!("cannot read {file}: {cause}"));
+        for found in Reader::new(input, self.batch().plan.read).map_err(unreadable)? {
+            let marc::Entry { number, offset, outcome } = found.map_err(unreadable)?;
+            self.note(outcome.as_ref().ok());
+            let known = self.batch().counts.records;
+            if self.met == known && self.digest != self.batch().digest {
+                return Err(self.other_input());
+            }
+            if self.met <= known {
+                continue;
+            }
+            let (entry, record) = match outcome {
+                Ok(Loaded { record, flavour, warnings }) => {
+                    (Entry::describing(&record, flavour, warnings), Some(record))
+                }
+                Err(cause) => {
+                    let (action, status) = (Action::Skip, Status::Done);
+                    (Entry { action, status, cause: Some(cause), ..Entry::default() }, None)
+                }
+            };
+            let entry = Entry { position: self.met, file: file.into(), number, offset, ..entry };
+            self.slice.push((entry, record));
+            self.slice_bytes += self.buffer.len();
+            if self.slice.len() == SLICE_RECORDS || self.slice_bytes >= SLICE_BYTES {
+                self.store_slice()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Call it when all the input has been read.
+    pub fn finish(mut self) -> Result<Batch, Refusal> {
+        if self.met < self.batch().counts.records {
+            return Err(self.other_input());
+        }
+        self.store_slice()?;
+        let Self { mut run, watch, .. } = self;
+        if run.batch.state == State::Staging {
+            run.forecast(watch)?;
+            return run.end(State::Staged);
+        }
+        run.enter(State::Committing)?;
+        run.empty_reservoir(watch)?;
+        run.end(State::Committed)
+    }
+
+    fn note(&mut self, loaded: Option<&Loaded>) {
+        self.buffer.clear();
+        if let Some(loaded) = loaded {
+            codec::put_record(&mut self.buffer, &loaded.record);
+        }
+        self.digest =
+            Sha256::new_with_prefix(self.digest).chain_update(&self.buffer).finalize().into();
+        self.met += 1;
+    }
+
+    fn other_input(&self) -> Refusal {
+        let Batch { id, counts, plan, .. } = self.batch();
+        Refusal::BadImport(format!(
+            "this input does not begin with the {} records that batch {id} has read from {}; give \
+             the same files in the same order, or revert the batch",
+            counts.records, plan.file_name
+        ))
+    }
+
+    fn store_slice(&mut self) -> Result<(), Refusal> {
+        let Run { catalog, actor, ref batch, .. } = self.run;
+        let is_direct = batch.state == State::Loading;
+        let mut work = Vec::with_capacity(self.slice.len());
+        for (entry, record) in self.slice.drain(..) {
+            // Only a record that may have to wait is both saved and kept.
+            let (to_hold, to_save) = match record {
+                Some(record) if is_direct => {
+                    (may_wait(&record, &entry).then(|| record.clone()), Some(record))
+                }
+                record => (record, None),
+            };
+            let to_save = to_save.map(|record| catalog.prepare(actor, &batch.plan, record, &entry));
+            work.push((entry, to_hold, to_save));
+        }
+        self.slice_bytes = 0;
+        let mut entries = self.run.step(|transaction, batch| {
+            let mut entries = Vec::with_capacity(work.len());
+            for (mut entry, to_hold, to_save) in work {
+                batch.counts.add(&entry);
+                if let Some(record) = to_save {
+                    let patient = to_hold.is_some();
+                    catalog.decide(transaction, actor, batch, &mut entry, record, patient)?;
+                }
+                if let Some(record) = to_hold.filter(|_| entry.status == Status::Pending) {
+                    ledger::hold(transaction, batch.id, entry.position, &record);
+                }
+                entries.push(entry);
+            }
+            ledger::put_slice(transaction, batch.id, &entries);
+            batch.digest = self.digest;
+            Ok(entries)
+        })?;
+        entries.retain(|entry| entry.status == Status::Done);
+        (self.watch)(&self.run.batch, &entries);
+        Ok(())
+    }
+}

@@ -1,0 +1,282 @@
+//! `marcsmith batch`, and the wording of batches that it shares with `import`.
+
+use std::ffi::OsStr;
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::str::FromStr;
+
+use anyhow::Result;
+use clap::builder::{PossibleValue, TypedValueParser};
+use serde::{Deserialize, Serialize};
+
+use super::config::Config;
+use super::input::{Place, Progress};
+use super::job::{self, Console, Local};
+use super::schema::SchemaFolders;
+use super::site::StoreFlags;
+use crate::api::App;
+use crate::auth::{Caller, Role};
+use crate::catalog::batch::{Action, Batch, Counts, Entry, Match, Plan, State, Status};
+use crate::catalog::{Actor, Catalog};
+use crate::store::records::Door;
+
+const EXAMPLES: &str = "\
+Examples:
+  marcsmith batch list
+  marcsmith batch show 7
+  marcsmith batch revert 7
+
+The exit code is 1 if a commit skipped a record or refused an item, or a revert left a record alone.";
+
+/// List, show, commit and revert import batches
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(subcommand)]
+    job: Job,
+    #[command(flatten)]
+    store: StoreFlags,
+}
+
+#[derive(clap::Subcommand, Serialize, Deserialize)]
+pub enum Job {
+    /// List the batches, the newest first
+    List,
+    /// Show a batch, and what it did or would do with each record
+    Show {
+        #[arg(value_name = "BATCH")]
+        id: u64,
+    },
+    /// Put a staged batch's records into the catalogue
+    Commit(Change),
+    /// Remove what a batch created and restore what it replaced, or discard a staged batch
+    Revert(Change),
+}
+
+#[derive(clap::Args, Serialize, Deserialize)]
+pub struct Change {
+    #[arg(value_name = "BATCH")]
+    id: u64,
+    #[command(flatten)]
+    #[serde(skip)]
+    folders: SchemaFolders,
+}
+
+pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
+    let (schemas, takes_long) = match &args.job {
+        Job::Commit(change) | Job::Revert(change) => (change.folders.schemas.clone(), true),
+        Job::List | Job::Show { .. } => (Vec::new(), false),
+    };
+    let terminal = Local { files: &[], progress: Progress::new(takes_long) };
+    job::Job::Batch(args.job).perform_at(&terminal, &args.store, &schemas, config)
+}
+
+/// The command line acts as an admin, of no library.
+pub fn operator() -> Caller {
+    Caller { library: "local".into(), user: "operator".into(), role: Role::Admin }
+}
+
+impl Job {
+    pub fn run(self, app: &App, Console { out, err, terminal }: &mut Console<'_>) -> Result<u8> {
+        let (catalog, caller) = (&app.catalog, operator());
+        let actor = Actor { caller: &caller, door: Door::CommandLine };
+        let count = |batch: &Batch| {
+            let (done, total) = batch.progress();
+            terminal.count(done, total);
+        };
+        match self {
+            Self::List => list(out, catalog, actor).map(|()| 0),
+            Self::Show { id } => show(out, catalog, actor, id).map(|()| 0),
+            Self::Commit(Change { id, .. }) => {
+                let batch = catalog.commit_batch(actor, id, &mut |batch, entries| {
+                    entries.iter().for_each(|entry| tell_of(err, entry));
+                    count(batch);
+                })?;
+                write_findings(out, &batch)?;
+                write_outcome(out, &batch)?;
+                Ok(exit_code(&batch))
+            }
+            Self::Revert(Change { id, .. }) => {
+                let batch = catalog.revert_batch(actor, id, &mut |batch, _| count(batch))?;
+                let Counts { reverted, left_alone, .. } = batch.counts;
+                let entries = catalog.batch_entries(actor, id, 0)?;
+                let is_left = |entry: &Entry| entry.status == Status::LeftAlone;
+                let left = entries.filter(|entry| entry.as_ref().map_or(true, is_left));
+                for entry in left.take(left_alone as usize) {
+                    let entry = entry?;
+                    say(err, &entry, "left alone", entry.cause.as_deref().unwrap_or_default());
+                }
+                writeln!(out, "batch {id} reverted: {reverted} undone, {left_alone} left alone")?;
+                Ok(u8::from(left_alone > 0))
+            }
+        }
+    }
+}
+
+fn standing(catalog: &Catalog, batch: &Batch) -> String {
+    let is_idle = batch.state.is_under_way() && !catalog.is_at_work_on(batch.id);
+    format!("{}{}", batch.state, if is_idle { " (unfinished)" } else { "" })
+}
+
+fn list(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>) -> Result<()> {
+    let mut row = |[id, state, library, made, records, file]: [&str; 6]| {
+        writeln!(out, "{id:>6}  {state:<23}  {library:<7}  {made:<20}  {records:>8}  {file}")
+    };
+    row(["BATCH", "STATE", "LIBRARY", "MADE", "RECORDS", "INPUT"])?;
+    for batch in catalog.batches(actor) {
+        let batch = batch?;
+        row([
+            &batch.id.to_string(),
+            &standing(catalog, &batch),
+            &batch.plan.library,
+            &format!("{:.0}", batch.created),
+            &batch.counts.records.to_string(),
+            &printable(&batch.plan.file_name),
+        ])?;
+    }
+    Ok(())
+}
+
+fn show(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>, id: u64) -> Result<()> {
+    let batch = catalog.batch(actor, id)?;
+    let Plan { library, rules, file_name, comments, .. } = &batch.plan;
+    let matching = rules.match_rule.map_or(String::new(), |rule| {
+        format!("{rule}; on a match {}, else {}", rules.overlay_action, rules.nomatch_action)
+    });
+    let is_forecast = matches!(batch.state, State::Staging | State::Staged);
+    for (label, text) in [
+        ("batch", &id.to_string()),
+        ("state", &standing(catalog, &batch)),
+        ("library", library),
+        ("made", &format!("{:.0} by {}", batch.created, batch.by)),
+        ("input", file_name),
+        ("comment", comments),
+        ("schema", &rules.schema.clone().unwrap_or_default()),
+        ("match", &matching),
+        ("items", &rules.item_action.to_string()),
+        ("records", &outcome(&batch.counts, is_forecast)),
+    ] {
+        if !text.is_empty() {
+            writeln!(out, "{label:<8} {}", printable(text))?;
+        }
+    }
+    write_findings(out, &batch)?;
+    writeln!(out, "\n{:>7}  {:<10}  {:<10}  {:>7}  TITLE", "ENTRY", "ACTION", "STATUS", "RECORD")?;
+    for entry in catalog.batch_entries(actor, id, 0)? {
+        let entry = entry?;
+        let Entry { position, action, status, title, .. } = &entry;
+        let record = entry.biblionumber.map(|number| number.to_string()).unwrap_or_default();
+        writeln!(
+            out,
+            "{position:>7}  {action:<10}  {status:<10}  {record:>7}  {}",
+            printable(title)
+        )?;
+        let matched = entry.matched.filter(|_| {
+            entry.matched_record() != entry.biblionumber || entry.biblionumber.is_none()
+        });
+        let matched = matched.map(|matched| match matched {
+            Match::Record(number) => format!("matches record {number}"),
+            Match::InBatch => "matches a record of this batch".into(),
+        });
+        let cause = entry.cause.as_ref().map(|cause| format!("{}: {cause}", place(&entry)));
+        for note in matched.iter().chain(&cause).chain(&entry.item_faults).chain(&entry.warnings) {
+            writeln!(out, "{:9}{}", "", printable(note))?;
+        }
+    }
+    Ok(())
+}
+
+/// Records are other people's text, and must not steer the operator's terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn place(entry: &Entry) -> Place<'_> {
+    Place { file: &entry.file, number: entry.number, offset: entry.offset }
+}
+
+/// Work goes on even if nobody is reading the messages any more.
+fn say(err: &mut dyn Write, entry: &Entry, kind: &str, text: &str) {
+    let line = printable(&format!("{}: {kind}: {text}", place(entry)));
+    _ = err.write_all((line + "\n").as_bytes());
+}
+
+/// Tells of whatever did not go plainly with an entry.
+pub fn tell_of(err: &mut dyn Write, entry: &Entry) {
+    entry.warnings.iter().for_each(|warning| say(err, entry, "warning", warning));
+    entry.item_faults.iter().for_each(|fault| say(err, entry, "refused", fault));
+    if entry.action == Action::Skip {
+        say(err, entry, "skipped", entry.cause.as_deref().unwrap_or_default());
+    }
+}
+
+pub fn write_findings(out: &mut dyn Write, batch: &Batch) -> io::Result<()> {
+    let mut tallies: Vec<_> = batch.findings.iter().collect();
+    tallies.sort_by_key(|(_, tally)| std::cmp::Reverse((tally.severity, tally.count)));
+    if !tallies.is_empty() {
+        writeln!(out, "Findings in the accepted records, each with its first:")?;
+    }
+    tallies.into_iter().try_for_each(|(code, tally)| {
+        let example = printable(&tally.example);
+        writeln!(out, "{:>8}  {:<7}  {code}: {example}", tally.count, tally.severity)
+    })
+}
+
+/// Such as `3 records: 2 added, 1 skipped`.
+pub fn outcome(counts: &Counts, is_forecast: bool) -> String {
+    let will = if is_forecast { "would be " } else { "" };
+    let parts = [
+        (counts.added, "", "added"),
+        (counts.replaced, "", "replaced"),
+        (counts.items_only, "", "used for items only"),
+        (counts.deleted, "", "deleted"),
+        (counts.ignored, "", "ignored"),
+        (counts.skipped, "", "skipped"),
+        (counts.items, "item(s) ", "saved"),
+        (counts.items_refused, "item(s) ", "refused"),
+        (counts.items_left_out, "item(s) ", "left out"),
+    ];
+    let told =
+        parts.iter().filter(|(count, _, done)| *count > 0 || matches!(*done, "added" | "skipped"));
+    let told: Vec<_> =
+        told.map(|(count, what, done)| format!("{count} {what}{will}{done}")).collect();
+    let noun = if counts.records == 1 { "record" } else { "records" };
+    format!("{} {noun}: {}", counts.records, told.join(", "))
+}
+
+pub fn write_outcome(out: &mut dyn Write, batch: &Batch) -> io::Result<()> {
+    let Batch { id, state, counts, .. } = batch;
+    writeln!(out, "batch {id} {state}, {}", outcome(counts, *state == State::Staged))
+}
+
+pub fn exit_code(batch: &Batch) -> u8 {
+    u8::from(batch.counts.skipped + batch.counts.items_refused > 0)
+}
+
+/// Parses one of a rule's words in any spelling, and lists them in the help.
+pub fn choices<T>(all: &'static [T], name: fn(T) -> &'static str) -> Choices<T> {
+    Choices { all, name }
+}
+
+#[derive(Clone)]
+pub struct Choices<T: 'static> {
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+}
+
+impl<T: Copy + Send + Sync + FromStr<Err = String>> TypedValueParser for Choices<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<T, clap::Error> {
+        (|word: &str| word.parse::<T>()).parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.all.iter().map(|choice| (self.name)(*choice).into())))
+    }
+}

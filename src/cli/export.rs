@@ -1,0 +1,132 @@
+//! `marcsmith export`: the catalogue's records to standard output.
+
+use std::collections::BTreeMap;
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+
+use super::config::Config;
+use super::input::{self, Progress};
+use super::job::{self, Console, Local};
+use super::site::StoreFlags;
+use crate::api::App;
+use crate::auth::is_library_number;
+use crate::catalog::with_items;
+use crate::marc::{Flavour, Format, WriteError, Writer};
+use crate::store::records::{self, Stored};
+
+const COUNT_EVERY: u64 = 1000;
+const EXAMPLES: &str = "\
+Examples:
+  marcsmith export --to marcxml --items > catalogue.xml
+  marcsmith export --to iso2709 --library 710100 --flavour marc21 > 710100.mrc
+  marcsmith export --to json --since 2026-01-31 --deleted > changes.json
+
+The exit code is 1 if the format could not hold some record.";
+
+/// Write the catalogue's records to standard output
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    job: Job,
+    #[command(flatten)]
+    store: StoreFlags,
+}
+
+#[derive(clap::Args, Serialize, Deserialize)]
+pub struct Job {
+    /// The format to write, always in UTF-8
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = input::format_parser())]
+    to: Format,
+    /// Only the records that this library owns
+    #[arg(long, value_name = "NUMBER", value_parser = library)]
+    library: Option<String>,
+    /// Only the records of this flavour: danmarc2, marc21 or unimarc
+    #[arg(long)]
+    flavour: Option<Flavour>,
+    /// Only those last changed at or after this date or time, in UTC unless it has an offset
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    since: Option<Timestamp>,
+    /// Only those last changed before this date or time
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    before: Option<Timestamp>,
+    /// Write each item as a field 952
+    #[arg(long)]
+    items: bool,
+    /// Write deleted records too, marked in leader/05 or in danMARC2's 004 *r
+    #[arg(long)]
+    deleted: bool,
+}
+
+fn library(text: &str) -> Result<String, &'static str> {
+    is_library_number(text).then(|| text.into()).ok_or("a library number is digits, such as 710100")
+}
+
+fn time(text: &str) -> Result<Timestamp, &'static str> {
+    let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
+    text.parse().ok().or_else(in_utc).ok_or("write it as 2026-01-31 or 2026-01-31T12:00:00+01:00")
+}
+
+pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
+    let terminal = Local { files: &[], progress: Progress::new(!io::stdout().is_terminal()) };
+    job::Job::Export(args.job).perform_at(&terminal, &args.store, &[], config)
+}
+
+impl Job {
+    fn selects(&self, stored: &Stored) -> bool {
+        (self.deleted || !stored.deleted)
+            && self.library.as_ref().is_none_or(|library| *library == stored.library)
+            && self.flavour.is_none_or(|flavour| flavour == stored.flavour)
+            && self.since.is_none_or(|since| stored.changed >= since)
+            && self.before.is_none_or(|before| stored.changed < before)
+    }
+
+    pub fn run(self, app: &App, Console { out, err, terminal }: &mut Console<'_>) -> Result<u8> {
+        let store = app.catalog.store();
+        let last = records::last_biblionumber(store)?;
+        let mut writer = Writer::new(out, self.to);
+        let mut written = BTreeMap::<Flavour, u64>::new();
+        let (mut skipped, mut items_left_out) = (0, 0);
+        for stored in records::all_from(store, 0) {
+            let stored = stored?;
+            if stored.biblionumber % COUNT_EVERY == 0 {
+                terminal.count(stored.biblionumber, last);
+            }
+            if !self.selects(&stored) {
+                continue;
+            }
+            let whole = (self.items && !stored.items.is_empty()).then(|| with_items(&stored));
+            items_left_out += if self.items { 0 } else { stored.items.len() };
+            match writer.write(whole.as_ref().unwrap_or(&stored.record), stored.flavour) {
+                Ok(()) => *written.entry(stored.flavour).or_default() += 1,
+                Err(WriteError::Unwritable(cause)) => {
+                    skipped += 1;
+                    writeln!(err, "record {}: skipped: {cause}", stored.biblionumber)?;
+                }
+                Err(WriteError::Io(error)) => return Err(error.into()),
+            }
+        }
+        writer.finish()?;
+        let mut closing = String::new();
+        if written.len() > 1 {
+            let parts: Vec<_> =
+                written.iter().map(|(flavour, count)| format!("{count} {flavour}")).collect();
+            let parts = parts.join(", ");
+            closing += &format!("warning: the flavours are mixed ({parts}); --flavour picks one\n");
+        }
+        if items_left_out > 0 {
+            closing +=
+                &format!("warning: {items_left_out} item(s) left out; --items writes them\n");
+        }
+        let count: u64 = written.values().sum();
+        let noun = if count == 1 { "record" } else { "records" };
+        err.write_all(format!("{closing}{count} {noun} exported, {skipped} skipped\n").as_bytes())?;
+        Ok(u8::from(skipped > 0))
+    }
+}

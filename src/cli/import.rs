@@ -1,0 +1,182 @@
+//! `marcsmith import`: files into a batch.
+
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow, bail};
+use serde::{Deserialize, Serialize};
+
+use super::batch::{self, choices};
+use super::config::Config;
+use super::input::{self, Input, Progress};
+use super::job::{self, Console, Local};
+use super::schema::SchemaFolders;
+use super::site::StoreFlags;
+use crate::api::App;
+use crate::catalog::Actor;
+use crate::catalog::batch::{
+    Batch, Entry, ItemAction, MatchRule, Mode, NoMatchAction, OverlayAction, Plan, Rules,
+};
+use crate::store::Environment;
+use crate::store::records::Door;
+
+const TEST_LIBRARY: &str = "710100";
+const EXAMPLES: &str = "\
+Examples:
+  marcsmith import --library 710100 --items export.mrc
+  marcsmith import --match ISBN --overlay-action replace --dry-run vendor.xml
+  marcsmith import --resume 7 export.mrc
+
+The exit code is 1 if any record was skipped or any item refused.";
+
+/// Load files of records as a batch, which can be reverted
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The owner of the batch and its records. A danMARC2 record keeps the owner that it names
+    /// [default in test: 710100]
+    #[arg(long, value_name = "NUMBER")]
+    library: Option<String>,
+    /// The schema to check and store the records under [default: their flavour's general one]
+    #[arg(long, value_name = "NAME")]
+    schema: Option<String>,
+    /// Skip records with cataloguing errors too, not only those with fatal findings
+    #[arg(long)]
+    strict: bool,
+    /// Look for a stored copy of each record
+    #[arg(long = "match", value_name = "RULE", value_parser = choices(MatchRule::ALL, MatchRule::name))]
+    match_rule: Option<MatchRule>,
+    /// What to do with a record that has a match [default: create_new]
+    #[arg(long, value_name = "ACTION", requires = "match_rule", value_parser = choices(OverlayAction::ALL, OverlayAction::name))]
+    overlay_action: Option<OverlayAction>,
+    /// What to do with a record that has none [default: create_new]
+    #[arg(long, value_name = "ACTION", requires = "match_rule", value_parser = choices(NoMatchAction::ALL, NoMatchAction::name))]
+    nomatch_action: Option<NoMatchAction>,
+    /// Add each field 952 as an item
+    #[arg(long)]
+    items: bool,
+    /// What to do with the fields 952 [default: always_add with --items, else ignore]
+    #[arg(long, value_name = "ACTION", value_parser = choices(ItemAction::ALL, ItemAction::name))]
+    item_action: Option<ItemAction>,
+    /// A note to keep with the batch
+    #[arg(long, value_name = "TEXT")]
+    comment: Option<String>,
+    /// Keep the records outside the catalogue until `marcsmith batch commit`
+    #[arg(long)]
+    stage: bool,
+    /// Say what would happen, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Go on with an interrupted import, under the options that it began with
+    #[arg(long, value_name = "BATCH", conflicts_with = "dry_run")]
+    resume: Option<u64>,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    folders: SchemaFolders,
+    #[command(flatten)]
+    store: StoreFlags,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    /// Its library is empty if none was named.
+    plan: Plan,
+    files: Vec<String>,
+    stage: bool,
+    dry_run: bool,
+    pub resume: Option<u64>,
+}
+
+pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
+    let paths = args.input.paths()?;
+    let files: Vec<_> = paths.iter().map(|path| input::name(path)).collect();
+    let with_items = args.items.then_some(ItemAction::AlwaysAdd);
+    let rules = Rules {
+        match_rule: args.match_rule,
+        overlay_action: args.overlay_action.unwrap_or_default(),
+        nomatch_action: args.nomatch_action.unwrap_or_default(),
+        item_action: args.item_action.or(with_items).unwrap_or_default(),
+        overlay_schema: args.schema.clone(),
+        schema: args.schema,
+        strict: args.strict,
+        ..Rules::default()
+    };
+    let plan = Plan {
+        library: args.library.unwrap_or_default(),
+        rules,
+        read: args.input.options(),
+        file_name: match files.len() {
+            0..=3 => files.join(", "),
+            count => format!("{} and {} more", files[0], count - 1),
+        },
+        comments: args.comment.unwrap_or_default(),
+    };
+    let job = Job { plan, files, stage: args.stage, dry_run: args.dry_run, resume: args.resume };
+    let terminal = Local { files: &paths, progress: Progress::new(true) };
+    job::Job::Import(job).perform_at(&terminal, &args.store, &args.folders.schemas, config)
+}
+
+impl Job {
+    pub fn changes_records(&self) -> bool {
+        !self.stage && !self.dry_run
+    }
+
+    pub fn run(self, app: &App, Console { out, err, terminal }: &mut Console<'_>) -> Result<u8> {
+        let Self { mut plan, files, stage, dry_run, resume } = self;
+        if plan.library.is_empty() && resume.is_none() {
+            let environment = app.catalog.store().identity().environment;
+            if environment != Environment::Test {
+                bail!(
+                    "in {environment}, name the library that will own the records with --library"
+                );
+            }
+            plan.library = TEST_LIBRARY.into();
+        }
+        let rehearsal = dry_run.then(|| app.catalog.rehearsal()).transpose()?;
+        let catalog = rehearsal.as_ref().unwrap_or(&app.catalog);
+        let caller = batch::operator();
+        let actor = Actor { caller: &caller, door: Door::CommandLine };
+        let is_read = std::cell::Cell::new(false);
+        let mut watch = |batch: &Batch, entries: &[Entry]| {
+            for entry in entries {
+                if dry_run {
+                    batch::tell_of(err, &entry.clone().into_forecast());
+                } else {
+                    batch::tell_of(err, entry);
+                }
+            }
+            if is_read.get() {
+                let (done, total) = batch.progress();
+                terminal.count(done, total);
+            }
+        };
+        let mode = if stage && !dry_run { Mode::Stage } else { Mode::Direct };
+        let mut loading = match resume {
+            Some(id) => catalog.resume_import(actor, id, &mut watch)?,
+            None => catalog.begin_import(actor, plan, mode, &mut watch)?,
+        };
+        let read = files.iter().enumerate().try_for_each(|(index, name)| {
+            Ok::<_, anyhow::Error>(loading.read(name, terminal.open(index)?)?)
+        });
+        is_read.set(true);
+        let id = loading.batch().id;
+        let batch = read.and_then(|()| Ok(loading.finish()?)).map_err(|error| match id {
+            1.. if !dry_run => anyhow!(
+                "{error:#}\nbatch {id} is unfinished: go on with `marcsmith import --resume {id} \
+                 FILE…`, or take it back with `marcsmith batch revert {id}`"
+            ),
+            _ => error,
+        })?;
+        batch::write_findings(out, &batch)?;
+        if dry_run {
+            writeln!(out, "dry run: {}", batch::outcome(&batch.counts, true))?;
+        } else {
+            batch::write_outcome(out, &batch)?;
+        }
+        if batch.counts.items_left_out > 0 && batch.plan.rules.item_action == ItemAction::Ignore {
+            let count = batch.counts.items_left_out;
+            writeln!(err, "warning: {count} field(s) 952 left out; --items imports them as items")?;
+        }
+        Ok(batch::exit_code(&batch))
+    }
+}
