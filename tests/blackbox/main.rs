@@ -1,6 +1,7 @@
 //! Black-box tests: they run the real binary. One test program, so that it is linked once.
 
 mod backup;
+mod batches;
 mod build;
 mod durability;
 mod formats;
