@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 
 use super::config::Config;
-use super::job::{Console, Job};
+use super::job::{Console, Job, Local};
 use super::site::StoreFlags;
 use crate::api::App;
 use crate::store::backup;
@@ -50,7 +50,7 @@ fn to_file(path: &Path, store: &StoreFlags, config: &Config) -> Result<u64> {
     let draft =
         tempfile::Builder::new().prefix(".marcsmith-").suffix(".part").tempfile_in(folder)?;
     let mut out = BufWriter::with_capacity(1 << 16, draft.as_file());
-    let console = &mut Console { out: &mut out, err: &mut io::stderr() };
+    let console = &mut Console { out: &mut out, err: &mut io::stderr(), terminal: &Local::plain() };
     Job::Backup.perform_on(console, store, &[], config)?;
     out.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
     let (_, records) = backup::verify(draft.reopen()?)?;

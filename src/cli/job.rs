@@ -140,13 +140,15 @@ impl Job {
     ) -> Result<ExitCode> {
         let (mut out, mut err) = (io::BufWriter::new(io::stdout()), terminal.progress.clone());
         let console = &mut Console { out: &mut out, err: &mut err, terminal };
+        let may_be_cut_short = matches!(self, Self::Export(_) | Self::Batch(_));
+        let is_forgiven = |error: &anyhow::Error| may_be_cut_short && is_closed_pipe(error);
         let code = self.perform_on(console, flags, schemas, config);
         terminal.progress.finish();
         let flushed = out.flush().map_err(anyhow::Error::from);
         match (code, flushed) {
-            (Err(error), _) if is_closed_pipe(&error) => Ok(ExitCode::SUCCESS),
+            (Err(error), _) if is_forgiven(&error) => Ok(ExitCode::SUCCESS),
             (Err(error), _) => Err(error),
-            (_, Err(error)) if !is_closed_pipe(&error) => Err(error),
+            (_, Err(error)) if !is_forgiven(&error) => Err(error),
             (Ok(code), _) => Ok(code.into()),
         }
     }
