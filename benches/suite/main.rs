@@ -4,11 +4,18 @@
 mod build;
 mod load;
 mod saves;
+mod search;
 mod service;
+#[path = "../support/mod.rs"]
+mod support;
 mod table;
 
-const BENCHMARKS: &[(&str, fn())] =
-    &[("build", build::run), ("jax-ws", build::beside_jax_ws), ("saves", saves::run)];
+const BENCHMARKS: &[(&str, fn())] = &[
+    ("build", build::run),
+    ("jax-ws", build::beside_jax_ws),
+    ("saves", saves::run),
+    ("search", search::run),
+];
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();

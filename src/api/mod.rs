@@ -11,6 +11,7 @@ mod request;
 mod response;
 mod rest;
 mod soap;
+mod sru;
 pub mod stand_in;
 mod svc;
 mod web;
@@ -39,8 +40,16 @@ const BUILD_STATUSES: [&str; 6] = [
     "failed_internal_error",
 ];
 
-const DOORS: &[Door] =
-    &[soap::DOOR, soap::JSON_DOOR, svc::DOOR, svc::STAFF_DOOR, rest::DOOR, web::DOOR, health::DOOR];
+const DOORS: &[Door] = &[
+    soap::DOOR,
+    soap::JSON_DOOR,
+    svc::DOOR,
+    sru::DOOR,
+    svc::STAFF_DOOR,
+    rest::DOOR,
+    web::DOOR,
+    health::DOOR,
+];
 
 /// Everything that a door may use.
 pub struct App {

@@ -24,6 +24,12 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
 }
 
 pub fn rebuild(app: &App, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
-    writeln!(out, "indexed {} record(s)", app.catalog.index().rebuild()?)?;
+    let index = app.catalog.index();
+    index.outdate()?;
+    if index.is_wanted() {
+        writeln!(out, "indexed {} record(s)", index.catch_up()?)?;
+    } else {
+        writeln!(out, "each server on this store will build its index anew")?;
+    }
     Ok(0)
 }

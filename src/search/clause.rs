@@ -29,20 +29,24 @@ pub enum Relation {
 }
 
 impl Relation {
-    pub fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "=" | "adj" | "scr" => Self::Phrase,
-            "==" | "exact" => Self::Exact,
-            "all" => Self::All,
-            "any" => Self::Any,
-            "<>" => Self::Unequal,
-            "<" => Self::Below,
-            "<=" => Self::UpTo,
-            ">" => Self::Above,
-            ">=" => Self::From,
-            "within" => Self::Within,
-            _ => return None,
-        })
+    pub const NAMES: [(&str, Self); 13] = [
+        ("=", Self::Phrase),
+        ("adj", Self::Phrase),
+        ("scr", Self::Phrase),
+        ("==", Self::Exact),
+        ("exact", Self::Exact),
+        ("all", Self::All),
+        ("any", Self::Any),
+        ("<>", Self::Unequal),
+        ("<", Self::Below),
+        ("<=", Self::UpTo),
+        (">", Self::Above),
+        (">=", Self::From),
+        ("within", Self::Within),
+    ];
+
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|(known, _)| *known == name).map(|(_, relation)| *relation)
     }
 }
 

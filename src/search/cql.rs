@@ -10,6 +10,13 @@ const LONGEST_QUERY: usize = 16 << 10;
 const DEEPEST: usize = 32;
 pub const SERVER_CHOICE: &str = "cql.serverChoice";
 
+/// A part of a query as it was written. A boolean comes after its two operands.
+#[derive(Debug, Clone)]
+pub enum Step {
+    Clause { index: String, relation: String, modifiers: Vec<String>, term: String },
+    Boolean(&'static str),
+}
+
 pub fn query(text: &str) -> Result<Query, Error> {
     let mut parser = Parser::new(text)?;
     let mut query = Query::of(parser.chain(0)?);
@@ -22,7 +29,8 @@ pub fn query(text: &str) -> Result<Query, Error> {
             }
         }
     }
-    parser.finish().map(|()| query)
+    parser.finish()?;
+    Ok(Query { steps: parser.steps, ..query })
 }
 
 /// A query that is one search clause, as `scan` takes it.
@@ -48,13 +56,21 @@ struct Parser<'a> {
     /// The query's own prefixes, each with the set's usual one. The empty prefix is the default.
     prefixes: Vec<(&'a str, &'static str)>,
     budget: Budget,
+    steps: Vec<Step>,
 }
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str) -> Result<Self, Error> {
         check_length(text)?;
         let tokens = lexer::tokens(text)?;
-        Ok(Self { text, tokens, next: 0, prefixes: Vec::new(), budget: Budget::default() })
+        Ok(Self {
+            text,
+            tokens,
+            next: 0,
+            prefixes: Vec::new(),
+            budget: Budget::default(),
+            steps: Vec::new(),
+        })
     }
 
     /// Booleans all bind alike, from the left.
@@ -62,8 +78,9 @@ impl<'a> Parser<'a> {
         let outer_prefixes = self.prefixes.len();
         self.assign_prefixes()?;
         let mut links = vec![(Boolean::Or, self.operand(depth)?)];
-        while let Some(boolean) = self.boolean()? {
+        while let Some((name, boolean)) = self.boolean()? {
             links.push((boolean, self.operand(depth)?));
+            self.steps.push(Step::Boolean(name));
         }
         if depth > 0 {
             self.prefixes.truncate(outer_prefixes);
@@ -93,13 +110,13 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn boolean(&mut self) -> Result<Option<Boolean>, Error> {
+    fn boolean(&mut self) -> Result<Option<(&'static str, Boolean)>, Error> {
         if self.keyword("prox") {
             let message = "prox is not offered; search for a phrase, or use and";
             return Err(Error::new(Diagnostic::Proximity, "", message));
         }
         let booleans = [("and", Boolean::And), ("or", Boolean::Or), ("not", Boolean::Not)];
-        let Some((_, boolean)) = booleans.into_iter().find(|(name, _)| self.keyword(name)) else {
+        let Some(boolean) = booleans.into_iter().find(|(name, _)| self.keyword(name)) else {
             return Ok(None);
         };
         match self.modifier()? {
@@ -114,18 +131,21 @@ impl<'a> Parser<'a> {
         if self.peek(0).is_some_and(is_reserved) && self.peek(1).is_some() {
             return Err(self.expected("a search term"));
         }
-        let Some(relation) = self.relation_ahead() else {
+        let Some(written) = self.relation_ahead() else {
             let (term, is_several) = self.words()?;
-            let relation = if is_several { Relation::All } else { Relation::Phrase };
+            let (written, relation) =
+                if is_several { ("all", Relation::All) } else { ("=", Relation::Phrase) };
+            self.note_clause(SERVER_CHOICE, written, Vec::new(), &term);
             return Ok(Clause::new(DEFINITION.index(SERVER_CHOICE)?, relation, term));
         };
         let name = self.term("an index")?;
         let index = self.index(name)?;
-        let mut relation = Relation::named(&plain(relation, "cql."))
-            .ok_or_else(|| Error::about(Diagnostic::Relation, relation, "is not a relation"))?;
+        let mut relation = Relation::named(&plain(written, "cql."))
+            .ok_or_else(|| Error::about(Diagnostic::Relation, written, "is not a relation"))?;
         self.next += 1;
-        let mut is_masked = true;
+        let (mut is_masked, mut modifiers) = (true, Vec::new());
         while let Some(modifier) = self.modifier()? {
+            modifiers.push(modifier.to_owned());
             match plain(modifier, "cql.").as_str() {
                 "ignorecase" | "ignoreaccents" | "word" | "number" | "isodate" => {}
                 "string" if relation == Relation::Phrase => relation = Relation::Exact,
@@ -138,7 +158,14 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        Ok(Clause { is_masked, ..Clause::new(index, relation, self.words()?.0) })
+        let (term, _) = self.words()?;
+        self.note_clause(name, written, modifiers, &term);
+        Ok(Clause { is_masked, ..Clause::new(index, relation, term) })
+    }
+
+    fn note_clause(&mut self, index: &str, relation: &str, modifiers: Vec<String>, term: &str) {
+        let [index, relation, term] = [index, relation, term].map(String::from);
+        self.steps.push(Step::Clause { index, relation, modifiers, term });
     }
 
     /// The second token, if it is meant as a relation and not as one more word.

@@ -207,8 +207,11 @@ impl Feeds {
 }
 
 fn places_of(tag: &str) -> Vec<usize> {
-    let [first, last] = ["0", "9"].map(|digit| tag.replace('X', digit).parse().expect("a tag"));
-    (first..=last).chain((tag == "XXX").then_some(OTHER_TAGS)).collect()
+    if tag == "ALL" {
+        return (10..999).chain([OTHER_TAGS]).collect();
+    }
+    let number = |digit| tag.replace('X', digit).parse().expect("a tag");
+    (number("0")..=number("9")).collect()
 }
 
 fn add_feed(feeds: &mut Vec<Feed>, mut feed: Feed) {

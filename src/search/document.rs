@@ -112,8 +112,6 @@ impl Builder {
                     Content::Data { subfields, .. } => {
                         self.take(feed, values(subfields, feed.codes))
                     }
-                    // The other control fields are packed codes, which are no words.
-                    Content::Control(_) if feed.positions.is_none() && field.tag != "001" => {}
                     Content::Control(value) => self.take(feed, [value.as_str()]),
                 }
             }

@@ -58,6 +58,10 @@ impl Folder {
         Ok(Self { path: path.to_owned(), locks: RamDirectory::create(), claim: Arc::new(claim) })
     }
 
+    pub fn is_claimed(path: &Path) -> bool {
+        File::open(path).is_ok_and(|it| matches!(it.try_lock(), Err(TryLockError::WouldBlock)))
+    }
+
     /// Whether the path still leads to the folder that was locked.
     pub fn is_in_place(&self) -> bool {
         let both = self.path.metadata().ok().zip(self.claim.metadata().ok());

@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use tempfile::TempDir;
 
-use super::definition::DEFINITION;
 use super::folder::{Folder, Home};
 use super::index::{Order, Shared};
-use super::writer::{Mark, Writer};
+use super::mark::{self, Mark};
+use super::writer::Writer;
 use crate::store::records::{self, Stored};
 use crate::store::{self, Store};
 
@@ -86,12 +86,13 @@ impl Follower {
     fn round(&mut self, order: &Order) -> Result<()> {
         let shared = self.shared.clone();
         let is_due = order.is_awaited || self.checked.elapsed() >= BETWEEN_CHECKS;
-        if order.recheck || order.rebuild || (is_due && !self.is_sound()?) {
+        if order.recheck || order.rebuild {
             self.open = None;
         }
-        let open = match self.open.take() {
+        let rebuild = order.rebuild || (is_due && self.check()?);
+        let open = match self.open.take().filter(|_| !rebuild) {
             Some(open) => open,
-            None => self.reopen(order.rebuild)?,
+            None => self.reopen(rebuild)?,
         };
         let open = self.open.insert(open);
         open.follow(&shared)?;
@@ -112,14 +113,19 @@ impl Follower {
         Ok(())
     }
 
-    fn is_sound(&mut self) -> Result<bool> {
+    /// Lets go of an index that is no longer sound. Tells whether a sound one is to be replaced.
+    fn check(&mut self) -> Result<bool> {
         self.checked = Instant::now();
         let Some(Open { writer, mark }) = &self.open else { return Ok(false) };
-        Ok(writer.is_untouched() && fits(mark, &self.shared.store)?)
+        if writer.is_untouched() && mark.fits(&self.shared.store)? {
+            return Ok(mark.edition != mark::edition(&self.shared.store)?);
+        }
+        self.open = None;
+        Ok(false)
     }
 
     fn reopen(&mut self, rebuild: bool) -> Result<Open> {
-        let change = records::last_change(&self.shared.store)?;
+        let present = Mark::at_present(&self.shared.store)?;
         let (folder, shared) = (self.claim()?, &self.shared);
         let existing = match folder.clone().filter(|_| !rebuild) {
             Some(folder) => catch_unwind(AssertUnwindSafe(|| Writer::open(folder)))
@@ -129,7 +135,8 @@ impl Follower {
         };
         let cause = match existing {
             Ok(writer) => match writer.committed.clone() {
-                Some(mark) if fits(&mark, &shared.store)? => return Ok(Open { writer, mark }),
+                Some(mark) if mark.edition != present.edition => anyhow!("a command asked for it"),
+                Some(mark) if mark.fits(&shared.store)? => return Ok(Open { writer, mark }),
                 _ => anyhow!("it was made from other data, or by another version of marcsmith"),
             },
             Err(cause) => cause,
@@ -138,10 +145,8 @@ impl Follower {
         if !rebuild {
             shared.publish(None, 0);
         }
-        let store = shared.store.identity().id.clone();
-        let mark = Mark { store, definition: DEFINITION.version, change, witness: None };
-        let mut open = Open { writer: Writer::create(folder)?, mark };
-        if change > 0 {
+        let mut open = Open { writer: Writer::create(folder)?, mark: present };
+        if open.mark.change > 0 {
             if !self.is_failing {
                 tracing::info!("building the search index, because {cause:#}");
             }
@@ -237,20 +242,5 @@ impl Open {
         // A write can be read a moment before it is durable, and the index must never be ahead.
         store.transact(|_| Ok::<_, store::Error>(()))?;
         self.writer.commit(mark)
-    }
-}
-
-/// Whether an index with this mark was made from this store's past, by these rules.
-fn fits(mark: &Mark, store: &Store) -> store::Result<bool> {
-    if mark.store != store.identity().id
-        || mark.definition != DEFINITION.version
-        || mark.change > records::last_change(store)?
-    {
-        return Ok(false);
-    }
-    let Some((biblionumber, version, changed)) = mark.witness else { return Ok(true) };
-    match records::version(store, biblionumber, version) {
-        Err(store::Error::Damaged(_)) => Ok(false),
-        found => Ok(found?.is_some_and(|stored| stored.changed == changed)),
     }
 }

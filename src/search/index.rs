@@ -8,11 +8,12 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
+use super::folder::Folder;
 use super::follower::Follower;
 use super::order::{self, Page};
 use super::scan::{Scan, Term};
 use super::snapshot::Snapshot;
-use super::{Error, Home, Query};
+use super::{Error, Home, Query, mark};
 use crate::store::records::{self, Stored};
 use crate::store::{self, Store};
 
@@ -45,6 +46,8 @@ struct State {
     /// The number of the last round that has ended, and why it failed.
     ended: u64,
     failure: Option<String>,
+    /// In a row. After one, the next round may well mend the index.
+    failures: u32,
 }
 
 /// What is asked of the follower's next round.
@@ -73,11 +76,6 @@ impl Index {
         self.work_ahead();
     }
 
-    /// Whether a search will ever use it: it is being served, or it outlasts this process.
-    pub fn is_wanted(&self) -> bool {
-        matches!(self.shared.home, Home::Folder(_)) || self.shared.state.lock().next.is_serving
-    }
-
     /// Starts indexing beside the caller's own work, so that a later `catch_up` has little to do.
     pub fn work_ahead(&self) {
         self.follower.lock().get_or_insert_with(|| {
@@ -94,6 +92,18 @@ impl Index {
     /// The same, with a new index made from the store.
     pub fn rebuild(&self) -> Result<u64, Error> {
         self.await_round(true)
+    }
+
+    /// Has every server on this store build a new index, now or when it next starts.
+    pub fn outdate(&self) -> store::Result<()> {
+        mark::start_edition(&self.shared.store)
+    }
+
+    /// Whether indexing in this process is of use to searches. For a command on a database it is
+    /// not, unless the command has a folder for the index that no server is using.
+    pub fn is_wanted(&self) -> bool {
+        self.follower.lock().is_some()
+            || matches!(&self.shared.home, Home::Folder(path) if !Folder::is_claimed(path))
     }
 
     /// How many of the store's changes searches do not see yet.
@@ -157,7 +167,7 @@ impl Index {
         self.follow();
         let mut state = self.shared.state.lock();
         let is_coming = |state: &mut State| {
-            state.snapshot.is_none() && state.failure.is_none() && !self.shared.is_stopping()
+            state.snapshot.is_none() && state.failures < 2 && !self.shared.is_stopping()
         };
         self.shared.answered.wait_while_for(&mut state, is_coming, PATIENCE);
         state.snapshot.clone().ok_or_else(|| {
@@ -210,6 +220,7 @@ impl Shared {
 
     pub fn answer(&self, order: &Order, failure: Option<String>) {
         let mut state = self.state.lock();
+        state.failures = if failure.is_some() { state.failures.saturating_add(1) } else { 0 };
         (state.ended, state.failure) = (order.after + 1, failure);
         self.answered.notify_all();
     }

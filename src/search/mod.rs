@@ -13,6 +13,7 @@ mod follower;
 mod index;
 mod kind;
 mod lexer;
+mod mark;
 mod matching;
 mod order;
 mod query;
@@ -21,6 +22,8 @@ mod snapshot;
 mod text;
 mod writer;
 
+pub use clause::Relation;
+pub use cql::Step;
 pub use definition::DEFINITION;
 pub use error::{Diagnostic, Error};
 pub use folder::Home;

@@ -3,6 +3,7 @@
 use std::ops::{Bound, RangeInclusive};
 
 use super::clause::{Budget, Clause, Relation};
+use super::cql::Step;
 use super::definition::{DEFINITION, NamedIndex, SortBy, SourceId};
 use super::text::{self, Words};
 use super::{Diagnostic, Error, cql};
@@ -14,6 +15,7 @@ pub struct Query {
     pub(super) root: Node,
     /// Each key, and whether it descends. Ties go by biblionumber.
     pub(super) order: Vec<(SortBy, bool)>,
+    pub(super) steps: Vec<Step>,
 }
 
 #[derive(Debug, Clone)]
@@ -100,6 +102,11 @@ impl Query {
         self.sorted(DEFINITION.index(index)?, index, descending)
     }
 
+    /// The CQL that it was parsed from, if any.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
     pub(super) fn sorted(
         mut self,
         index: &NamedIndex,
@@ -118,6 +125,6 @@ impl Query {
     }
 
     pub(super) fn of(root: Node) -> Self {
-        Self { root, order: Vec::new() }
+        Self { root, order: Vec::new(), steps: Vec::new() }
     }
 }

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use serde::{Deserialize, Serialize};
 use tantivy::directory::{META_LOCK, RamDirectory};
 use tantivy::index::{SegmentComponent, SegmentMeta};
 use tantivy::indexer::{IndexWriterOptions, LogMergePolicy, MergePolicy};
@@ -13,23 +12,13 @@ use tantivy::{Directory, IndexMeta, IndexSettings, IndexWriter, Term};
 
 use super::document::{self, BIBLIONUMBER, Builder, FoldedTokenizer, SCHEMA, TOKENIZER};
 use super::folder::{Fingerprint, Folder, MANAGED, META};
+use super::mark::Mark;
 use super::snapshot::Snapshot;
 use crate::store::records::Stored;
 
 const MEMORY_BYTES: usize = 40 << 20;
 /// tantivy bounds its queue by count, so this is what bounds it when records are huge.
 const MOST_UNCOMMITTED_BYTES: usize = 96 << 20;
-
-/// How far an index has come. It is kept in each commit.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Mark {
-    pub store: String,
-    pub definition: u32,
-    pub change: u64,
-    /// The biblionumber, version and time of the last record indexed. A store that was put back
-    /// from a copy has the same id, and may reach the same change, but it lacks this version.
-    pub witness: Option<(u64, u64, jiff::Timestamp)>,
-}
 
 pub struct Writer {
     index: tantivy::Index,

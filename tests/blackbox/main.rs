@@ -12,6 +12,7 @@ mod production;
 mod rest;
 mod roll;
 mod schemas;
+mod search;
 mod serve;
 mod soap_clients;
 mod stand_in;

@@ -1,0 +1,129 @@
+//! SRU 1.1, 1.2 and 2.0 at `/biblios`, by GET, form POST and SOAP.
+
+mod call;
+mod dublin_core;
+mod echo;
+mod explain;
+mod records;
+mod reply;
+mod scan;
+mod search;
+
+use std::time::Duration;
+
+use hyper::StatusCode;
+
+use super::envelope::{Envelope, Fault};
+use super::{App, Door, Note, Request, Response, Route, access};
+use crate::auth::{Caller, Denied, SessionState};
+use crate::search::{Diagnostic, Error};
+use call::{Call, Operation};
+use reply::Reply;
+
+const PATH: &str = "/biblios";
+
+pub const DOOR: Door =
+    Door { prefixes: &[""], routes: &[Route::new(&["GET", "POST"], PATH, handle)], refuse };
+
+fn handle(app: &App, request: &Request) -> Response {
+    let mut envelope = is_soap(request).then(|| Envelope::of(request));
+    let call = match &mut envelope {
+        None => Call::from_params(&request.form()),
+        Some(envelope) => match envelope.read(request, |_| false, Call::from_xml) {
+            Ok(call) => call,
+            Err(fault) => return envelope.fault(fault),
+        },
+    };
+    let mut note = Note { operation: call.operation.name(), ..Note::default() };
+    let response = match admit(app, request) {
+        Ok(caller) => {
+            note.library = caller.map(|caller| caller.library);
+            respond(&call, envelope.as_ref(), |reply| {
+                call.check()?;
+                match call.operation {
+                    Operation::Search => search::answer(app, &call, reply),
+                    Operation::Scan => scan::answer(app, &call, reply),
+                    Operation::Explain => explain::answer(app, request, &call, reply),
+                }
+            })
+        }
+        Err(denied) => turn_away(&call, envelope.as_ref(), denied),
+    };
+    response.noting(note)
+}
+
+/// By the body, because clients label their requests carelessly.
+fn is_soap(request: &Request) -> bool {
+    let is_labelled = request.is_of_type("text/xml") || request.is_of_type("application/soap+xml");
+    let body =
+        request.body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&request.body).trim_ascii_start();
+    let is_utf16 = body.starts_with(b"\xFF\xFE") || body.starts_with(b"\xFE\xFF");
+    !request.only_reads()
+        && (body.starts_with(b"<") || is_utf16 || (is_labelled && !body.is_empty()))
+}
+
+/// Where anybody may read, a login is not even looked at.
+fn admit(app: &App, request: &Request) -> Result<Option<Caller>, Denied> {
+    if app.catalog.may_read(None) {
+        return Ok(None);
+    }
+    let session = access::session_id(request).map(|id| app.auth.session(id)).transpose()?;
+    let caller = match (session, access::header_login(app, request)) {
+        (Some(SessionState::Live(caller, _)), _) => caller,
+        (_, Some(login)) => app.auth.check(&login, request.peer)?,
+        (_, None) => return Err(Denied::Wrong),
+    };
+    Ok(Some(caller))
+}
+
+fn turn_away(call: &Call, envelope: Option<&Envelope>, denied: Denied) -> Response {
+    let (status, diagnostic, message) = match denied {
+        Denied::Wrong => (
+            StatusCode::UNAUTHORIZED,
+            Diagnostic::Authentication,
+            "this catalogue needs a valid login; send it by HTTP Basic, as LIBRARY/USER".into(),
+        ),
+        Denied::Busy => {
+            (StatusCode::TOO_MANY_REQUESTS, Diagnostic::Unavailable, denied.to_string())
+        }
+        Denied::Store(_) => {
+            (StatusCode::SERVICE_UNAVAILABLE, Diagnostic::Unavailable, denied.to_string())
+        }
+    };
+    let response = Response {
+        status,
+        ..respond(call, envelope, |_| Err(Error::new(diagnostic, "", message)))
+    };
+    match denied {
+        Denied::Wrong => response.challenge(),
+        _ => response.retry_after(Duration::from_secs(1)),
+    }
+}
+
+/// A diagnostic is an answer too, so the status is 200.
+fn respond(
+    call: &Call,
+    envelope: Option<&Envelope>,
+    answer: impl FnOnce(&mut Reply<'_>) -> Result<(), Error>,
+) -> Response {
+    let mut failure = None;
+    let response = match envelope {
+        Some(envelope) => envelope.reply(call.version.namespace(), |out| {
+            failure = Reply::write(out, call, answer).err();
+        }),
+        None => {
+            let mut out = reply::prolog(call);
+            failure = Reply::write(&mut out, call, answer).err();
+            Response::xml(StatusCode::OK, out)
+        }
+    };
+    failure.into_iter().fold(response, Response::failed)
+}
+
+fn refuse(_: &App, request: &Request, status: StatusCode, cause: &str) -> Response {
+    if is_soap(request) {
+        return Envelope::of(request).fault(Fault::with_status(status, cause));
+    }
+    let call = Call::from_params(&request.query());
+    Response { status, ..respond(&call, None, |_| Err(Error::new(Diagnostic::General, "", cause))) }
+}
