@@ -13,12 +13,18 @@ pub fn link(app: &App, request: &Request, findings: &mut [Finding]) {
     }
 }
 
-/// The same for the findings of a refusal.
-pub fn linked(app: &App, request: &Request, mut refusal: Refusal) -> Refusal {
-    if let Refusal::Findings(findings) = &mut refusal {
-        link(app, request, findings);
+/// The same for the findings of a save or a check, whether it passed or was refused.
+pub fn linked<T: AsMut<[Finding]>>(
+    app: &App,
+    request: &Request,
+    mut outcome: Result<T, Refusal>,
+) -> Result<T, Refusal> {
+    match &mut outcome {
+        Ok(passed) => link(app, request, passed.as_mut()),
+        Err(Refusal::Findings(findings)) => link(app, request, findings),
+        Err(_) => {}
     }
-    refusal
+    outcome
 }
 
 /// The path of the page about the schema that made a finding, at the field if it lists it.

@@ -7,6 +7,7 @@ mod envelope;
 mod findings;
 mod health;
 mod metrics;
+mod multipart;
 mod request;
 mod response;
 mod rest;
@@ -29,6 +30,9 @@ use stand_in::StandIn;
 
 pub const BUILD_PATH: &str = "/CatalogingBuildServices/OpenBuild";
 pub const UPDATE_PATH: &str = "/UpdateService/2.0";
+
+/// The operation of a call that only serves somebody who is looking at a page.
+const PAGE_OPERATION: &str = "page";
 
 /// What `build` may answer, in the contract's order.
 const BUILD_STATUSES: [&str; 6] = [

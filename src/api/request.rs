@@ -10,8 +10,8 @@ use hyper::header::{self, AsHeaderName};
 use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
 
-use super::App;
 use super::stand_in::faults::Fault;
+use super::{App, multipart};
 use crate::xml;
 
 #[derive(Clone)]
@@ -86,12 +86,23 @@ impl Request {
             .unwrap_or(&self.body)
             .trim_ascii_start()
             .starts_with(b"<");
-        self.is_of_type("application/x-www-form-urlencoded") && !is_xml
+        (self.is_of_type("application/x-www-form-urlencoded") && !is_xml)
+            || self.boundary().is_some()
+    }
+
+    /// What parts a form's fields, if it is sent in parts.
+    fn boundary(&self) -> Option<&str> {
+        self.type_parameter("boundary").filter(|_| self.is_of_type("multipart/form-data"))
     }
 
     /// The fields of a posted form, and then the parameters in the URL.
     pub fn form(&self) -> Params {
-        let mut params = Params::parse(if self.has_form() { &self.body } else { b"" });
+        let mut params = match self.boundary() {
+            Some(boundary) => {
+                Params(multipart::fields(&self.body, boundary).take(Params::MOST).collect())
+            }
+            None => Params::parse(if self.has_form() { &self.body } else { b"" }),
+        };
         params.0.extend(self.query().0);
         params
     }

@@ -67,6 +67,12 @@ pub struct Saved {
     pub findings: Vec<Finding>,
 }
 
+impl AsMut<[Finding]> for Saved {
+    fn as_mut(&mut self) -> &mut [Finding] {
+        &mut self.findings
+    }
+}
+
 /// A save that has been held against the store, and is ready to be judged.
 pub(super) struct Examined {
     pub earlier: Option<Stored>,

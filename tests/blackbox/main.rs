@@ -7,6 +7,7 @@ mod durability;
 mod formats;
 mod logins;
 mod ownership;
+mod pages;
 mod postgres;
 mod production;
 mod rest;

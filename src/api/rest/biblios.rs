@@ -8,7 +8,7 @@ use super::media::{ALL_SHAPES, WITHOUT_ROW};
 use super::problem::{self, Answer, Problem};
 use super::render;
 use super::upload::{self, Upload};
-use crate::api::{Response, access};
+use crate::api::{Response, access, findings};
 use crate::catalog::{Expect, Refusal, Save, Saved, Target, for_the_public};
 use crate::marc::Record;
 use crate::schema::Finding;
@@ -30,7 +30,8 @@ pub fn create(call: &Call<'_>) -> Answer {
         None | Some("" | "0") => catalog.save_unless_duplicate(actor, save),
         Some(_) => catalog.save(actor, save),
     };
-    let saved = saved.map_err(|refusal| Problem::refused(&refusal, &sent.record))?;
+    let saved = findings::linked(call.app, call.request, saved)
+        .map_err(|refusal| Problem::refused(&refusal, &sent.record))?;
     let location = call.url(format_args!("/biblios/{}", saved.stored.biblionumber));
     Ok(reply(saved, &sent.record, &sent.repairs).with(header::LOCATION, &location))
 }
@@ -41,7 +42,8 @@ pub fn replace(call: &Call<'_>) -> Answer {
     call.app.catalog.record(biblionumber)?;
     let (save, sent) = read_save(call, Some(biblionumber))?;
     let saved = call.app.catalog.save(actor, save);
-    let saved = saved.map_err(|refusal| Problem::refused(&refusal, &sent.record))?;
+    let saved = findings::linked(call.app, call.request, saved)
+        .map_err(|refusal| Problem::refused(&refusal, &sent.record))?;
     Ok(reply(saved, &sent.record, &sent.repairs))
 }
 
@@ -55,11 +57,12 @@ pub fn delete(call: &Call<'_>) -> Answer {
 pub fn validate(call: &Call<'_>) -> Answer {
     let replaces = call.params.get("biblio_id").map(|_| call.number("biblio_id")).transpose()?;
     let (save, sent) = read_save(call, replaces)?;
-    let (valid, findings) = match call.app.catalog.check(save) {
-        Ok(findings) => (true, findings),
-        Err(Refusal::Findings(findings)) => (false, findings),
-        Err(other) => return Err(other.into()),
-    };
+    let (valid, findings) =
+        match findings::linked(call.app, call.request, call.app.catalog.check(save)) {
+            Ok(findings) => (true, findings),
+            Err(Refusal::Findings(findings)) => (false, findings),
+            Err(other) => return Err(other.into()),
+        };
     let body = json!({"valid": valid, "findings": []});
     Ok(Response::json(StatusCode::OK, &with_remarks(body, &findings, &sent.record, &sent.repairs)))
 }

@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::mask;
 use crate::api::request::text;
-use crate::api::{Exchange, Params, Response};
+use crate::api::{Exchange, PAGE_OPERATION, Params, Response};
 
 pub const MOST_ENTRIES: usize = 1000;
 const MOST_BYTES: usize = 4 << 20;
@@ -106,7 +106,8 @@ impl Journal {
         // The buffer of a call that has left the journal, which saves an allocation.
         thread_local!(static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
         let Exchange { request, response, tracking_id, ended, took, dropped } = *exchange;
-        if request.only_reads() && is_page(response) {
+        if response.note.operation == PAGE_OPERATION || (request.only_reads() && is_page(response))
+        {
             return;
         }
         let (note, head) = (&response.note, &request.head);

@@ -37,8 +37,7 @@ pub fn framework(call: &Call<'_>) -> Response {
 pub fn validate(call: &Call<'_>) -> Response {
     let check = |target| {
         with_record(call, target, |save, sent| {
-            let mut findings = call.app.catalog.check(save)?;
-            findings::link(call.app, call.request, &mut findings);
+            let findings = findings::linked(call.app, call.request, call.app.catalog.check(save))?;
             Ok(Reply::new().findings(&findings, sent).leaf("status", "ok").send(StatusCode::OK))
         })
     };
@@ -86,8 +85,8 @@ fn save(call: &Call<'_>, target: Target) -> Response {
         return refused(refusal);
     }
     with_record(call, target, |save, sent| {
-        let Saved { stored, mut findings } = call.app.catalog.save(call.actor, save)?;
-        findings::link(call.app, call.request, &mut findings);
+        let saved = call.app.catalog.save(call.actor, save);
+        let Saved { stored, findings } = findings::linked(call.app, call.request, saved)?;
         let mut reply = Reply::new();
         reply.leaf("biblionumber", stored.biblionumber).findings(&findings, sent);
         reply.raw("marcxml", |out| write(out, call, &stored)).leaf("status", "ok");
@@ -127,9 +126,7 @@ fn with_record(
         items: params.is_on("items"),
         override_errors: params.is_on("override"),
     };
-    then(save, &sent).unwrap_or_else(|refusal| {
-        reply::refused(&findings::linked(call.app, request, refusal), &sent)
-    })
+    then(save, &sent).unwrap_or_else(|refusal| reply::refused(&refusal, &sent))
 }
 
 fn write(out: &mut String, call: &Call<'_>, stored: &Stored) {

@@ -1,15 +1,19 @@
 //! The pages, for cataloguers and integrators. Their templates, styles and scripts are in `templates/`.
 
 mod assets;
+mod batches;
 mod difference;
 mod editor;
 mod history;
 mod home;
+mod journal;
 mod labelled;
 mod login;
+mod paging;
 mod record;
 mod render;
 mod schemas;
+mod search;
 mod summary;
 mod trouble;
 mod visit;
@@ -40,6 +44,7 @@ pub const DOOR: Door = Door {
         page!("GET", "/schemas", Anybody, schemas::list),
         page!("GET", "/schemas/{name}", Anybody, schemas::show),
         page!("GET", "/schemas/{name}/definition", Anybody, schemas::for_scripts),
+        page!("GET", "/search", Reading, search::show),
         page!("GET", "/records/{number}", Reading, record::show),
         page!("GET", "/records/{number}/download/{format}", Reading, record::download),
         page!("POST", "/records/{number}/delete", Login, record::delete),
@@ -48,6 +53,11 @@ pub const DOOR: Door = Door {
         page!("GET" | "POST", "/records/{number}/edit", Login, editor::stored),
         page!("GET" | "POST", "/new", Login, editor::start),
         page!("GET" | "POST", "/new/{schema}", Login, editor::draft),
+        page!("GET" | "POST", "/batches", Login, batches::list_or_upload),
+        page!("GET", "/batches/{number}", Login, batches::show),
+        page!("POST", "/batches/{number}/commit", Login, batches::commit),
+        page!("POST", "/batches/{number}/revert", Login, batches::revert),
+        page!("GET", "/requests", Anybody, journal::show),
         page!("GET", "/cgi-bin/koha/catalogue/MARCdetail.pl", Anybody, record::from_koha),
         page!("GET", "/cgi-bin/koha/catalogue/detail.pl", Anybody, record::from_koha),
         page!("GET", "/cgi-bin/koha/opac-MARCdetail.pl", Anybody, record::from_koha),

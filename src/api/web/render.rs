@@ -39,6 +39,7 @@ pub fn page(
         let mut context = Context::from_serialize(content)?;
         context.insert("environment", &app.catalog.store().identity().environment);
         context.insert("maintenance", &app.catalog.policy().maintenance);
+        context.insert("has_journal", &app.stand_in.is_some());
         context.insert("viewer", viewer);
         tera.render(template, &context)
     };

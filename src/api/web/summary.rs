@@ -21,7 +21,7 @@ const DETAILS: &[(&str, Places)] = &[
     ("Extent", ["300nabc", "300abc", "215acd"]),
     ("Series", ["440aov", "490av", "225av"]),
     ("Language", ["008l", "041a", "101a"]),
-    ("ISBN", ["021ae", "020aq", "010a"]),
+    ("ISBN", ["021ae", "020a", "010a"]),
     ("ISSN", ["022a", "022a", "011a"]),
     ("Summary", ["504a", "520a", "330a"]),
     ("Subjects", ["600ah 610a 630a 666fesm", "600ad 610abvx 650avxyz 651avxyz", "600ab 606axyz"]),

@@ -75,7 +75,7 @@ pub fn refuse(app: &App, request: &Request, status: StatusCode, cause: &str) -> 
     )
 }
 
-fn is_from_script(request: &Request) -> bool {
+pub fn is_from_script(request: &Request) -> bool {
     request.header(header::ACCEPT) == Some("application/json")
 }
 

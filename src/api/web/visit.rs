@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::render;
 use super::trouble::Trouble;
-use crate::api::{App, Params, Request, Response, access};
+use crate::api::{App, PAGE_OPERATION, Params, Request, Response, access};
 use crate::auth::{Caller, Role, SessionKind, SessionState};
 use crate::catalog::Actor;
 use crate::store::records::Door;
@@ -42,7 +42,9 @@ pub fn serve(
     let mut visit = Visit { app, request, params: request.form(), caller: None, session: None };
     let outcome = visit.identify().and_then(|()| visit.admit(access)).and_then(|()| handle(&visit));
     let mut response = outcome.unwrap_or_else(|trouble| trouble.respond(&visit));
-    response.note.operation = "page";
+    if response.note.operation.is_empty() {
+        response.note.operation = if request.only_reads() { PAGE_OPERATION } else { "form" };
+    }
     response.note.library = visit.caller.map(|caller| caller.library);
     response
 }
@@ -128,6 +130,7 @@ impl Visit<'_> {
         let viewer = json!({
             "login": self.caller.as_ref().map(Caller::to_string),
             "writes": self.caller.as_ref().is_some_and(|caller| caller.role != Role::Reader),
+            "is_admin": self.caller.as_ref().is_some_and(|caller| caller.role == Role::Admin),
             "token": self.session.map(|session| self.app.auth.csrf_token(session)),
             "here": if self.request.only_reads() { self.address() } else { "/" },
         });

@@ -11,6 +11,7 @@ use super::tidy::tidied;
 use crate::api::web::trouble::{Trouble, sentence};
 use crate::api::web::visit::{Outcome, Visit};
 use crate::api::web::{difference, history, labelled, render};
+use crate::api::{Note, PAGE_OPERATION, Response};
 use crate::catalog::{Expect, Refusal, Save, Target, reserved};
 use crate::marc::{self, Flavour, Format, ReadOptions, Record};
 use crate::schema::Schema;
@@ -52,7 +53,7 @@ pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
     let mut record = match read(call.work, flavour) {
         Ok(record) => record,
         Err(cause) if call.action == Action::Check => {
-            return Ok(render::json(StatusCode::OK, &json!({ "unreadable": sentence(&cause) })));
+            return Ok(checked(&json!({ "unreadable": sentence(&cause) })));
         }
         Err(cause) => return Err(Trouble::bad_request(cause)),
     };
@@ -90,7 +91,12 @@ pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
         "text": as_text(&record, flavour),
         "newer": newer.map(|newer| conflict(visit, &schema, call.version, &as_typed, newer)).transpose()?,
     });
-    Ok(render::json(StatusCode::OK, &body))
+    Ok(checked(&body))
+}
+
+/// A check follows every pause in typing, so it counts as looking at a page.
+fn checked(body: &Value) -> Response {
+    render::json(StatusCode::OK, body).noting(Note { operation: PAGE_OPERATION, ..Note::default() })
 }
 
 fn read(work: Work, flavour: Flavour) -> Result<Record, String> {

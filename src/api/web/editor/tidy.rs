@@ -28,11 +28,13 @@ pub fn tidied(record: &Record, schema: &Schema, stored: Option<&Record>) -> (Rec
         if !is_used && !def.is_some_and(|def| def.mandatory) {
             continue;
         }
-        let stays = |(_, Subfield { code, value }): &(usize, Subfield)| {
-            let is_mandatory =
-                def.and_then(|def| def.subfield(code)).is_some_and(|it| it.mandatory);
-            is_mandatory || is_given(code, value)
+        let is_needed = |Subfield { code, value }: &Subfield| {
+            let def = def.and_then(|def| def.subfield(code));
+            def.is_some_and(|def| def.mandatory) || is_given(code, value)
         };
+        let needs_none = !field.subfields().iter().any(is_needed);
+        let stays =
+            |(at, subfield): &(usize, Subfield)| is_needed(subfield) || (needs_none && *at == 0);
         let (mut field, mut kept) = (field.clone(), Vec::new());
         if let Some(subfields) = field.subfields_mut() {
             (kept, *subfields) =

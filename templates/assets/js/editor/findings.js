@@ -41,7 +41,9 @@ export function markAll() {
 
 /** @param {typeof current[number]} finding */
 function isPending({ code, part }) {
-  return !marksAll && code === "empty-subfield" && !!part && !edited.has(part);
+  if (marksAll || work.text !== null) return false;
+  if (code === "empty-subfield") return !!part && !edited.has(part);
+  return work.version === 0 && /^missing-|^subfield-or-alternative$/.test(code);
 }
 
 export function showFindings() {
@@ -61,9 +63,11 @@ export function showFindings() {
 
 /** @param {typeof current[number]} finding */
 function panelItem(finding) {
-  if (finding.field === null) return item(finding, finding.message, true);
-  const button = make("button", { className: "link", onclick: () => goTo(finding) }, finding.message);
-  const row = item({ ...finding, url: null }, button, true);
+  const control = isPending(finding) && finding.part ? drawn.get(finding.part)?.control : undefined;
+  const words = control?.matches(".value") ? control.ariaLabel : finding.message;
+  const button = make("button", { className: "link", onclick: () => goTo(finding) }, words);
+  const isPlaced = finding.field !== null;
+  const row = isPlaced ? item({ ...finding, url: null }, button, true) : item(finding, finding.message, true);
   row.classList.toggle("pending", isPending(finding));
   return row;
 }

@@ -37,7 +37,7 @@ export function focusOn(control) {
   if (!(control instanceof HTMLElement)) return;
   control.focus({ preventScroll: true });
   control.scrollIntoView({ block: "nearest" });
-  if (control instanceof HTMLInputElement) control.select();
+  if (control instanceof HTMLInputElement && control.list) control.select();
   if (control instanceof HTMLTextAreaElement) control.selectionStart = control.value.length;
 }
 
@@ -100,9 +100,12 @@ function subfieldRow(field, subfield, place) {
   control.ariaLabel = `${field.tag} ${isControl ? "" : `${schema.sign}${subfield.code} `}${label}`.trim();
   control.setAttribute("aria-describedby", `${notes.id} notes-${place.field}`);
   control.classList.toggle("fixed", isControl);
-  if (!(control instanceof HTMLSelectElement)) {
+  const prompt = def?.mandatory && fieldDef(field.tag)?.mandatory ? "Required" : "";
+  if (control instanceof HTMLSelectElement) {
+    control.options[0]?.append(prompt);
+  } else {
+    control.placeholder = prompt;
     lock(control, reserved);
-    control.placeholder = def?.mandatory && fieldDef(field.tag)?.mandatory ? "Required" : "";
   }
   drawn.set(subfield, { control, notes });
   const entry = make("div", { className: "entry" }, control, meaning);

@@ -75,7 +75,8 @@ addEventListener("keydown", (event) => {
 await show();
 const values = [...grid.querySelectorAll(".value:not([readonly])")];
 const isEmpty = (/** @type {Element} */ control) => "value" in control && control.value === "";
-if (work.text === null) focusOn((work.version === 0 && values.find(isEmpty)) || values[0]);
+const isTitle = (/** @type {Element} */ control) => /^(245|200) /.test(control.ariaLabel ?? "");
+if (work.text === null) focusOn(values.find(work.version === 0 ? isEmpty : isTitle) ?? values[0]);
 if (recovered) {
   const discard = () => {
     unsay("recovered");

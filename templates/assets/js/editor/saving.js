@@ -2,10 +2,11 @@
 
 /** @import { Checked } from "./types.js" */
 import { counted, find } from "../dom.js";
+import { Failure } from "../requests.js";
 import { conflict, showConflict } from "./conflict.js";
 import { goToFirstError, markAll, setFindings } from "./findings.js";
 import { say, unsay } from "./message.js";
-import { Failure, ensureLogin, send } from "./server.js";
+import { ensureLogin, send } from "./server.js";
 import { change, events, release, work } from "./state.js";
 
 const PAUSE_MS = 250;

@@ -1,7 +1,7 @@
 // The definition of the schema that the work is held against.
 
 /** @import { Definition, FieldDef } from "./types.js" */
-import { ask } from "./server.js";
+import { ask } from "../requests.js";
 
 /** @type {Definition & { name: string }} */
 export const schema = { name: "", sign: "$", fields: [], lists: [] };

@@ -2,42 +2,21 @@
 
 /** @import { Work } from "./types.js" */
 import { find } from "../dom.js";
+import { Failure, ask } from "../requests.js";
 
 const PATIENCE_MS = 60_000;
 
-/** A call that failed. Its message is fit to show. */
-export class Failure extends Error {
-  /** @param {string} message @param {number} status 0 if there was no answer. */
-  constructor(message, status) {
-    super(message);
-    this.status = status;
-  }
-}
-
 let token = "";
 
-/**
- * @param {string} address
- * @param {string | URLSearchParams} [body] Makes it a POST.
- * @returns {Promise<any>}
- */
-export async function ask(address, body) {
-  const response = await fetch(address, {
-    method: body ? "POST" : "GET",
-    headers: { Accept: "application/json", "CSRF-Token": token },
-    body,
-    signal: AbortSignal.timeout(PATIENCE_MS),
-  }).catch(() => {
-    throw new Failure("The server did not answer.", 0);
-  });
-  const answer = await response.json().catch(() => null);
-  if (response.ok && answer) return answer;
-  throw new Failure(answer?.error ?? `The server answered ${response.status}.`, response.status);
+/** @param {string} address @param {string | URLSearchParams} body */
+function post(address, body) {
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  return ask(address, { method: "POST", headers: { "CSRF-Token": token }, body, signal });
 }
 
 /** Fetches a fresh token, and says whether the session is still live. */
-export async function renew() {
-  const session = await ask("/session");
+async function renew() {
+  const session = await ask("/session", { signal: AbortSignal.timeout(PATIENCE_MS) });
   token = session.token;
   return Boolean(session.live);
 }
@@ -50,11 +29,11 @@ export async function send(action, { sheet, text, schema, version }) {
   const body = JSON.stringify({ action, schema, version, work: text === null ? { sheet } : { text } });
   if (!token) await renew();
   try {
-    return await ask(location.href, body);
+    return await post(location.href, body);
   } catch (failure) {
     // A login in another tab makes this tab's token worthless.
     if (failure instanceof Failure && failure.status === 403 && (await renew())) {
-      return ask(location.href, body);
+      return post(location.href, body);
     }
     throw failure;
   }
@@ -72,7 +51,7 @@ export async function ensureLogin() {
     const fields = [...new FormData(form)].map(([name, value]) => [name, String(value)]);
     try {
       await renew();
-      ({ token } = await ask("/session", new URLSearchParams(fields)));
+      ({ token } = await post("/session", new URLSearchParams(fields)));
       form.reset();
       dialog.close("live");
     } catch (failure) {

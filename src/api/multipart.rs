@@ -1,0 +1,59 @@
+//! The fields of a form that a browser sends as `multipart/form-data`.
+
+use memchr::memmem;
+
+use super::request::text;
+
+/// Each field's name and value. A file's name is the value of one more field, `NAME.filename`.
+/// A part that is cut short is left out.
+pub fn fields<'a>(
+    body: &'a [u8],
+    boundary: &str,
+) -> impl Iterator<Item = (String, Vec<u8>)> + use<'a> {
+    let delimiter = format!("\r\n--{boundary}");
+    let finder = memmem::Finder::new(&delimiter).into_owned();
+    let first = &delimiter.as_bytes()[2..];
+    let mut rest = memmem::find(body, first).map_or(&[][..], |at| &body[at + first.len()..]);
+    let parts = std::iter::from_fn(move || {
+        let (part, after) = rest.split_at(finder.find(rest)?);
+        rest = &after[finder.needle().len()..];
+        Some(part)
+    });
+    parts.filter_map(named).flatten()
+}
+
+fn named(part: &[u8]) -> Option<impl Iterator<Item = (String, Vec<u8>)>> {
+    let (head, value) = part.split_at(memmem::find(part, b"\r\n\r\n")?);
+    let head = text(head);
+    // Browsers write a quotation mark in a name as %22.
+    let parameter = |name: &str| {
+        let (_, rest) = head.split_once(&format!("; {name}=\""))?;
+        Some(rest.split_once('"')?.0.replace("%22", "\""))
+    };
+    let name = parameter("name")?;
+    let file_name = parameter("filename").map(|it| (format!("{name}.filename"), it.into_bytes()));
+    Some(std::iter::once((name, value[4..].to_vec())).chain(file_name))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::fields;
+
+    proptest! {
+        #![proptest_config(crate::seeded::cases(256))]
+
+        #[test]
+        fn a_file_comes_whole_or_not_at_all(file in "[-\r\nab\"]{0,40}", cut in 0..200_usize) {
+            let body = format!(
+                "--edge\r\nContent-Disposition: form-data; name=\"file\"; filename=\"æ; %22.mrc\"\r\n\
+                 Content-Type: text/plain\r\n\r\n{file}\r\n--edge--\r\n"
+            );
+            let whole = [("file".to_owned(), file.into_bytes()), ("file.filename".into(), "æ; \".mrc".into())];
+            prop_assert_eq!(&fields(body.as_bytes(), "edge").collect::<Vec<_>>(), &whole);
+            let part: Vec<_> = fields(&body.as_bytes()[..cut.min(body.len())], "edge").collect();
+            prop_assert!(part.is_empty() || part == whole);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! The pages in Chromium. The steps and their assertions are in `tests/interop/browser/`.
+
+use std::path::Path;
+use std::process::Command;
+
+use super::Visitor;
+use crate::support::records::{local, marc21, titled};
+use crate::support::{OWNER, Server, output_of, shared};
+
+fn run(server: &Server, script: &str, args: &[&str]) {
+    // One browser at a time, so that a small machine does not make them time out.
+    static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = TURN.lock();
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/interop/browser").join(script);
+    output_of(Command::new("node").arg(script).arg(server.url()).args(args).env("NO_PROXY", "*"));
+}
+
+fn server_with(record: &str) -> Server {
+    let server = Server::start();
+    server.new_bib(OWNER, "", record).biblionumber();
+    server
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn a_book_is_catalogued_found_edited_and_restored() {
+    run(&Server::start(), "cataloguing.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn a_record_is_shaped_from_the_keyboard_and_as_text() {
+    run(&server_with(&titled("Water")), "keyboard.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn a_conflicting_edit_is_shown_and_settled() {
+    run(&server_with(&marc21(&["245 10 $aWater", "500    $aA note"])), "conflict.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn typed_work_is_never_lost() {
+    run(&server_with(&titled("Water")), "recovery.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn a_batch_is_uploaded_committed_and_reverted() {
+    run(&server_with(&titled("Water")), "batch.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node, `npm ci` and ../shared"]
+fn axe_finds_no_serious_fault_on_any_page() {
+    let server = Server::start();
+    let with_item = marc21(&["245 10 $aWater", "856 40 $uhttps://example.org/", "952    $p1$oA 1"]);
+    server.new_bib(OWNER, "?items=1", &with_item).biblionumber();
+    server.bib(OWNER, "POST", 1).xml(titled("Fire")).send().is(200);
+    server.new_bib(OWNER, "", &local("head", "710100", &["004 00 $rn$ah"])).biblionumber();
+    server
+        .new_bib(OWNER, "", &local("one", "710100", &["004 00 $rn$ab", "014 00 $ahead"]))
+        .biblionumber();
+    server.new_bib(OWNER, "", &titled("Gone")).biblionumber();
+    server.bib(OWNER, "DELETE", 4).send().is(200);
+    let file = std::fs::read(shared("data/gpo/new_records_202602_671_utf8.mrc")).unwrap();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    for _ in 0..2 {
+        visitor.upload(&file[..100_000], &[]).is(303);
+    }
+    visitor.post("/batches/1/commit", &[]).is(303);
+    let pages = "/ /search /search?q=nothingatall /search?q=colour%3Dred /schemas /schemas/bog /new \
+        /records/1 /records/1/history /records/2 /records/3 /records/4 /records/5 /records/5/edit \
+        /batches /batches/1 /batches/2 /requests /nowhere";
+    run(&server, "accessibility.js", &pages.split(' ').collect::<Vec<_>>());
+}

@@ -1,0 +1,50 @@
+//! The search page.
+
+use super::{between, words};
+use crate::support::records::{local, titled};
+use crate::support::{OWNER, STRANGER, Server, assert_contains, encode, eventually};
+
+fn hits(page: &str) -> Vec<u64> {
+    let links = page.split("class=\"title\"").skip(1);
+    links.map(|link| between(link, "/records/", "\"").parse().unwrap()).collect()
+}
+
+#[test]
+fn words_and_cql_are_told_apart_and_filters_narrow_both() {
+    let server = Server::start();
+    assert_contains(&server.get("/search").send().is(200).body, "The catalogue is empty");
+    server.new_bib(OWNER, "", &titled("Not for sale")).biblionumber();
+    server.new_bib(STRANGER, "", &titled("Sale of water")).biblionumber();
+    server.new_bib(OWNER, "", &local("1", "710100", &[])).biblionumber();
+    let found = |typed: &str, filters: &str| {
+        hits(&server.get(&format!("/search?q={}&{filters}", encode(typed))).send().is(200).body)
+    };
+    eventually("the index", || found("", "").len() == 3);
+    assert_eq!(found("not for sale", ""), [1]);
+    assert_eq!(found("water or titel", "sort=rec.id"), [2, 3]);
+    assert_eq!(found("title=sale sortby title/descending", "sort=rec.id"), [2, 1]);
+    assert_eq!(found("sale", "library=761500&schema=&flavour="), [2]);
+    assert_eq!(found("", "flavour=danmarc2"), [3]);
+    assert_eq!(found("title=sale", "schema=danmarc2"), [0; 0]);
+    let refused = server.get("/search?q=colour%3Dred").send().is(400);
+    assert_contains(between(&refused.body, "role=\"alert\"", "</p>"), "colour");
+}
+
+#[test]
+fn the_next_links_lead_through_a_whole_result() {
+    let server = Server::start();
+    for number in 1..=45 {
+        server.new_bib(OWNER, "", &titled(&format!("Report {number}"))).biblionumber();
+    }
+    let mut query = "?q=report&sort=rec.id".to_owned();
+    let get = |query: &str| server.get(&format!("/search{query}")).send().is(200);
+    eventually("the index", || words(&get(&query)).contains("45 records"));
+    let mut seen = hits(&get(&query).body);
+    for _ in 0..2 {
+        query = between(&get(&query).body, "rel=\"next\" href=\"", "\"").replace("&amp;", "&");
+        seen.extend(hits(&get(&query).body));
+    }
+    assert_eq!(seen, Vec::from_iter(1..=45));
+    assert!(!get(&query).body.contains("rel=\"next\""));
+    assert_contains(&get("?page=4000000000").body, "It ends on page 3.");
+}

@@ -1,0 +1,97 @@
+// What the browser tests share. Each is run as `node TEST.js http://HOST:PORT [ARGUMENT…]`.
+
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+export const [base, ...args] = process.argv.slice(2);
+
+const QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+
+function findChromium() {
+  const places = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+  const found = process.env.CHROMIUM ?? places.find(existsSync);
+  assert.ok(found, "chromium is not on PATH, and CHROMIUM is not set");
+  return found;
+}
+
+/**
+ * Runs a test, and fails it if any page's console shows an error that `expected` does not match.
+ * The test gets a function that opens a page in a browser profile of its own.
+ */
+export async function inBrowser(test, expected = /^$/) {
+  const browser = await chromium.launch({ executablePath: findChromium(), args: QUIET });
+  const errors = [];
+  async function open(options = {}) {
+    const viewport = { width: 1280, height: 800 };
+    const context = await browser.newContext({ baseURL: base, viewport, locale: "en-GB", ...options });
+    context.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+    context.on("weberror", (error) => errors.push(error.error().stack));
+    context.on("request", (request) => request.url().startsWith(base) || errors.push(`loaded ${request.url()}`));
+    context.on("dialog", (dialog) => dialog.accept());
+    return context.newPage();
+  }
+  try {
+    await test(open);
+    assert.deepEqual(errors.filter((error) => !expected.test(error)), []);
+  } catch (failure) {
+    console.error("The console had:", errors);
+    throw failure;
+  } finally {
+    await browser.close();
+  }
+}
+
+export async function logIn(page) {
+  await page.goto("/login");
+  await page.getByLabel("Library number").fill("710100");
+  await page.getByLabel("User").fill("netpunkt");
+  await page.getByLabel("Password").fill("test");
+  await press(page, "Log in");
+  await page.getByRole("button", { name: "Log out" }).waitFor();
+}
+
+export function press(page, name) {
+  return page.getByRole("button", { name, exact: true }).click();
+}
+
+/** Waits until this text can be seen. */
+export function sees(scope, text) {
+  return scope.getByText(text).filter({ visible: true }).first().waitFor();
+}
+
+/** The editor's control for a subfield, such as `245 *a`. */
+export function subfield(page, place) {
+  return page.locator(`#grid .value[aria-label^="${place}"]`);
+}
+
+/** Opens the editor, and waits for its first check. */
+export async function edit(page, address) {
+  await page.goto(address);
+  await page.locator("#tally.badge").waitFor();
+}
+
+export async function save(page) {
+  await page.keyboard.press("Control+s");
+  await sees(page, "Saved. The record is now at version");
+}
+
+/** A stored record's fields, one a line. */
+export async function linesOf(page, number) {
+  const response = await page.request.get(`/records/${number}/download/line-padded`);
+  return (await response.text()).trimEnd().split("\n");
+}
+
+/** Fails on any serious or critical fault that axe-core finds, and on a page that scrolls sideways. */
+export async function audit(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ["violations"] }));
+  const grave = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  const faults = grave.flatMap(({ id, nodes }) => nodes.slice(0, 3).map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+  assert.deepEqual(faults, [], `${page.url()}\n${faults.join("\n")}`);
+  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+  assert.ok(overflow <= 0, `${page.url()} is ${overflow} px too wide`);
+}
