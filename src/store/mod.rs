@@ -5,7 +5,6 @@ pub mod backup;
 mod before_images;
 pub mod codec;
 mod embedded;
-mod group_commit;
 mod identity;
 mod memory;
 mod postgres;
