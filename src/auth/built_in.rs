@@ -4,11 +4,11 @@ use super::Role;
 use super::logins::{Login, LoginName};
 use crate::store::{self, Environment, Read, Store, Table};
 
-const API: &str = "$argon2id$v=19$m=19456,t=2,p=1$tVXC/PoeZNy1PdAxhw5Ziw$ZpwbL5hZrgnTzN15+1k0ngBTX2s2Uawg6prV4wjqrDg";
-const TEST: &str = "$argon2id$v=19$m=19456,t=2,p=1$Gsfchpt2qgRbtA5qgMJZcA$bWM65RrHMQnTIMYqWDM2Eq78HgzzBtYhCoZXhU7ZYmg";
-const ADMIN: &str = "$argon2id$v=19$m=19456,t=2,p=1$HBgSkqk5mNM8Pkk6ucX2gA$IXF6PoKQaHbjEZdtpA91q7t+GSt+/77VVFqCRCStIaA";
+const API: &str = "$argon2id$v=19$m=9216,t=4,p=1$gdlHb/sj9j2Bv1cg/8JLaA$QcmO7szLidoyaYOAI2KgZSgLhtIS2ViudcchhORHQp8";
+const TEST: &str = "$argon2id$v=19$m=9216,t=4,p=1$Ap5Ykl/gTTfJQ6VXnFo2Dg$snonRQxMUQ27d6No9f4FWSkQncD+zbM/96pMAQ0d4M8";
+const ADMIN: &str = "$argon2id$v=19$m=9216,t=4,p=1$P15X/+QQ/euwuDvqeuW44g$n59zdhOyR8I4lw9akFyHGBTLWDOozw8c4LrH5GY7z/w";
 /// Checked in place of a login that does not exist.
-pub const NOBODY: &str = "$argon2id$v=19$m=19456,t=2,p=1$Xg+IEoozV+Ejy/Bm1dXp/A$0zTg4DIExEE5p966nXAdPqlKiRuzrCOq6gdZHNwkdeQ";
+pub const NOBODY: &str = "$argon2id$v=19$m=9216,t=4,p=1$mvDFt3PN+lTDa9Bn4VWS+w$v/emH1G7PyitUDao+6Je5fQQkKePNny2O1u3125h2/M";
 
 const LOGINS: [(&str, &str, &str, Role); 5] = [
     ("710100", "api", API, Role::Cataloguer),

@@ -4,12 +4,16 @@ use argon2::{Argon2, Block, Params};
 use subtle::ConstantTimeEq;
 
 pub const LONGEST: usize = 1024;
+/// One of OWASP's equally strong settings for argon2id, chosen for its small memory.
+const MEMORY_KIB: u32 = 9 << 10;
+const PASSES: u32 = 4;
 /// glibc hands an allocation of this size straight back when it is freed. A smaller one would stay
 /// resident once for every thread that has checked a password.
 const RETURNED_BLOCKS: usize = (33 << 20) / Block::SIZE;
 
 pub fn hash(password: &str) -> Result<String, argon2::password_hash::Error> {
-    Ok(Argon2::default().hash_password(password.as_bytes())?.to_string())
+    let params = Params::new(MEMORY_KIB, PASSES, 1, None)?;
+    Ok(Argon2::from(params).hash_password(password.as_bytes())?.to_string())
 }
 
 pub fn verify(password: &str, hash: &str) -> bool {

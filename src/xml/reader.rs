@@ -369,14 +369,17 @@ impl<'a> Reader<'a> {
     }
 
     fn split_name(&self, written: &'a str) -> Result<(&'a str, &'a str), Error> {
-        match written.bytes().position(|byte| byte == b':') {
-            None if is_name(written) => Ok(("", written)),
-            Some(at) if is_name(&written[..at]) && is_name(&written[at + 1..]) => {
-                Ok((&written[..at], &written[at + 1..]))
-            }
-            _ => Err(self
-                .error(format!("{written:?} is not a valid name; write a literal \"<\" as &lt;"))),
-        }
+        let opens = |part: &str| part.bytes().next().is_some_and(|byte| kind(byte) == LETTER);
+        let kinds = written.bytes().fold(0, |kinds, byte| kinds | kind(byte));
+        let parts = match kinds & COLON {
+            0 => Some(("", written)),
+            _ => written
+                .split_once(':')
+                .filter(|(prefix, name)| opens(prefix) && !name.contains(':')),
+        };
+        parts.filter(|(_, name)| kinds & OTHER == 0 && opens(name)).ok_or_else(|| {
+            self.error(format!("{written:?} is not a valid name; write a literal \"<\" as &lt;"))
+        })
     }
 
     fn close(&mut self) -> Node<'a> {
@@ -402,11 +405,27 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn is_name(name: &str) -> bool {
-    let letter = |byte: u8| byte.is_ascii_alphabetic() | (byte == b'_') | (byte >= 0x80);
-    let follower = |byte: u8| letter(byte) | byte.is_ascii_digit() | matches!(byte, b'-' | b'.');
-    name.bytes().next().is_some_and(letter)
-        && name.bytes().fold(true, |all, byte| all & follower(byte))
+const LETTER: u8 = 1;
+const FOLLOWER: u8 = 2;
+const COLON: u8 = 4;
+const OTHER: u8 = 8;
+
+/// What a byte can be in a name.
+fn kind(byte: u8) -> u8 {
+    static KINDS: [u8; 256] = {
+        let (mut kinds, mut byte) = ([OTHER; 256], 0);
+        while byte < 256 {
+            kinds[byte] = match byte as u8 {
+                b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. => LETTER,
+                b'0'..=b'9' | b'-' | b'.' => FOLLOWER,
+                b':' => COLON,
+                _ => OTHER,
+            };
+            byte += 1;
+        }
+        kinds
+    };
+    KINDS[usize::from(byte)]
 }
 
 fn illegal(character: char) -> String {
