@@ -182,8 +182,8 @@ fn what_the_profile_calls_mandatory_is_what_a_save_enforces() {
             .xml(danmarc(&without))
             .send()
             .status;
-        // A rule asks for one of several class marks, so none of them is mandatory by itself.
-        let needed = mandatory.contains(&&field[..3]) || field.starts_with("652");
+        // Neither is needed always: another class mark would do, and only common records name an owner.
+        let needed = mandatory.contains(&&field[..3]) || ["652", "996"].contains(&&field[..3]);
         assert_eq!(status == 422, needed, "{field}");
     }
 }
