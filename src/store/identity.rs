@@ -9,10 +9,11 @@ use sha2::Sha256;
 use super::{Backend, Error, Read, Result, Table, Transaction, get_json, transaction};
 
 pub(super) const FORMAT: u32 = 1;
+pub(super) const IDENTITY: &[u8] = b"identity";
 /// In `Meta` while a restore is unfinished.
 pub(super) const RESTORING: &[u8] = b"restoring";
 /// The keys in `Meta` that are about this store, and not about what it holds.
-pub(super) const OWN_KEYS: [&[u8]; 3] = [b"format", b"identity", RESTORING];
+pub(super) const OWN_KEYS: [&[u8]; 3] = [b"format", IDENTITY, RESTORING];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -54,7 +55,7 @@ impl Identity {
                     "a restore into this store has not finished; wait for it, or run `marcsmith restore` again".into(),
                 ));
             }
-            match get_json::<Self>(transaction, Table::Meta, b"identity")? {
+            match get_json::<Self>(transaction, Table::Meta, IDENTITY)? {
                 Some(identity) => identity.check(stated).map(|()| identity),
                 None => Self::create(transaction, stated.unwrap_or(Environment::Test)),
             }
@@ -81,7 +82,7 @@ impl Identity {
             .map_err(|cause| Error::Unavailable(format!("no random numbers: {cause}")))?;
         let identity = Self { environment, id: uuid::Uuid::new_v4().to_string(), secret };
         transaction.put_json(Table::Meta, b"format", &FORMAT);
-        transaction.put_json(Table::Meta, b"identity", &identity);
+        transaction.put_json(Table::Meta, IDENTITY, &identity);
         Ok(identity)
     }
 

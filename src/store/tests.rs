@@ -232,3 +232,20 @@ fn no_key_is_a_prefix_of_another() {
         assert_eq!(key.holders(&store, 9).unwrap(), [number]);
     }
 }
+
+#[test]
+fn a_snapshot_that_would_keep_too_much_fails_and_the_writers_go_on() {
+    let store = Store::ephemeral().unwrap();
+    let put = |length| {
+        let put = |transaction: &mut Transaction<'_>| {
+            transaction.put(Table::Records, [1], vec![0; length]);
+            Ok::<_, Error>(())
+        };
+        store.transact(put).unwrap();
+    };
+    put(257 << 20);
+    let snapshot = store.snapshot().unwrap();
+    put(1);
+    assert!(snapshot.get(Table::Records, &[1]).is_err());
+    assert_eq!(store.get(Table::Records, &[1]).unwrap(), Some(vec![0]));
+}

@@ -13,6 +13,7 @@ use parking_lot::Mutex;
 use super::Inside;
 use super::connection::{ANSWER, Parcel};
 use super::pool::Pool;
+use crate::store::identity::IDENTITY;
 use crate::store::transaction::{COUNTERS, Overlay};
 use crate::store::{Entry, Error, Read, Result, Span, Table, Writes};
 
@@ -34,6 +35,24 @@ struct Desk {
     round: Option<Round>,
     /// When a round last failed to begin. Whoever was in the queue then need not time out in turn.
     refusal: Option<(Instant, Error)>,
+    identity: Option<Vec<u8>>,
+}
+
+impl Desk {
+    /// A database that was emptied or restored under a running server has another roll and other
+    /// counters, and must not be written to.
+    fn begin(&mut self, pool: &Arc<Pool>) -> Result<Round> {
+        let round = Round::begin(pool)?;
+        let identity = round.committed.get(Table::Meta, IDENTITY)?;
+        if self.identity.is_some() && self.identity != identity {
+            return Err(Error::Unavailable(
+                "the database no longer holds the store that this server started on; restart it"
+                    .into(),
+            ));
+        }
+        self.identity = identity;
+        Ok(round)
+    }
 }
 
 impl Writer {
@@ -45,7 +64,8 @@ impl Writer {
         let mut round = match (desk.round.take(), &desk.refusal) {
             (Some(round), _) => round,
             (None, Some((at, refusal))) if *at > arrived => return Err(refusal.clone()),
-            (None, _) => Round::begin(pool)
+            (None, _) => desk
+                .begin(pool)
                 .inspect_err(|refusal| desk.refusal = Some((Instant::now(), refusal.clone())))?,
         };
         // The round's earlier writers are waiting for it to end, whatever this one does.
@@ -73,14 +93,14 @@ struct Round {
 
 impl Round {
     fn begin(pool: &Arc<Pool>) -> Result<Self> {
-        let (started, span) = (Instant::now(), Span::prefix(COUNTERS));
+        let started = Instant::now();
+        let span = Span { from: IDENTITY.to_vec(), ..Span::prefix(COUNTERS) };
         while started.elapsed() < LOCK_PATIENCE {
-            let (lease, counters) =
-                pool.lease(async |session| session.begin_writing(&span).await)?;
-            if let Some(counters) = counters {
-                let (database, counters) = (Inside::new(lease), counters.into_iter().collect());
+            let (lease, meta) = pool.lease(async |session| session.begin_writing(&span).await)?;
+            if let Some(meta) = meta {
+                let (database, meta) = (Inside::new(lease), meta.into_iter().collect());
                 return Ok(Self {
-                    committed: Committed { database, counters, recent: RefCell::default() },
+                    committed: Committed { database, meta, recent: RefCell::default() },
                     writes: Writes::new(),
                     began: Instant::now(),
                     outcome: Arc::default(),
@@ -114,14 +134,15 @@ impl Round {
 /// The database under the lock. Nothing in it changes, so what has been read need not be read again.
 struct Committed {
     database: Inside,
-    counters: BTreeMap<Vec<u8>, Vec<u8>>,
+    /// The identity and the counters, which came with the lock.
+    meta: BTreeMap<Vec<u8>, Vec<u8>>,
     recent: RefCell<Writes>,
 }
 
 impl Read for Committed {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
-        if table == Table::Meta && key.starts_with(COUNTERS) {
-            return Ok(self.counters.get(key).cloned());
+        if table == Table::Meta && (key == IDENTITY || key.starts_with(COUNTERS)) {
+            return Ok(self.meta.get(key).cloned());
         }
         let (mut recent, place) = (self.recent.borrow_mut(), (table, key.to_vec()));
         if let Some(value) = recent.get(&place) {

@@ -83,3 +83,25 @@ fn saves_are_durable_in_a_database_that_is_set_to_be_careless() {
     cluster.control(&["restart", "--mode", "immediate"]);
     assert_eq!(server.bib(OWNER, "GET", number).send().subfield("245", "a").unwrap(), "Kept");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn every_server_finds_every_save_and_skips_the_numbers_in_them() {
+    let cluster = Cluster::start();
+    let servers = servers::<3>(&cluster.url);
+    assert_eq!(servers[0].number(), "10000009");
+    // This number is next in the block that the first server holds.
+    servers[1].new_bib(OWNER, "", &local("10000017", "710100", &[])).biblionumber();
+    std::thread::scope(|scope| {
+        for server in servers.iter().cycle().take(9) {
+            let save = || server.new_bib(OWNER, "", &titled("Everywhere")).biblionumber();
+            scope.spawn(move || (0..20).map(|_| save()).max());
+        }
+    });
+    let latecomer = Server::on_database(&cluster.url, &[]);
+    for server in servers.iter().chain([&latecomer]) {
+        let search = server.get("/biblios?operation=searchRetrieve&query=Everywhere");
+        eventually("every save", || search.send().texts("numberOfRecords") == ["180"]);
+    }
+    assert_eq!(servers[0].number(), "10000025");
+}

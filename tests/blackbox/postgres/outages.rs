@@ -70,6 +70,17 @@ fn a_commit_without_an_answer_is_an_error_and_is_not_repeated() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
+fn a_database_that_is_emptied_under_a_server_does_not_start_the_roll_again() {
+    let cluster = Cluster::start();
+    let server = Server::on_database(&cluster.url, &[]);
+    sql(&cluster.url, "TRUNCATE marcsmith_entries");
+    let reply = server.build(soap::build("bog", "")).send();
+    assert_contains(reply.header("x-failure-reason").unwrap(), "no longer holds the store");
+    assert_eq!(sql(&cluster.url, "SELECT count(*) FROM marcsmith_entries"), "0");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
 fn a_frozen_server_loses_the_lock_and_acknowledges_nothing_that_it_lost() {
     let cluster = Cluster::start();
     let [frozen, other] = servers(&cluster.url);
