@@ -14,7 +14,7 @@ use file::Backup;
 use tempfile::TempDir;
 
 use crate::support::postgres::{Cluster, fresh_schema};
-use crate::support::records::{marc21, titled};
+use crate::support::records::{local, marc21, titled};
 use crate::support::{OWNER, Outcome, Server, assert_contains, eventually, run_with_input, soap};
 
 /// A data folder or a database with nothing in it yet.
@@ -149,4 +149,17 @@ fn the_same_holds_from_and_to_postgresql() {
     let cluster = Cluster::start();
     survives_the_move(&Place::folder(), &[Place::database(&cluster)]);
     survives_the_move(&Place::database(&cluster), &[Place::folder(), Place::database(&cluster)]);
+}
+
+/// The file stays as it is, so that a change which would strand an old store fails here.
+#[test]
+fn a_store_of_format_1_is_read_whole() {
+    let place = Place::restored(include_bytes!("../../fixtures/format-1.backup"));
+    let server = place.serve(&["--faust-range", "50000000..50999999"]);
+    assert_eq!(server.titles_by_version(1), ["First", "Second"]);
+    assert_eq!(server.titles_by_version(2), ["Blåbærgrød"]);
+    server.new_bib(OWNER, "?items=1", &marc21(&["245 10 $aT", "952    $p123"])).is(409);
+    server.new_bib(OWNER, "", &local("50984508", "710100", &[])).is(409);
+    place.run(&["roll", "resume", "50984499"]).ok();
+    assert_eq!(server.number(), "50984516");
 }
