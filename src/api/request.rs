@@ -9,9 +9,11 @@ use hyper::Method;
 use hyper::header::{self, AsHeaderName};
 use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
+use parking_lot::Mutex;
+use tokio::sync::oneshot;
 
 use super::stand_in::faults::Fault;
-use super::{App, multipart};
+use super::{App, Response, multipart};
 use crate::xml;
 
 #[derive(Clone)]
@@ -27,12 +29,21 @@ pub struct Request {
     pub secure: bool,
     /// The ordered fault that meets this call, once its door has asked.
     pub fault: OnceLock<Option<Arc<Fault>>>,
+    /// The way to the client while a handler blocks.
+    pub early: Option<Arc<Mutex<Option<oneshot::Sender<Response>>>>>,
 }
 
 impl Request {
     /// GET or HEAD.
     pub fn only_reads(&self) -> bool {
         matches!(self.head.method, Method::GET | Method::HEAD)
+    }
+
+    /// Answers now, while the handler goes on with long work. Only the first answer is sent.
+    pub fn answer_early(&self, response: Response) {
+        if let Some(sender) = self.early.as_ref().and_then(|early| early.lock().take()) {
+            sender.send(response).ok();
+        }
     }
 
     pub fn header(&self, name: impl AsHeaderName) -> Option<&str> {

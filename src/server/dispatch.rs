@@ -61,6 +61,7 @@ impl Dispatcher {
             local: ends.local,
             secure: self.options.tls.is_some(),
             fault: OnceLock::new(),
+            early: None,
         };
         forwarded::apply(&mut request, &self.options.proxies);
         let (request, response) = self.route(request, body).await;
@@ -143,12 +144,19 @@ impl Dispatcher {
         if let Some(response) = shortcut.and_then(|shortcut| shortcut(&self.app, &request)) {
             return (request, response);
         }
+        let (sender, early) = tokio::sync::oneshot::channel();
+        request.early = Some(Arc::new(Some(sender).into()));
         let (app, shared) = (self.app.clone(), Arc::new(request));
         let request = shared.clone();
         let handled = tokio::task::spawn_blocking(move || {
             faults::conclude(&app, door, &request, (route.handle)(&app, &request))
         });
-        let response = handled.await.unwrap_or_else(|_| {
+        let handled = tokio::select! {
+            biased;
+            Ok(early) = early => Ok(early),
+            handled = handled => handled,
+        };
+        let response = handled.unwrap_or_else(|_| {
             refuse(
                 &shared,
                 StatusCode::INTERNAL_SERVER_ERROR,

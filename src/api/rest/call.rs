@@ -37,6 +37,7 @@ pub struct Call<'a> {
     pub caller: Option<Caller>,
     /// The route's path, with its `{name}`s.
     path: &'static str,
+    operation: &'static str,
 }
 
 pub fn answer(
@@ -49,19 +50,14 @@ pub fn answer(
     let (_, open, handle) =
         methods.iter().find(|(name, ..)| *name == method).expect("the server checks the method");
     let operation = openapi::operation(path, method);
-    let mut call = Call { app, request, params: request.query(), caller: None, path };
+    let params = request.query();
+    let mut call = Call { app, request, params, caller: None, path, operation: &operation.id };
     let answer = call
         .log_in(*open)
         .and_then(|()| call.refuse_unknown(&operation.query_parameters))
-        .and_then(|()| call.meet_faults(&operation.id))
+        .and_then(|()| call.meet_faults())
         .and_then(|()| handle(&call));
-    let mut response = answer.unwrap_or_else(Response::from);
-    if let Some(id) = request.header(REQUEST_ID) {
-        response = response.with(REQUEST_ID, id);
-    }
-    let library = call.caller.map(|caller| caller.library).or(response.note.library.take());
-    response.note = Note { operation: &operation.id, library, ..response.note };
-    response
+    call.finish(answer.unwrap_or_else(Response::from))
 }
 
 impl Call<'_> {
@@ -118,15 +114,32 @@ impl Call<'_> {
     }
 
     /// Stops the call if the test controls have ordered a failure for it.
-    fn meet_faults(&self, operation: &'static str) -> Result<(), Problem> {
-        let library = self.caller.as_ref().map(|caller| caller.library.clone());
-        let note = Note { operation, library, ..Note::default() };
+    fn meet_faults(&self) -> Result<(), Problem> {
+        let note = self.noted(Note::default());
         let struck = faults::strike(self.app, self.request, &note, self.named_schema().as_deref());
         struck.map_err(|failure| match failure {
             Failure::ExpiredSession => Problem::no_login(EXPIRED),
             Failure::Maintenance => Refusal::Maintenance.into(),
             other => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, other),
         })
+    }
+
+    fn noted(&self, note: Note) -> Note {
+        let library = self.caller.as_ref().map(|caller| caller.library.clone());
+        Note { operation: self.operation, library: library.or(note.library), ..note }
+    }
+
+    fn finish(&self, response: Response) -> Response {
+        let response = Response { note: self.noted(response.note), ..response };
+        match self.request.header(REQUEST_ID) {
+            Some(id) => response.with(REQUEST_ID, id),
+            None => response,
+        }
+    }
+
+    /// The handler goes on, and what it returns is dropped.
+    pub fn answer_early(&self, response: Response) {
+        self.request.answer_early(self.finish(response));
     }
 
     /// A schema's name, or one of Koha's framework codes.

@@ -1,5 +1,6 @@
 //! The REST API, as Koha's clients expect it. `openapi.toml` describes every route.
 
+mod batches;
 mod biblio_list;
 mod biblio_row;
 mod biblios;
@@ -62,6 +63,11 @@ pub const DOOR: Door = Door {
         "/schemas/{name}/avram" { GET ToLogins schemas::avram }
         "/build" { POST WithOrWithoutLogin schemas::build }
         "/validate" { POST ToLogins biblios::validate }
+        "/batches" { GET ToLogins batches::list, POST ToLogins batches::create }
+        "/batches/{batch_id}" { GET ToLogins batches::get }
+        "/batches/{batch_id}/records" { GET ToLogins batches::entries }
+        "/batches/{batch_id}/commit" { POST ToLogins batches::commit }
+        "/batches/{batch_id}/revert" { POST ToLogins batches::revert }
         "/oauth/token" { POST ToAll oauth::token }
         "/openapi.json" { GET ToAll openapi::serve }
     },

@@ -64,6 +64,7 @@ fn document() -> Value {
     let read = |text| toml::from_str::<Value>(text).expect("the built-in document is valid");
     let mut document = read(include_str!("openapi.toml"));
     document["components"] = read(include_str!("openapi_components.toml"));
+    merge(&mut document, &read(include_str!("openapi_batches.toml")));
     members(&mut document["components"]["responses"]).for_each(complete_response);
     document["info"]["version"] = env!("CARGO_PKG_VERSION").into();
     for item in members(&mut document["paths"]) {
@@ -79,6 +80,15 @@ fn document() -> Value {
     describe_row(&mut schemas["PublicItem"], &item_row::PUBLIC_PROPERTIES, true);
     describe_row(&mut schemas["ItemEdit"], item_row::PROPERTIES, false);
     document
+}
+
+fn merge(whole: &mut Value, part: &Value) {
+    for (name, value) in part.as_object().into_iter().flatten() {
+        match whole.get_mut(name) {
+            Some(own) => merge(own, value),
+            None => whole[name] = value.clone(),
+        }
+    }
 }
 
 fn members(object: &mut Value) -> impl Iterator<Item = &mut Value> {

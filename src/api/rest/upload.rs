@@ -27,20 +27,13 @@ pub fn read(request: &Request) -> Result<Upload, Problem> {
             format!("{named:.80}")
         ))
     })?;
-    let flavour = media::stated_flavour(request, request.type_parameter(FLAVOUR_PARAMETER))
-        .map_err(unsupported)?;
+    let flavour = flavour(request)?;
     let (record, repairs) = if matches!(format, Format::Marcxml | Format::Marcxchange) {
         let record = request.xml().and_then(|text| marc::xml::parse_one(&text));
         (record.map_err(|cause| unreadable(request, Format::Marcxml, cause))?, Vec::new())
     } else {
-        let charset = request.type_parameter("charset").filter(|name| !is_utf16(name));
-        let options = ReadOptions {
-            flavour,
-            charset: charset.map(str::parse).transpose().map_err(unsupported)?,
-            // Whoever wrote JSON can correct it, and hears of faults as findings, as with XML.
-            keep_faults: format == Format::Json,
-            ..ReadOptions::default()
-        };
+        // Whoever wrote JSON can correct it, and hears of faults as findings, as with XML.
+        let options = ReadOptions { keep_faults: format == Format::Json, ..stated(request)? };
         let loaded = marc::read_one(&request.body, format, options)
             .map_err(|cause| unreadable(request, format, cause))?;
         (loaded.record, loaded.warnings)
@@ -52,9 +45,17 @@ pub fn read(request: &Request) -> Result<Upload, Problem> {
     Ok(Upload { record, flavour, repairs })
 }
 
-/// The readers recognise it by themselves.
-fn is_utf16(charset: &str) -> bool {
-    charset.to_ascii_lowercase().starts_with("utf-16")
+/// The flavour and the character set that the request states.
+pub fn stated(request: &Request) -> Result<ReadOptions, Problem> {
+    // The readers recognise UTF-16 by themselves.
+    let charset = request.type_parameter("charset");
+    let charset = charset.filter(|name| !name.to_ascii_lowercase().starts_with("utf-16"));
+    let charset = charset.map(str::parse).transpose().map_err(unsupported)?;
+    Ok(ReadOptions { flavour: flavour(request)?, charset, ..ReadOptions::default() })
+}
+
+fn flavour(request: &Request) -> Result<Option<Flavour>, Problem> {
+    media::stated_flavour(request, request.type_parameter(FLAVOUR_PARAMETER)).map_err(unsupported)
 }
 
 /// A record that could be of either flavour is what its sender says.

@@ -65,7 +65,7 @@ pub fn admit<'a>(app: &'a App, request: &Request) -> Result<&'a StandIn, Barred>
 }
 
 fn caller(app: &App, request: &Request) -> Result<Caller, Barred> {
-    if let Some(login) = access::basic_login(app, request) {
+    if let Some(login) = access::header_login(app, request) {
         return Ok(app.auth.check(&login, request.peer)?);
     }
     let id = access::session_id(request).ok_or(Barred::NoLogin)?;

@@ -72,9 +72,11 @@ fn schemathesis_finds_no_server_error_and_no_undocumented_reply() {
         Command::new("schemathesis")
             .current_dir(scratch.path())
             .env("NO_PROXY", "*")
+            .env("SCHEMATHESIS_HOOKS", script("schemathesis_hooks.py"))
+            .env("PYTHONDONTWRITEBYTECODE", "1")
             .args(["run", &format!("{}/api/v1/openapi.json", server.url())])
             .args(["--auth", "710100/api:api", "--checks", checks, "--seed", "2709"])
-            .args(["--phases", "examples,coverage,fuzzing", "--max-examples", "15"])
+            .args(["--phases", "examples,coverage,fuzzing", "--max-examples", "40"])
             .args(["--suppress-health-check", "all", "--no-color"]),
     );
     let log = server.stop("TERM");

@@ -1,5 +1,6 @@
 //! The REST API under /api/v1.
 
+mod batches;
 mod clients;
 mod items;
 mod lists;
