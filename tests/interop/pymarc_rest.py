@@ -32,9 +32,7 @@ for media_type, (write, _) in types.items():
     record.add_field(
         pymarc.Field("245", pymarc.Indicators("1", "0"), [pymarc.Subfield("a", title)])
     )
-    reply = session.post(
-        f"{api}/biblios", data=write(record), headers={"Content-Type": media_type}
-    )
+    reply = session.post(f"{api}/biblios", data=write(record), headers={"Content-Type": media_type})
     assert reply.status_code == 200, reply.text
     titles[reply.headers["Location"]] = title
 
@@ -44,15 +42,11 @@ def read(url, media_type):
     reply = session.get(url, headers={"Accept": media_type})
     assert reply.status_code == 200, reply.text
     found = [record["245"]["a"] for record in types[media_type][1](reply.content)]
-    return found + (
-        read(reply.links["next"]["url"], media_type) if "next" in reply.links else []
-    )
+    return found + (read(reply.links["next"]["url"], media_type) if "next" in reply.links else [])
 
 
 for media_type in types:
     for url, title in titles.items():
         assert read(url, media_type) == [title], media_type
-    assert read(f"{api}/biblios?_per_page=2", media_type) == list(titles.values()), (
-        media_type
-    )
+    assert read(f"{api}/biblios?_per_page=2", media_type) == list(titles.values()), media_type
 print(f"{len(titles)} records, alone and listed, in {len(types)} types")
