@@ -12,13 +12,15 @@ use super::job::{self, Console, Local};
 use super::schema::SchemaFolders;
 use super::site::StoreFlags;
 use crate::api::App;
-use crate::catalog::Actor;
+use crate::catalog::{Actor, Catalog};
 use crate::catalog::batch::{
-    Batch, Entry, ItemAction, MatchRule, Mode, NoMatchAction, OverlayAction, Plan, Rules,
+    Batch, Entry, ItemAction, MatchRule, Mode, NoMatchAction, OverlayAction, Plan, Rules, State,
 };
 use crate::store::Environment;
 use crate::store::records::Door;
 
+/// How far back an unfinished import of the same files is looked for.
+const RECENT_BATCHES: usize = 1000;
 const TEST_LIBRARY: &str = "710100";
 const EXAMPLES: &str = "\
 Examples:
@@ -136,6 +138,9 @@ impl Job {
         let catalog = rehearsal.as_ref().unwrap_or(&app.catalog);
         let caller = batch::operator();
         let actor = Actor { caller: &caller, door: Door::CommandLine };
+        if let Some(warning) = warning(catalog, actor, &plan, resume)? {
+            writeln!(err, "warning: {warning}")?;
+        }
         let is_read = std::cell::Cell::new(false);
         let mut watch = |batch: &Batch, entries: &[Entry]| {
             for entry in entries {
@@ -179,4 +184,27 @@ impl Job {
         }
         Ok(batch::exit_code(&batch))
     }
+}
+
+/// The slips that follow an interruption: starting afresh, or resuming with other options.
+fn warning(
+    catalog: &Catalog,
+    actor: Actor<'_>,
+    plan: &Plan,
+    resume: Option<u64>,
+) -> Result<Option<String>> {
+    if let Some(id) = resume {
+        let own = catalog.batch(actor, id)?.plan;
+        let differs = ![&own.rules, &Rules::default()].contains(&&plan.rules)
+            || ![own.library.as_str(), ""].contains(&plan.library.as_str());
+        return Ok(differs.then(|| format!("batch {id} keeps the options that it began with")));
+    }
+    let mut recent = catalog.batches(actor).take(RECENT_BATCHES).flatten();
+    let unfinished = recent.find(|batch| {
+        batch.plan.file_name == plan.file_name
+            && matches!(batch.state, State::Loading | State::Staging | State::Committing)
+    });
+    Ok(unfinished.map(|Batch { id, .. }| {
+        format!("batch {id} of {} is unfinished; this is a new one, not --resume {id}", plan.file_name)
+    }))
 }

@@ -113,8 +113,12 @@ fn gathering_key(plan: &Plan) -> Vec<u8> {
 }
 
 /// The batch that a record last was staged in, on its own, for this library and these rules.
-pub fn gathering(store: &dyn Read, plan: &Plan) -> Result<Option<u64>> {
-    store::get_json(store, Table::Meta, &gathering_key(plan))
+pub fn gathering(store: &dyn Read, plan: &Plan) -> Result<Option<Batch>> {
+    let key = gathering_key(plan);
+    let Some(id) = store::get_json(store, Table::Meta, &key)? else { return Ok(None) };
+    // After a reset of the store the id may be nobody's, or another batch's.
+    let found = store::get_json::<Batch>(store, Table::Batches, &batch_key(id))?;
+    Ok(found.filter(|batch| gathering_key(&batch.plan) == key))
 }
 
 pub fn put_gathering(transaction: &mut Transaction<'_>, batch: &Batch) {

@@ -47,8 +47,16 @@ impl Catalog {
         let mut unheard = |_: &Batch, _: &[Entry]| ();
         let mut loading = self.begin_import(actor, plan, mode, &mut unheard)?;
         let name = loading.batch().plan.file_name.clone();
-        loading.read(if name.is_empty() { "the input" } else { &name }, input)?;
-        loading.finish()
+        let read = loading.read(if name.is_empty() { "the input" } else { &name }, input);
+        match (read, loading.batch()) {
+            (Err(Refusal::BadImport(cause)), Batch { id: id @ 1.., counts, .. }) => {
+                Err(Refusal::BadImport(format!(
+                    "{cause}; batch {id} has the first {} records, and can be reverted",
+                    counts.records
+                )))
+            }
+            (read, _) => read.and_then(|()| loading.finish()),
+        }
     }
 
     /// Nothing is stored until records have been read, so input that is not MARC leaves no batch.
@@ -71,7 +79,7 @@ impl Catalog {
         watch: Watch<'a>,
     ) -> Result<Loading<'a>, Refusal> {
         let run = Run::of_stored(self, actor, id, |batch| match batch.state {
-            State::Staging | State::Loading => Ok(()),
+            State::Staging | State::Loading | State::Committing => Ok(()),
             _ => Err(batch.cannot_be("resumed")),
         })?;
         Ok(Loading::new(run, watch))
@@ -100,6 +108,9 @@ impl<'a> Loading<'a> {
             }
             if self.met <= known {
                 continue;
+            }
+            if self.batch().state == State::Committing {
+                return Err(self.batch().cannot_be("given more records"));
             }
             let (entry, record) = match outcome {
                 Ok(Loaded { record, flavour, warnings }) => {

@@ -30,8 +30,7 @@ impl Catalog {
         let (_, entry, findings) =
             self.rehearsal()?.commit_alone(actor, batch.clone(), entry, record.clone())?;
         self.store.transact(|transaction| {
-            let gathering = ledger::gathering(transaction, &batch.plan)?;
-            let mut batch = match gathering.map(|id| ledger::batch(transaction, id)).transpose()? {
+            let mut batch = match ledger::gathering(transaction, &batch.plan)? {
                 Some(open) if open.state == State::Staged => open,
                 _ => Batch { state: State::Staged, ..batch },
             };

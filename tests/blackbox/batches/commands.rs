@@ -1,7 +1,7 @@
 //! `import`, `export` and `batch`, with and without a server.
 
 use super::{ISBN, OTHER_ISBN, REPLACE, Site, book, collection, exits, folder};
-use crate::support::records::{local, marc21, titled};
+use crate::support::records::{bog, danmarc, local, marc21, titled};
 use crate::support::{OWNER, STRANGER, Server, assert_contains};
 
 fn at_both_sites(test: impl Fn(&dyn Site)) {
@@ -73,11 +73,11 @@ fn the_library_owns_what_is_imported_for_it() {
 #[test]
 fn cataloguing_errors_are_summarised_and_block_only_a_strict_import() {
     let site = folder();
-    let faulty = [marc21(&["245 10 $aOne", "245 10 $aAgain"])];
-    let strict = exits(1, site.import(&["--strict"], &faulty));
-    assert_contains(&strict.stderr, "cataloguing errors");
-    let import = site.import(&[], &faulty).ok();
-    assert!(import.stdout.lines().any(|line| line.contains("1  error") && line.contains("245")));
+    let faulty = [danmarc(&bog("20171065", "710100", "T")).replace(">dk<", ">dx<")];
+    let strict = exits(1, site.import(&["--schema", "bog", "--strict"], &faulty));
+    assert_contains(&strict.stderr, "cataloguing errors: 008 *b");
+    let import = site.import(&["--schema", "bog"], &faulty).ok();
+    assert!(import.stdout.lines().any(|line| line.contains("1  error") && line.contains("008 *b")));
     let other_flavour =
         exits(1, site.import(&["--schema", "marc21"], &[local("1", "710100", &[])]));
     assert_contains(&other_flavour.stdout, "0 added, 1 skipped");

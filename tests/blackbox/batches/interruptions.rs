@@ -46,10 +46,13 @@ fn an_import_whose_server_is_killed_resumes_exactly_and_only_with_the_same_input
         assert_contains(&site.batch("show", 1).stdout, "(unfinished)");
         assert_contains(&exits(2, site.batch("commit", 1)).stderr, "resume the import");
 
+        let afresh = site.import(&["--dry-run"], &records()[..1]).ok();
+        assert_contains(&afresh.stderr, "batch 1 of standard input is unfinished");
         let mut other = records();
         other[3] = titled("Another");
         for input in [&other[..], &records()[..10]] {
-            let refused = exits(2, site.import(&["--resume", "1"], input));
+            let refused = exits(2, site.import(&["--resume", "1", "--strict"], input));
+ assert_contains(&refused.stderr, "keeps the options that it began with");
             assert_contains(&refused.stderr, "this input does not begin with the");
         }
         assert_contains(
