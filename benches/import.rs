@@ -1,7 +1,7 @@
 //! `marcsmith import` on a file and on one five times its size, indexing included. Needs
 //! `../shared` and GNU time. Fails if memory grows with the file, or time faster than it.
 
-mod support;
+pub mod support;
 
 use std::ffi::OsString;
 

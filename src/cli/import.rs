@@ -12,10 +12,10 @@ use super::job::{self, Console, Local};
 use super::schema::SchemaFolders;
 use super::site::StoreFlags;
 use crate::api::App;
-use crate::catalog::{Actor, Catalog};
 use crate::catalog::batch::{
     Batch, Entry, ItemAction, MatchRule, Mode, NoMatchAction, OverlayAction, Plan, Rules, State,
 };
+use crate::catalog::{Actor, Catalog};
 use crate::store::Environment;
 use crate::store::records::Door;
 
@@ -205,6 +205,9 @@ fn warning(
             && matches!(batch.state, State::Loading | State::Staging | State::Committing)
     });
     Ok(unfinished.map(|Batch { id, .. }| {
-        format!("batch {id} of {} is unfinished; this is a new one, not --resume {id}", plan.file_name)
+        format!(
+            "batch {id} of {} is unfinished; this is a new one, not --resume {id}",
+            plan.file_name
+        )
     }))
 }

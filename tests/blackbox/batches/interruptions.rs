@@ -52,7 +52,7 @@ fn an_import_whose_server_is_killed_resumes_exactly_and_only_with_the_same_input
         other[3] = titled("Another");
         for input in [&other[..], &records()[..10]] {
             let refused = exits(2, site.import(&["--resume", "1", "--strict"], input));
- assert_contains(&refused.stderr, "keeps the options that it began with");
+            assert_contains(&refused.stderr, "keeps the options that it began with");
             assert_contains(&refused.stderr, "this input does not begin with the");
         }
         assert_contains(
