@@ -171,9 +171,7 @@ fn show(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>, id: u64) -> Re
             "{position:>7}  {action:<10}  {status:<10}  {record:>7}  {}",
             printable(title)
         )?;
-        let matched = entry.matched.filter(|_| {
-            entry.matched_record() != entry.biblionumber || entry.biblionumber.is_none()
-        });
+        let matched = entry.matched.filter(|it| Some(*it) != entry.biblionumber.map(Match::Record));
         let matched = matched.map(|matched| match matched {
             Match::Record(number) => format!("matches record {number}"),
             Match::InBatch => "matches a record of this batch".into(),
@@ -232,6 +230,8 @@ pub fn outcome(counts: &Counts, is_forecast: bool) -> String {
         (counts.deleted, "", "deleted"),
         (counts.ignored, "", "ignored"),
         (counts.skipped, "", "skipped"),
+        (counts.reverted, "", "since undone"),
+        (counts.left_alone, "", "left alone by the revert"),
         (counts.items, "item(s) ", "saved"),
         (counts.items_refused, "item(s) ", "refused"),
         (counts.items_left_out, "item(s) ", "left out"),

@@ -79,7 +79,11 @@ fn the_record_may_be_the_body_in_any_form_that_import_reads() {
         let call = server.post("/svc/import_bib?import_mode=DIRECT").basic(OWNER).xml(body);
         assert_eq!(answer(call.send()), format!("{number} {number} no_match"));
     }
-    assert_eq!(server.titles(), ["Café"; 6]);
+    let parts =
+        format!("--b\r\nContent-Disposition: form-data; name=\"xml\"\r\n\r\n{record}\r\n--b--\r\n");
+    let call = server.post("/svc/import_bib?import_mode=direct").basic(OWNER);
+    answer(call.body("multipart/form-data; boundary=b", parts).send());
+    assert_eq!(server.titles(), ["Café"; 8]);
 }
 
 #[test]
