@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::diagnostic;
 use crate::support::records::titled;
-use crate::support::{OWNER, Server, assert_contains, command, eventually, run};
+use crate::support::{OWNER, Server, assert_contains, command, eventually, run, run_with_input};
 
 const REBUILT: &str = "building the search index";
 
@@ -158,4 +158,40 @@ fn an_ephemeral_server_searches_in_memory() {
     );
     server.await_hits("mayfly", &[server.save_titled("Mayfly")]);
     assert!(files(folder.path(), "").is_empty());
+}
+
+/// Enough different words that the index's files are read piece by piece, not held in memory.
+fn import_annals(data: &Path) {
+    let volume = |number| {
+        let words: Vec<_> = (0..100).map(|word| format!("w{number}x{word}")).collect();
+        titled(&format!("Annals {}", words.join(" ")))
+    };
+    let file = format!("<collection>{}</collection>", (1..=600).map(volume).collect::<String>());
+    run_with_input(&["import", "--data", data.to_str().unwrap(), "-"], file.as_bytes()).ok();
+}
+
+#[test]
+fn an_import_leaves_its_records_searchable_and_a_revert_takes_them_out() {
+    let data = tempfile::tempdir().unwrap();
+    import_annals(data.path());
+    assert!(!files(&data.path().join("index"), ".idx").is_empty());
+    let server = Server::on(data.path(), &[]);
+    assert_eq!(server.sru_hits("title=\"annals w599x0\" or w7x9*"), [7, 599]);
+    server.run(&["batch", "revert", "1"], b"").ok();
+    assert_eq!(server.sru_hits("annals"), [0; 0]);
+    assert!(!server.stop("TERM").contains(REBUILT));
+}
+
+#[test]
+fn a_search_that_meets_a_truncated_file_is_answered_all_the_same() {
+    let data = tempfile::tempdir().unwrap();
+    import_annals(data.path());
+    let server = Server::on(data.path(), &[]);
+    assert_eq!(server.sru_hits("w1x1"), [1]);
+    assert_eq!(diagnostic(&server.sru_search("title=\"annals w*\"", "")), Some(29));
+    for path in files(&data.path().join("index"), ".idx") {
+        fs::write(path, "").unwrap();
+    }
+    assert_eq!(server.sru_hits("w500x1 or w99x1"), [99, 500]);
+    assert_contains(&server.stop("TERM"), REBUILT);
 }
