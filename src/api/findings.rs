@@ -1,7 +1,6 @@
 //! Where a finding's reader can learn more.
 
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-
+use super::response::in_url;
 use super::{App, Request};
 use crate::catalog::Refusal;
 use crate::schema::Finding;
@@ -29,9 +28,8 @@ pub fn linked<T: AsMut<[Finding]>>(
 
 /// The path of the page about the schema that made a finding, at the field if it lists it.
 pub fn schema_page(finding: &Finding) -> Option<String> {
-    const RESERVED: &percent_encoding::AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
     let origin = finding.origin.as_ref()?;
-    let page = format!("/schemas/{}", utf8_percent_encode(&origin.schema, RESERVED));
+    let page = format!("/schemas/{}", in_url(&origin.schema));
     Some(match &origin.tag {
         Some(tag) => format!("{page}#field-{tag}"),
         None => page,

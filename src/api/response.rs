@@ -4,7 +4,7 @@ use bytes::Bytes;
 use compact_str::CompactString;
 use hyper::StatusCode;
 use hyper::header::{self, HeaderMap, HeaderValue, IntoHeaderName};
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
 
 pub struct Response {
     pub status: StatusCode,
@@ -80,4 +80,10 @@ impl Response {
         self.note = Note { failure: self.note.failure.or(note.failure), ..note };
         self
     }
+}
+
+/// Text as a path segment or a query value.
+pub fn in_url(text: &str) -> String {
+    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+    utf8_percent_encode(text, RESERVED).to_string()
 }

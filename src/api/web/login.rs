@@ -1,6 +1,6 @@
 //! Logging in and out, on the sessions that every door shares.
 
-use hyper::StatusCode;
+use hyper::{StatusCode, header};
 use serde_json::json;
 
 use super::render;
@@ -53,10 +53,12 @@ fn cookie_for_form(visit: &Visit<'_>) -> String {
     access::session_id(visit.request).map_or_else(|| visit.app.auth.anonymous_session(), Into::into)
 }
 
-fn with_cookie(visit: &Visit<'_>, response: Response, session: &str) -> Response {
+fn with_cookie(visit: &Visit<'_>, mut response: Response, session: &str) -> Response {
     if access::session_id(visit.request) == Some(session) {
         return response;
     }
+    // The cookie brings its own.
+    response.headers.remove(header::CACHE_CONTROL);
     access::with_session(visit.app, visit.request, response, session)
 }
 

@@ -4,9 +4,9 @@ use std::num::NonZeroU32;
 
 use serde_json::{Value, json};
 
-use super::render::in_url;
 use super::trouble::Trouble;
 use super::visit::Visit;
+use crate::api::response::in_url;
 
 pub struct Paging {
     /// From 1.

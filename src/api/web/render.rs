@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use hyper::{StatusCode, header};
 use include_dir::{Dir, include_dir};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 use tera::{Context, Kwargs, State, Tera, TeraResult};
 
+use crate::api::response::in_url;
 use crate::api::{App, Response};
 
 pub static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/templates");
@@ -76,12 +76,6 @@ pub fn confined(response: Response) -> Response {
         .with(header::CONTENT_SECURITY_POLICY, POLICY)
         .with(header::X_CONTENT_TYPE_OPTIONS, "nosniff")
         .with(header::REFERRER_POLICY, "same-origin")
-}
-
-/// Text as a path segment or a query value.
-pub fn in_url(text: &str) -> String {
-    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
-    utf8_percent_encode(text, RESERVED).to_string()
 }
 
 /// The text, if it may be made a link.

@@ -3,9 +3,10 @@
 use hyper::{StatusCode, header};
 use serde_json::{Value, json};
 
-use super::render::{self, in_url};
+use super::render;
 use super::visit::Visit;
 use crate::api::access::{self, Forgery};
+use crate::api::response::in_url;
 use crate::api::{App, Request, Response};
 use crate::catalog::Refusal;
 

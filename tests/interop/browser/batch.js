@@ -18,7 +18,7 @@ await inBrowser(async (open) => {
   await page.getByRole("link", { name: "Batches" }).click();
   const upload = { name: "årets bøger.lin.gz", mimeType: "application/gzip", buffer: gzipSync(file) };
   await page.getByLabel("File").setInputFiles(upload);
-  await page.getByLabel("Match stored records by").selectOption("Biblionumber");
+  await page.getByLabel("Match by").selectOption("Biblionumber");
   await press(page, "Upload and preview");
   for (const text of [upload.name, "300 to add", "1 to replace", "1 to skip"]) await sees(page, text);
   assert.deepEqual([await title(), await statusOf(301)], ["245 10 *a Water", 404]);

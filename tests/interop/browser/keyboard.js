@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { edit, inBrowser, linesOf, logIn, press, save, sees, subfield } from "./support.js";
+import { edit, inBrowser, linesOf, logIn, save, sees, subfield } from "./support.js";
 
 await inBrowser(async (open) => {
   const page = await open();
@@ -25,6 +25,7 @@ await inBrowser(async (open) => {
   await type("650");
   await keys("Enter");
   await type("Rivers");
+  await keys("Shift+Tab", "Shift+Tab", "_", "0", "Enter");
   await keys("Alt+Shift+R");
   await type("Lakes");
   await keys("Alt+Shift+ArrowUp", "Alt+Shift+R");
@@ -43,14 +44,14 @@ await inBrowser(async (open) => {
     "650  0 *a Rivers",
     "999    *c 1 *d 1",
   ];
-  const withoutIndicators = (lines) => lines.map((line) => line.replace(/^650 ../, "650"));
-  assert.deepEqual(withoutIndicators(await ownLines()), withoutIndicators(shaped));
+  assert.deepEqual(await ownLines(), shaped);
 
   await edit(page, "/records/1/edit");
   await keys("Alt+m");
   const text = page.getByLabel("The record in the line format");
   await text.waitFor();
   assert.equal(await text.inputValue(), `${(await linesOf(page, 1)).join("\n")}\n`);
+  assert.equal(await page.evaluate(() => localStorage.length), 0, "only looking leaves no draft");
   await text.fill("245 10 *a Water\nnonsense here");
   await keys("Alt+m");
   await sees(page, /The text must be mended first. Line 2/);
@@ -60,7 +61,7 @@ await inBrowser(async (open) => {
   assert.equal(await subfield(page, "500 $a").inputValue(), "<b>2 * 2</b>");
   await keys("Control+s");
   await sees(page, "Not saved: the record has 1 error.");
-  await press(page, "Save with errors");
+  await keys("Alt+o");
   await sees(page, "saved with errors");
   assert.deepEqual(await ownLines(), ["500    *a <b>2 @* 2</b>", "999    *c 1 *d 1"]);
 });

@@ -8,9 +8,10 @@ mod tidy;
 
 use serde_json::json;
 
-use super::render::{self, in_url};
+use super::render;
 use super::visit::{Outcome, Visit};
-use super::{schemas, summary};
+use super::{labelled, schemas, summary};
+use crate::api::response::in_url;
 use crate::catalog::{Refusal, reserved};
 use crate::marc::Flavour;
 use opening::Opening;
@@ -28,7 +29,7 @@ pub fn start(visit: &Visit<'_>) -> Outcome {
     }
     let original = visit.optional("copy")?.map(|number| catalog.record(number)).transpose()?;
     let schema = match &original {
-        Some(original) => super::labelled::schema_of(visit, original),
+        Some(original) => labelled::schema_of(visit, original),
         None => catalog.schema(&visit.required::<String>("schema")?)?,
     };
     let number = schema.draws_number().then(|| catalog.draw(library)).transpose()?;

@@ -3,8 +3,11 @@
 /** @import { Field, Finding, Subfield } from "./types.js" */
 import { counted, find, make } from "../dom.js";
 import { drawn, focusOn, grid } from "./grid.js";
-import { cursor, events, start, work } from "./state.js";
-import { goToLine } from "./text.js";
+import { cursor, events, work } from "./state.js";
+import { goToField } from "./text.js";
+
+/** The findings about something that a new record does not have yet. */
+const LACKING = ["missing-field", "missing-subfield", "one-of-fields", "subfield-or-alternative"];
 
 const panel = find("#findings", HTMLElement);
 const tally = find("#tally", HTMLElement);
@@ -43,7 +46,7 @@ export function markAll() {
 function isPending({ code, part }) {
   if (marksAll || work.text !== null) return false;
   if (code === "empty-subfield") return !!part && !edited.has(part);
-  return work.version === 0 && /^missing-|^subfield-or-alternative$/.test(code);
+  return work.version === 0 && LACKING.includes(code);
 }
 
 export function showFindings() {
@@ -96,7 +99,7 @@ function showTally() {
 function goTo({ part, field }) {
   const first = part && "subfields" in part ? part.subfields[0] : undefined;
   if (part) focusOn(drawn.get(first ?? part)?.control);
-  else if (field !== null) goToLine(field + (start.danmarc ? 0 : 1));
+  else if (field !== null) goToField(field);
 }
 
 /** Goes to the first finding after the cursor, and round again from the top. */

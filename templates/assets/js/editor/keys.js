@@ -5,7 +5,7 @@ import { focusOn, grid } from "./grid.js";
 /** @type {Record<string, string>} */
 const SHAPING = { Enter: "add", KeyR: "repeat", ArrowUp: "up", ArrowDown: "down", KeyX: "remove" };
 /** @type {Record<string, string>} */
-const WITH_ALT = { KeyN: "next-finding", KeyM: "mode" };
+const WITH_ALT = { KeyN: "next-finding", KeyM: "mode", KeyO: "offer" };
 
 /** @param {KeyboardEvent} event @returns {string | undefined} */
 export function commandFor(event) {

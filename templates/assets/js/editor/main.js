@@ -5,12 +5,12 @@ import { outdateMerge } from "./conflict.js";
 import { goToNextFinding, showFindings } from "./findings.js";
 import { draw, focusCursor, focusOn, grid } from "./grid.js";
 import { commandFor } from "./keys.js";
-import { say, unsay } from "./message.js";
+import { say, takeOffer, unsay } from "./message.js";
 import { checkQuietly, complain, save, switchMode } from "./saving.js";
 import { loadSchema, schema } from "./schema.js";
 import { shaping } from "./shaping.js";
-import { asOpened, change, events, recovered, travel, work } from "./state.js";
-import { area } from "./text.js";
+import { asOpened, change, cursor, events, recovered, travel, work } from "./state.js";
+import { area, goToField } from "./text.js";
 
 const material = find("#material", HTMLSelectElement);
 const mode = find("#mode", HTMLButtonElement);
@@ -21,6 +21,7 @@ const commands = {
   undo: () => travel("undo"),
   redo: () => travel("redo"),
   "next-finding": goToNextFinding,
+  offer: takeOffer,
   mode: switchMode,
   save: () => save(),
 };
@@ -40,7 +41,7 @@ async function show() {
   draw();
   showFindings();
   if (keepsFocus) return;
-  if (inText) area.focus();
+  if (inText) goToField(cursor.field);
   else focusCursor();
 }
 

@@ -12,9 +12,13 @@ let shownTopic = "";
  * @param {[string, () => void]} [offer] A button's label, and what it does.
  */
 export function say(topic, tone, text, offer) {
-  const button = offer && make("button", { className: "small", onclick: offer[1] }, offer[0]);
+  const button = offer && make("button", { className: "small", title: "Alt+O", onclick: offer[1] }, offer[0]);
   holder.replaceChildren(make("p", { className: `notice ${tone}` }, make("span", {}, text), button));
   shownTopic = topic;
+}
+
+export function takeOffer() {
+  holder.querySelector("button")?.click();
 }
 
 /** @param {...string} topics */

@@ -7,7 +7,7 @@ import { conflict, showConflict } from "./conflict.js";
 import { goToFirstError, markAll, setFindings } from "./findings.js";
 import { say, unsay } from "./message.js";
 import { ensureLogin, send } from "./server.js";
-import { change, events, release, work } from "./state.js";
+import { change, events, release, showAsText, work } from "./state.js";
 
 const PAUSE_MS = 250;
 const workArea = find("#work", HTMLElement);
@@ -78,7 +78,7 @@ export async function switchMode() {
     } else if (checked.text === null) {
       say("mode", "error", "The line format cannot hold this record. Mend its tags and codes first.");
     } else {
-      change(() => (work.text = checked.text));
+      showAsText(checked.text);
     }
   } catch (failure) {
     complain(failure, switchMode);

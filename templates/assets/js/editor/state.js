@@ -32,6 +32,8 @@ const steps = { undo: [], redo: [] };
 /** @type {object | null} */
 let lastTypedIn = null;
 let isKept = true;
+/** @type {string | null} */
+let sheetAsText = null;
 /** When this tab last wrote the draft. */
 let keptAt = recovered?.time;
 
@@ -48,6 +50,12 @@ export function change(apply, typedIn = null) {
   announce(typedIn);
 }
 
+/** Goes into text mode, which by itself is no work to keep. @param {string} text */
+export function showAsText(text) {
+  sheetAsText = text;
+  change(() => (work.text = text));
+}
+
 /** @param {"undo" | "redo"} direction */
 export function travel(direction) {
   const step = steps[direction].pop();
@@ -62,7 +70,8 @@ export function travel(direction) {
 /** @param {object | null} typedIn */
 function announce(typedIn) {
   lastTypedIn = typedIn;
-  if (JSON.stringify(work) === JSON.stringify(asOpened())) {
+  const text = work.text === sheetAsText ? null : work.text;
+  if (JSON.stringify({ ...work, text }) === JSON.stringify(asOpened())) {
     release();
   } else {
     keptAt = Date.now();

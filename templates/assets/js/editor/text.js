@@ -7,9 +7,10 @@ export const area = find("#text", HTMLTextAreaElement);
 
 area.addEventListener("input", () => change(() => (work.text = area.value), area));
 
-/** @param {number} number From 0, counting only the lines that start a field. */
-export function goToLine(number) {
-  const line = [...area.value.matchAll(/^\S.*/gm)][number];
+/** Puts the caret at the end of a field's line. @param {number} position From 0. */
+export function goToField(position) {
+  const line = [...area.value.matchAll(/^(?!LDR )\S.*/gm)][position];
+  const end = line ? line.index + line[0].length : 0;
+  area.setSelectionRange(end, end);
   area.focus();
-  if (line) area.setSelectionRange(line.index + line[0].length, line.index + line[0].length);
 }
