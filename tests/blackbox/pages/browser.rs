@@ -55,9 +55,13 @@ fn a_batch_is_uploaded_committed_and_reverted() {
 #[ignore = "needs Chromium, node, `npm ci` and ../shared"]
 fn axe_finds_no_serious_fault_on_any_page() {
     let server = Server::start();
-    let with_item = marc21(&["245 10 $aWater", "856 40 $uhttps://example.org/", "952    $p1$oA 1"]);
-    server.new_bib(OWNER, "?items=1", &with_item).biblionumber();
-    server.bib(OWNER, "POST", 1).xml(titled("Fire")).send().is(200);
+    let with_item = marc21(&["856 40 $uhttps://example.org/", "952    $p1$oA 1"]);
+    server.new_bib(OWNER, "?items=1&override=1", &with_item).biblionumber();
+    server
+        .bib(OWNER, "POST", 1)
+        .xml(marc21(&["245 10 $aFire", "856 40 $uhttps://example.org/"]))
+        .send()
+        .is(200);
     server.new_bib(OWNER, "", &local("head", "710100", &["004 00 $rn$ah"])).biblionumber();
     server
         .new_bib(OWNER, "", &local("one", "710100", &["004 00 $rn$ab", "014 00 $ahead"]))

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { args, audit, edit, inBrowser, logIn, sees } from "./support.js";
+import { args, audit, edit, inBrowser, logIn, press, sees } from "./support.js";
 
 const SCREENS = [
   { colorScheme: "light" },
@@ -22,6 +22,12 @@ await inBrowser(async (open) => {
       await audit(page);
     }
 
+    // Record 1's first version has an error.
+    await page.goto("/records/1/history");
+    await press(page, "Restore version 1");
+    await sees(page, "was not restored");
+    await audit(page);
+
     await edit(page, "/new/bog?number=10000009");
     await page.keyboard.press("Control+s");
     await sees(page, "Not saved");
@@ -34,4 +40,4 @@ await inBrowser(async (open) => {
     await page.locator("#text").waitFor();
     await audit(page);
   }
-}, /status of 40[04]/);
+}, /status of (400|404|422)/);

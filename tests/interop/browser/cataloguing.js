@@ -44,7 +44,7 @@ await inBrowser(async (open) => {
     await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
   }
   await hit.click();
-  await page.getByRole("link", { name: "Edit" }).click();
+  await page.getByRole("link", { name: "Edit", exact: true }).click();
   await subfield(page, "245 *a").fill("Ålens hemmelighed");
   await save(page);
 
