@@ -36,6 +36,7 @@ fn metrics(app: &App, _: &Request) -> Response {
     let report = app.metrics.report(&[
         ("store_up", "1 while the store works", Some(catalog.store().probe().is_ok().into())),
         ("faust_numbers_left", "Numbers in the range that are unspent", catalog.roll().left().ok()),
+        ("index_lag_changes", "Changes that a search does not see yet", catalog.index().lag().ok()),
     ]);
     let media_type = "application/openmetrics-text; version=1.0.0; charset=utf-8";
     Response::new(StatusCode::OK, media_type, report)

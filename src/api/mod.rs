@@ -33,6 +33,7 @@ pub const UPDATE_PATH: &str = "/UpdateService/2.0";
 
 /// The operation of a call that only serves somebody who is looking at a page.
 const PAGE_OPERATION: &str = "page";
+const FORM_OPERATION: &str = "form";
 
 /// What `build` may answer, in the contract's order.
 const BUILD_STATUSES: [&str; 6] = [
@@ -70,18 +71,28 @@ impl App {
         DOORS.iter().chain(self.stand_in.as_ref().map(|_| &controls::DOOR))
     }
 
-    /// Counts a finished call, and journals it unless it only watches or steers the server.
+    /// Lets a route answer, as the test controls allow. It blocks.
+    pub fn answer(&self, door: &Door, route: &Route, request: &Request) -> Response {
+        let _whole = (!is_about_the_server(request)).then(|| stand_in::hold_off_reset(self));
+        stand_in::faults::conclude(self, door, request, (route.handle)(self, request))
+    }
+
+    /// Tells the metrics and the journal of a finished call.
     pub fn note(&self, exchange: &Exchange<'_>) {
         self.metrics.count(exchange);
-        let path = exchange.request.head.uri.path();
-        let is_about_the_server = || {
-            path.starts_with(controls::PREFIX)
-                || health::DOOR.routes.iter().any(|it| it.path == path)
-        };
-        if let Some(stand_in) = self.stand_in.as_ref().filter(|_| !is_about_the_server()) {
+        if let Some(stand_in) = &self.stand_in
+            && !is_about_the_server(exchange.request)
+        {
             stand_in.journal.note(exchange);
         }
     }
+}
+
+/// Whether it only watches or steers the server.
+fn is_about_the_server(request: &Request) -> bool {
+    let path = request.head.uri.path();
+    controls::DOOR.prefixes.iter().any(|prefix| path.starts_with(prefix))
+        || health::DOOR.routes.iter().any(|route| route.path == path)
 }
 
 /// A request and its answer.

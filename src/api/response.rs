@@ -6,6 +6,8 @@ use hyper::StatusCode;
 use hyper::header::{self, HeaderMap, HeaderValue, IntoHeaderName};
 use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use super::{FORM_OPERATION, PAGE_OPERATION};
+
 pub struct Response {
     pub status: StatusCode,
     pub headers: HeaderMap,
@@ -25,6 +27,13 @@ pub struct Note {
     pub number: Option<CompactString>,
     /// Why the call failed. Several protocols answer a failure with HTTP 200.
     pub failure: Option<String>,
+}
+
+impl Note {
+    /// Whether it is a call to one of the services, which a page or a WSDL is not.
+    pub fn is_of_a_service(&self) -> bool {
+        !["", PAGE_OPERATION, FORM_OPERATION].contains(&self.operation)
+    }
 }
 
 impl Response {

@@ -120,12 +120,26 @@ fn hashed(password: &str) -> Result<String, EditError> {
     password::hash(password).map_err(EditError::Hash)
 }
 
+/// A login that is fit to be stored.
+pub struct NewLogin(Login);
+
+impl NewLogin {
+    pub fn new(name: &LoginName, role: Role, password: &str) -> Result<Self, EditError> {
+        Ok(Self(Login { name: name.clone(), role, hash: hashed(password)? }))
+    }
+}
+
 impl Auth {
+    /// In place of any with the same name.
+    pub fn put_login(&self, NewLogin(login): NewLogin) -> Result<(), EditError> {
+        self.edit(&login.name.clone(), |_| Ok(Some(login)))
+    }
+
     pub fn add_login(&self, name: &LoginName, role: Role, password: &str) -> Result<(), EditError> {
-        let hash = hashed(password)?;
+        let NewLogin(login) = NewLogin::new(name, role, password)?;
         self.edit(name, |stored| match stored {
             Some(_) => Err(EditError::Exists(name.clone())),
-            None => Ok(Some(Login { name: name.clone(), role, hash })),
+            None => Ok(Some(login)),
         })
     }
 

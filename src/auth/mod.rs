@@ -20,7 +20,7 @@ use sha2::{Digest, Sha256};
 
 use crate::store::{self, Store};
 use logins::Login;
-pub use logins::{LoginName, is_library_number};
+pub use logins::{LoginName, NewLogin, is_library_number};
 pub use sessions::{SessionKind, SessionState};
 use throttle::Throttle;
 pub use tokens::BEARER_SECONDS;
@@ -178,6 +178,12 @@ impl Auth {
             })?;
         }
         login.map(|login| login.caller()).ok_or(Denied::Wrong)
+    }
+
+    /// Forgets which logins have passed, and which have failed.
+    pub fn forget_attempts(&self) {
+        self.passed.write().clear();
+        self.throttle.forgive();
     }
 
     fn digest(&self, credentials: &Credentials, peer: IpAddr) -> [u8; 32] {

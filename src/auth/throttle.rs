@@ -86,6 +86,10 @@ impl Throttle {
         Err(Denied::Wrong)
     }
 
+    pub fn forgive(&self) {
+        self.state.lock().failures.clear();
+    }
+
     fn wait_for_turn(
         &self,
         state: &mut MutexGuard<'_, State>,

@@ -27,6 +27,10 @@ impl DrawLimit {
         Ok(())
     }
 
+    pub fn clear(&self) {
+        self.0.lock().clear();
+    }
+
     /// Uncounts a draw that gave no number.
     pub fn give_back(&self, library: &str, per_hour: u32) {
         if let Some(cost) = HOUR.checked_div(per_hour)

@@ -27,8 +27,11 @@ impl Catalog {
     pub fn follow_store(&self) -> store::Result<()> {
         let (store, roll) = (self.store.clone(), Arc::downgrade(&self.roll));
         let seen = records::last_change(&store)?;
-        // A thread of its own, because the index's may be busy with a rebuild.
-        std::thread::spawn(move || watch_numbers(&store, &roll, seen));
+        // A disposable store has no other server, and a reset frees the numbers in its log.
+        if store.mark()?.is_none() {
+            // A thread of its own, because the index's may be busy with a rebuild.
+            std::thread::spawn(move || watch_numbers(&store, &roll, seen));
+        }
         self.index.follow();
         Ok(())
     }

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::Command;
 use ipnet::IpNet;
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use super::flags::settable;
 use crate::auth::is_library_number;
@@ -67,17 +68,8 @@ impl Config {
     /// `root` is the command line, whose flags are the keys that the file may have.
     pub fn load(path: &Path, root: &Command) -> Result<Self> {
         let load = || {
-            let bytes = std::fs::read(path)?;
-            let text = crate::xml::decode(&bytes, None)
-                .map_err(|error| anyhow!("line {}: the file is not UTF-8", error.line))?;
-            // toml's own message quotes the line, which may hold a password.
-            let placed = |error: toml::de::Error| {
-                let before =
-                    error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-                anyhow!("line {}: {}", before.matches('\n').count() + 1, error.message())
-            };
-            let (config, flags): (Self, toml::Table) =
-                (toml::from_str(&text).map_err(placed)?, text.parse().map_err(placed)?);
+            let text = read_text(path)?;
+            let (config, flags): (Self, toml::Table) = (parse_toml(&text)?, parse_toml(&text)?);
             check_keys(&flags, root, true)?;
             for (number, library) in &config.libraries {
                 if !is_library_number(number) {
@@ -123,6 +115,20 @@ impl Config {
             .clone()
             .unwrap_or_else(|| ITEM_TYPES.map(|(code, text)| (code.into(), text.into())).into())
     }
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    let bytes = std::fs::read(path)?;
+    let text = crate::xml::decode(&bytes, None);
+    Ok(text.map_err(|error| anyhow!("line {}: the file is not UTF-8", error.line))?.into_owned())
+}
+
+pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
+    // toml's own message quotes the line, which may hold a password.
+    toml::from_str(text).map_err(|error| {
+        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+        anyhow!("line {}: {}", before.matches('\n').count() + 1, error.message())
+    })
 }
 
 fn check_keys(table: &toml::Table, command: &Command, at_top: bool) -> Result<()> {

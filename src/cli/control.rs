@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use tokio::net::UnixListener;
 
 use super::job::{Console, Job, Terminal};
-use crate::api::App;
+use crate::api::{App, stand_in};
 use crate::store::Environment;
 
 const NAME: &str = "control.sock";
@@ -101,6 +101,7 @@ impl Drop for Listener {
 fn obey(app: &App, stream: &UnixStream) -> io::Result<()> {
     stream.set_nonblocking(false)?;
     let (_, order) = read_frame(stream)?;
+    let _whole = stand_in::hold_off_reset(app);
     let mut out = BufWriter::with_capacity(64 << 10, Frames(stream, OUT));
     let outcome = match serde_json::from_slice(&order) {
         Ok(Order { environment, job }) => {

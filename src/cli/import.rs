@@ -21,7 +21,7 @@ use crate::store::records::Door;
 
 /// How far back an unfinished import of the same files is looked for.
 const RECENT_BATCHES: usize = 1000;
-const TEST_LIBRARY: &str = "710100";
+pub const TEST_LIBRARY: &str = "710100";
 const EXAMPLES: &str = "\
 Examples:
   marcsmith import --library 710100 --items export.mrc

@@ -132,6 +132,16 @@ impl Roll {
         }
     }
 
+    /// Forgets every number that was issued. Only the reset of a disposable `test` store may.
+    pub fn start_over(&self) -> store::Result<()> {
+        let _alone = self.demand.lock();
+        *self.block.lock() = Block::default();
+        self.store.transact_unsynced(|transaction| {
+            Ledger { used: Default::default(), ..Ledger::load(transaction)? }.save(transaction);
+            Ok(())
+        })
+    }
+
     /// Gives the rest of the block back, so that a clean stop wastes nothing.
     pub fn close(&self) -> store::Result<()> {
         let mut demand = self.demand.lock();

@@ -148,9 +148,7 @@ impl Dispatcher {
         request.early = Some(Arc::new(Some(sender).into()));
         let (app, shared) = (self.app.clone(), Arc::new(request));
         let request = shared.clone();
-        let handled = tokio::task::spawn_blocking(move || {
-            faults::conclude(&app, door, &request, (route.handle)(&app, &request))
-        });
+        let handled = tokio::task::spawn_blocking(move || app.answer(door, route, &request));
         let handled = tokio::select! {
             biased;
             Ok(early) = early => Ok(early),

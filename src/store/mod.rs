@@ -2,6 +2,7 @@
 //! bytes mean is decided here, once, for all of them. `docs/storage.md` describes the format.
 
 pub mod backup;
+mod baseline;
 mod before_images;
 pub mod codec;
 mod embedded;
@@ -20,6 +21,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::de::DeserializeOwned;
 
+pub use baseline::Mark;
 use before_images::BeforeImages;
 pub use identity::{Environment, Identity};
 pub use postgres::Address;
@@ -67,6 +69,7 @@ tables! {
     Keys = b'k',
     Numbers = b'n',
     Changes = b'c',
+    Baseline = b'f',
     Batches = b'b',
     BatchEntries = b'e',
     Reservoir = b'w',

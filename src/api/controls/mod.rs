@@ -8,12 +8,12 @@ use serde_json::json;
 use super::stand_in::journal::Filter;
 use super::stand_in::{self, StandIn, faults};
 use super::{App, Door, Request, Response, Route};
-
-pub const PREFIX: &str = "/_test";
+use crate::catalog::ResetError;
 
 pub const DOOR: Door = Door {
-    prefixes: &[PREFIX],
+    prefixes: &["/_test"],
     routes: &[
+        Route::new(&["POST"], "/reset", |app, request| guarded(app, request, reset)),
         Route::new(&["GET", "POST", "DELETE"], "/faults", |app, request| {
             guarded(app, request, all_faults)
         }),
@@ -40,6 +40,21 @@ fn guarded(
 
 fn error(status: StatusCode, cause: impl ToString) -> Response {
     Response::json(status, &json!({"error": cause.to_string()})).failed(cause)
+}
+
+fn reset(app: &App, stand_in: &StandIn, _: &Request) -> Response {
+    match stand_in.reset(app) {
+        Some(Ok(())) => Response::json(StatusCode::OK, &json!({"status": "ok"})),
+        Some(Err(cause @ ResetError::NotDisposable)) => error(StatusCode::CONFLICT, cause),
+        Some(Err(cause)) => error(StatusCode::SERVICE_UNAVAILABLE, cause),
+        None => error(
+            StatusCode::SERVICE_UNAVAILABLE,
+            format!(
+                "another call was still at work after {:?}; try again",
+                stand_in::RESET_PATIENCE
+            ),
+        ),
+    }
 }
 
 fn all_faults(_: &App, stand_in: &StandIn, request: &Request) -> Response {

@@ -174,7 +174,7 @@ pub fn conclude(app: &App, door: &Door, request: &Request, mut response: Respons
 }
 
 fn strike_late(app: &App, request: &Request, note: &Note) -> Option<Arc<Fault>> {
-    let faults = armed(app).filter(|_| !note.operation.is_empty())?;
+    let faults = armed(app).filter(|_| note.is_of_a_service())?;
     let changed_nothing = request.only_reads() || note.failure.is_some();
     faults.take(|fault| {
         let possible = match fault.failure {

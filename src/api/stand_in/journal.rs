@@ -6,14 +6,14 @@ use std::collections::VecDeque;
 use std::net::IpAddr;
 use std::time::{Duration, SystemTime};
 
-use hyper::{HeaderMap, StatusCode, header};
+use hyper::{HeaderMap, StatusCode};
 use jiff::Timestamp;
 use parking_lot::Mutex;
 use serde::Serialize;
 
 use super::mask;
 use crate::api::request::text;
-use crate::api::{Exchange, PAGE_OPERATION, Params, Response};
+use crate::api::{Exchange, PAGE_OPERATION, Params, Request, Response};
 
 pub const MOST_ENTRIES: usize = 1000;
 const MOST_BYTES: usize = 4 << 20;
@@ -106,8 +106,7 @@ impl Journal {
         // The buffer of a call that has left the journal, which saves an allocation.
         thread_local!(static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
         let Exchange { request, response, tracking_id, ended, took, dropped } = *exchange;
-        if response.note.operation == PAGE_OPERATION || (request.only_reads() && is_page(response))
-        {
+        if is_page_view(request, response) {
             return;
         }
         let (note, head) = (&response.note, &request.head);
@@ -160,12 +159,10 @@ impl Journal {
 }
 
 /// Somebody who looks at the journal in a browser should not fill it.
-fn is_page(response: &Response) -> bool {
-    let media_type = response.headers.get(header::CONTENT_TYPE).map(|value| value.as_bytes());
-    let kinds = ["text/html", "text/css", "text/javascript", "image/"];
-    media_type.map_or(response.note.operation.is_empty(), |media_type| {
-        kinds.iter().any(|kind| media_type.starts_with(kind.as_bytes()))
-    })
+fn is_page_view(request: &Request, response: &Response) -> bool {
+    let is_furniture =
+        || ["/assets/", "/favicon."].iter().any(|it| request.head.uri.path().starts_with(it));
+    request.only_reads() && (response.note.operation == PAGE_OPERATION || is_furniture())
 }
 
 impl Call {

@@ -5,18 +5,44 @@ pub mod faults;
 pub mod journal;
 mod mask;
 
+use std::time::Duration;
+
 use hyper::StatusCode;
+use parking_lot::{RwLock, RwLockReadGuard};
 
 use super::{App, Request, access};
 use crate::auth::{Caller, Denied, Role, SessionState};
+use crate::catalog::ResetError;
 use crate::store::Environment;
 use faults::Faults;
 use journal::Journal;
+
+/// How long a reset waits for the calls under way. New ones wait behind it meanwhile.
+pub const RESET_PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct StandIn {
     pub faults: Faults,
     pub journal: Journal,
+    /// Shared by the calls under way, and taken whole by a reset.
+    gate: RwLock<()>,
+}
+
+impl StandIn {
+    /// Goes back to the start. `None` if some call would not end in time.
+    pub fn reset(&self, app: &App) -> Option<Result<(), ResetError>> {
+        let _alone = self.gate.try_write_for(RESET_PATIENCE)?;
+        Some(app.catalog.reset().inspect(|()| {
+            app.auth.forget_attempts();
+            self.faults.clear();
+            self.journal.clear();
+        }))
+    }
+}
+
+/// Waits for any reset to end, and keeps the next from starting until the guard is dropped.
+pub fn hold_off_reset(app: &App) -> Option<RwLockReadGuard<'_, ()>> {
+    app.stand_in.as_ref().map(|stand_in| stand_in.gate.read())
 }
 
 /// Why a request may not use the controls.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::render;
 use super::trouble::Trouble;
-use crate::api::{App, PAGE_OPERATION, Params, Request, Response, access};
+use crate::api::{App, FORM_OPERATION, PAGE_OPERATION, Params, Request, Response, access};
 use crate::auth::{Caller, Role, SessionKind, SessionState};
 use crate::catalog::Actor;
 use crate::store::records::Door;
@@ -43,7 +43,7 @@ pub fn serve(
     let outcome = visit.identify().and_then(|()| visit.admit(access)).and_then(|()| handle(&visit));
     let mut response = outcome.unwrap_or_else(|trouble| trouble.respond(&visit));
     if response.note.operation.is_empty() {
-        response.note.operation = if request.only_reads() { PAGE_OPERATION } else { "form" };
+        response.note.operation = if request.only_reads() { PAGE_OPERATION } else { FORM_OPERATION };
     }
     response.note.library = visit.caller.map(|caller| caller.library);
     response

@@ -1,3 +1,4 @@
+mod fixtures;
 mod signals;
 
 use std::io::{ErrorKind, Write};
@@ -22,6 +23,7 @@ use crate::faust::NumberRange;
 use crate::schema::Schemas;
 use crate::server::{self, Limits, Options, Tls, log};
 use crate::store::{Environment, Store};
+use fixtures::Fixtures;
 
 const DRAW_LIMIT: u32 = 10_000;
 /// Open files that are kept back from connections, for the store and the index.
@@ -43,6 +45,9 @@ pub struct Args {
     /// Keep everything in memory, and forget it at the stop (test only)
     #[arg(long, conflicts_with_all = ["data", "database_url"])]
     ephemeral: bool,
+    /// Load this folder's records and logins into an empty store, which /_test/reset may then wipe
+    #[arg(long, value_name = "DIR")]
+    fixtures: Option<PathBuf>,
     #[command(flatten)]
     folders: SchemaFolders,
     /// The numbers to issue, check digit and both ends included [default in test: 10000000..999999999]
@@ -99,6 +104,7 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let environment = args.check()?;
     let site = args.site(environment, config)?;
     let options = args.options()?;
+    let fixtures = args.fixtures.as_deref().map(Fixtures::find).transpose()?;
     let _log = log::start(args.log_format, args.log_level);
     let runtime = tokio::runtime::Runtime::new()?;
     let entered = runtime.enter();
@@ -107,6 +113,10 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let (stop, hangups) = (signals::stop()?, signals::Hangups::catch()?);
     let (store, folder, place) = args.open_store(environment)?;
     let app = Arc::new(site.open(store, args.store.index_home(folder, args.ephemeral))?);
+    app.catalog.finish_reset()?;
+    if let Some(fixtures) = fixtures.or_else(|| args.ephemeral.then(Fixtures::default)) {
+        fixtures.install(&app)?;
+    }
     app.catalog.follow_store()?;
     if let Some(folder) = folder {
         runtime.spawn(control::Listener::bind(folder)?.serve(app.clone()));
@@ -139,6 +149,18 @@ impl Args {
         }
         if environment == Environment::Production && self.test_controls {
             bail!("production has no test controls; leave out --test-controls");
+        }
+        if self.fixtures.is_some() {
+            if environment == Environment::Production {
+                bail!(
+                    "production refuses --fixtures, which make a store disposable; use `marcsmith import`"
+                );
+            }
+            if self.store.database()?.is_some() {
+                bail!(
+                    "fixtures do not go into PostgreSQL, which other servers may share; use --data or --ephemeral"
+                );
+            }
         }
         if environment != Environment::Test {
             if self.ephemeral {

@@ -1,5 +1,6 @@
 //! What an operator relies on.
 
+mod deploy;
 mod monitoring;
 mod proxies;
 mod signals;

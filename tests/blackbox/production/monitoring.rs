@@ -26,6 +26,9 @@ fn metrics_count_by_operation_and_no_client_can_add_a_series() {
     assert_eq!(value("marcsmith_faust_numbers_left"), left - 1.0);
     assert_eq!(value("marcsmith_store_up"), 1.0);
 
+    server.new_bib(OWNER, "", &titled("T")).biblionumber();
+    eventually("the index", || value("marcsmith_index_lag_changes") == 0.0);
+
     server.get("/first").send().is(404);
     let before = series().lines().count();
     server.call("BREW", "/second").send().is(404);

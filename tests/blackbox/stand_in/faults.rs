@@ -74,6 +74,7 @@ fn a_fault_waits_for_its_operation_library_and_schema() {
 
     let [first, _] = [1, 2].map(|_| order(&server, json!({"operation": "*", "drop": true})));
     server.get("/readyz").send().is(200);
+    server.get("/schemas").send().is(200);
     let remove = server.call("DELETE", &format!("/_test/faults/{}", first["id"]));
     remove.send().is(204);
     remove.send().is(404);
@@ -101,6 +102,32 @@ fn each_door_words_a_failure_its_own_way_and_saves_nothing() {
     order(&server, json!({"operation": "new_bib", "drop": true}));
     assert!(server.post("/svc/new_bib").basic(OWNER).xml(titled("T")).try_send().is_err());
     assert_eq!(new_bib().biblionumber(), 1);
+}
+
+#[test]
+fn faults_reach_rest_sru_and_import_bib() {
+    let server = Server::start();
+    let add =
+        server.post("/api/v1/biblios").basic(OWNER).body("application/marcxml+xml", titled("T"));
+    let build = server.post("/api/v1/build?schema=bog").basic(OWNER);
+    let import = server.post("/svc/import_bib?import_mode=direct").basic(OWNER).xml(titled("T"));
+    let search = server.get("/biblios?version=1.2&operation=searchRetrieve&query=x");
+    let by_post = server.post("/biblios").form(&[("operation", "searchRetrieve"), ("query", "x")]);
+    for (operation, call) in [
+        ("addBiblio", &add),
+        ("build", &build),
+        ("import_bib", &import),
+        ("searchRetrieve", &search),
+        ("searchRetrieve", &by_post),
+    ] {
+        order(&server, json!({"operation": operation, "httpStatus": 502}));
+        assert_contains(&call.send().is(502).body, "ordered through the test controls");
+    }
+    order(&server, json!({"operation": "*", "maintenance": true, "count": 2}));
+    assert_contains(&add.send().is(503).body, "maintenance");
+    assert_eq!(search.send().texts("diagnostic").len(), 1);
+    assert_eq!(server.new_bib(OWNER, "", &titled("T")).biblionumber(), 1);
+    assert_eq!(server.number(), "10000009");
 }
 
 #[test]

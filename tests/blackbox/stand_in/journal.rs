@@ -69,10 +69,27 @@ fn no_password_or_token_reaches_it() {
         .header("CSRF-Token", token)
         .send();
 
+    let grant =
+        [("grant_type", "client_credentials"), ("client_id", LOGIN.0), ("client_secret", LOGIN.1)];
+    let granted = server.post("/api/v1/oauth/token").form(&grant).send().is(200).json();
+    let bearer = granted["access_token"].as_str().unwrap();
+    server
+        .get("/api/v1/schemas/bog")
+        .header("Authorization", &format!("Bearer {bearer}"))
+        .send()
+        .is(200);
+    server
+        .post("/login")
+        .header("Cookie", &cookie)
+        .form(&[("csrf_token", token), ("password", LOGIN.1)])
+        .send();
+
     let journal = server.get("/_test/requests").send();
-    assert_eq!(journal.json().as_array().unwrap().len(), 9);
+    assert_eq!(journal.json().as_array().unwrap().len(), 12);
     let basic = "NzEwMTAwL293bj";
-    for secret in ["Zebra9", "Z\\u0000e", basic, &cookie["CGISESSID=".len()..], &token[..32]] {
+    for secret in
+        ["Zebra9", "Z\\u0000e", basic, bearer, &cookie["CGISESSID=".len()..], &token[..32]]
+    {
         assert!(!journal.body.contains(secret), "{secret} is in {}", journal.body);
     }
     assert_eq!(journal.json()[1]["request"]["body"], envelope.replace(LOGIN.1, "***"));

@@ -2,6 +2,7 @@
 
 mod faults;
 mod journal;
+mod reset;
 
 use serde_json::{Value, json};
 
@@ -61,7 +62,7 @@ fn production_has_no_controls_and_staging_none_unless_asked() {
 #[test]
 fn in_staging_the_controls_are_for_admins() {
     let server = with_logins(&["--environment=staging", "--test-controls"]);
-    for (method, path) in &CONTROLS[..4] {
+    for (method, path) in CONTROLS {
         let call = server.call(method, path);
         assert!(call.send().is(401).header("www-authenticate").is_some());
         call.clone().basic((ADMIN.0, "guess")).send().is(401);
@@ -93,7 +94,7 @@ fn no_control_obeys_another_sites_page() {
         ("Origin", "https://elsewhere.example"),
         ("Origin", "null"),
     ] {
-        for (method, path) in &CONTROLS[..4] {
+        for (method, path) in CONTROLS {
             server.call(method, path).header(name, value).send().is(403);
         }
         ordering(&server, &fault).header(name, value).send().is(403);

@@ -1,0 +1,192 @@
+//! The state that a disposable store can be put back to. It is kept in the store itself, as a copy
+//! of each entry behind its table's letter, so that it outlasts a restart and the fixtures' files.
+//!
+//! The work is cut into small transactions, since sled's memory grows with their size. The mark
+//! says whether it was finished, and the caller keeps everybody else out meanwhile.
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+use super::identity::OWN_KEYS;
+use super::{Entry, Environment, Error, Read, Result, Span, Store, Table, entries, get_json};
+
+/// No table has this letter.
+const MARK: &[u8] = b"!";
+/// What a reset leaves in `Meta`, beside the store's own keys. The change log only ever grows.
+const LASTING_KEYS: [&[u8]; 3] = [b"roll", b"built-in-logins", b"last/change"];
+const WRITES_AT_A_TIME: usize = 256;
+
+/// A store that has one is disposable. The text is a digest of the fixtures.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Mark {
+    Loading,
+    Resetting(String),
+    Ready(String),
+}
+
+impl Store {
+    pub fn mark(&self) -> Result<Option<Mark>> {
+        get_json(self, Table::Baseline, MARK)
+    }
+
+    pub fn set_mark(&self, mark: Option<&Mark>) -> Result<()> {
+        self.transact(|transaction| {
+            match mark {
+                Some(mark) => transaction.put_json(Table::Baseline, MARK, mark),
+                None => transaction.remove(Table::Baseline, MARK),
+            }
+            Ok(())
+        })
+    }
+
+    /// Makes the baseline that of an empty store.
+    pub fn forget_baseline(&self) -> Result<()> {
+        let mut writes = Piecemeal::new(self);
+        for entry in entries(self, Table::Baseline, Span::starting([MARK[0] + 1])) {
+            writes.push(Table::Baseline, entry?.0, None)?;
+        }
+        writes.flush()
+    }
+
+    /// Makes the present state the baseline, which must be empty.
+    pub fn take_baseline(&self) -> Result<()> {
+        let mut writes = Piecemeal::new(self);
+        for table in self.tables_to_reset() {
+            for entry in self.entries_to_reset(table) {
+                let (key, value) = entry?;
+                writes.push(Table::Baseline, table.prefixed(&key), Some(value))?;
+            }
+        }
+        writes.flush()
+    }
+
+    /// Writes only what differs. Returns whether any record did.
+    pub fn return_to_baseline(&self) -> Result<bool> {
+        let (mut writes, mut records_differed) = (Piecemeal::new(self), false);
+        for table in self.tables_to_reset() {
+            let mut present = self.entries_to_reset(table);
+            let mut wanted = entries(self, Table::Baseline, Span::prefix(&[table as u8]))
+                .map(|entry| entry.map(|(key, value)| (key[1..].to_vec(), value)));
+            let (mut is, mut was) = (present.next().transpose()?, wanted.next().transpose()?);
+            loop {
+                let (order, write) = match (&is, &was) {
+                    (None, None) => break,
+                    (Some((key, _)), was) if was.as_ref().is_none_or(|(other, _)| key < other) => {
+                        (Ordering::Less, Some((key.clone(), None)))
+                    }
+                    (Some((key, _)), Some((other, value))) if key == other => {
+                        (Ordering::Equal, (is != was).then(|| (key.clone(), Some(value.clone()))))
+                    }
+                    _ => (Ordering::Greater, was.take().map(|(key, value)| (key, Some(value)))),
+                };
+                if let Some((key, value)) = write {
+                    records_differed |= table == Table::Records;
+                    writes.push(table, key, value)?;
+                }
+                if order.is_le() {
+                    is = present.next().transpose()?;
+                }
+                if order.is_ge() {
+                    was = wanted.next().transpose()?;
+                }
+            }
+        }
+        writes.flush().map(|()| records_differed)
+    }
+
+    /// Whether it holds nothing but logins, sessions and a roll.
+    pub fn is_empty(&self) -> Result<bool> {
+        let tables = self.tables_to_reset().filter(|table| *table != Table::Sessions);
+        Ok(tables.flat_map(|table| self.entries_to_reset(table)).next().transpose()?.is_none())
+    }
+
+    fn tables_to_reset(&self) -> impl Iterator<Item = Table> {
+        let in_test = self.identity.environment == Environment::Test;
+        Table::ALL.iter().copied().filter(move |table| match table {
+            Table::Logins | Table::Changes | Table::Baseline => false,
+            // Elsewhere, a number that a record has had must never be issued.
+            Table::Numbers => in_test,
+            _ => true,
+        })
+    }
+
+    fn entries_to_reset(&self, table: Table) -> impl Iterator<Item = Result<Entry>> {
+        let lasts = move |(key, _): &Entry| {
+            table == Table::Meta && OWN_KEYS.iter().chain(&LASTING_KEYS).any(|it| it == key)
+        };
+        entries(self, table, Span::default()).filter(move |entry| !entry.as_ref().is_ok_and(lasts))
+    }
+}
+
+/// Writes that reach the disk with the next mark.
+struct Piecemeal<'a> {
+    store: &'a Store,
+    waiting: Vec<(Table, Vec<u8>, Option<Vec<u8>>)>,
+}
+
+impl<'a> Piecemeal<'a> {
+    fn new(store: &'a Store) -> Self {
+        Self { store, waiting: Vec::new() }
+    }
+
+    fn push(&mut self, table: Table, key: Vec<u8>, value: Option<Vec<u8>>) -> Result<()> {
+        self.waiting.push((table, key, value));
+        if self.waiting.len() < WRITES_AT_A_TIME { Ok(()) } else { self.flush() }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.store.transact_unsynced(|transaction| {
+            for (table, key, value) in self.waiting.drain(..) {
+                match value {
+                    Some(value) => transaction.put(table, key, value),
+                    None => transaction.remove(table, key),
+                }
+            }
+            Ok::<_, Error>(())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn change(store: &Store, changes: &[(bool, u16, Option<u8>)]) {
+        let mut writes = Piecemeal::new(store);
+        for (is_record, key, value) in changes {
+            let table = if *is_record { Table::Records } else { Table::Keys };
+            writes.push(table, key.to_be_bytes().into(), value.map(|it| vec![it])).unwrap();
+        }
+        writes.flush().unwrap();
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded::cases(32))]
+
+        #[test]
+        fn any_changes_are_undone(
+            [fixtures, work] in prop::array::uniform(prop::collection::vec(
+                (any::<bool>(), 0..400_u16, prop::option::of(0..3_u8)), 0..900,
+            )),
+        ) {
+            let store = Store::ephemeral().unwrap();
+            let state = || {
+                [Table::Records, Table::Keys].map(|it| store.scan(it, &Span::default(), 1000).unwrap())
+            };
+            change(&store, &fixtures);
+            store.take_baseline().unwrap();
+            let start = state();
+            change(&store, &work);
+            let records_differ = state()[0] != start[0];
+            prop_assert_eq!(store.return_to_baseline().unwrap(), records_differ);
+            prop_assert_eq!(state(), start);
+            store.forget_baseline().unwrap();
+            store.return_to_baseline().unwrap();
+            prop_assert!(store.is_empty().unwrap());
+        }
+    }
+}
