@@ -21,7 +21,7 @@ class Marcsmith:
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         data = None if body is None else json.dumps(body).encode()
-        headers = {"Content-Type": "application/json", "Accept": "application/json"}
+        headers = {"Content-Type": "application/json", "Accept": "application/marc-in-json"}
         request = urllib.request.Request(self.url + path, data, headers, method=method)
         with DIRECT.open(request, timeout=30) as reply:
             return json.loads(reply.read() or "null")

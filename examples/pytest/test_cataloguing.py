@@ -18,7 +18,7 @@ def test_each_test_gets_the_same_number(marcsmith: Marcsmith, run: int) -> None:
 
 
 def test_the_fixtures_are_there(marcsmith: Marcsmith) -> None:
-    assert marcsmith.call("GET", "/api/v1/public/biblios/1")["title"].startswith("Havets fugle")
+    assert "Havets fugle" in str(marcsmith.call("GET", "/api/v1/public/biblios/1"))
 
 
 def test_a_failure_on_demand(marcsmith: Marcsmith) -> None:

@@ -223,7 +223,16 @@ impl<'a> Reader<'a> {
 
     /// An error at the latest tag or text.
     pub fn error(&self, cause: impl Into<String>) -> Error {
-        Error::at(self.source, self.offset, cause)
+        self.error_at(self.offset, cause)
+    }
+
+    fn error_at(&self, offset: usize, cause: impl Into<String>) -> Error {
+        // The cause would quote a piece of the password, and goes into the log.
+        if self.open.iter().any(|name| name.to_ascii_lowercase().contains("password")) {
+            let cause = "the password is not well-formed text; write & as &amp; and < as &lt;";
+            return Error::at(self.source, offset, cause);
+        }
+        Error::at(self.source, offset, cause)
     }
 
     /// Indentation is half of a tidy document's events, and quicker to step over than to parse.
@@ -259,7 +268,7 @@ impl<'a> Reader<'a> {
             self.offset = self.events.buffer_position() as usize;
             let event = self.events.read_event().map_err(|cause| {
                 let offset = self.offset.max(self.events.error_position() as usize);
-                Error::at(self.source, offset, cause.to_string())
+                self.error_at(offset, cause.to_string())
             })?;
             return Ok(Some(match event {
                 Event::Start(tag) => self.start(tag.len(), tag.name().0.len())?,

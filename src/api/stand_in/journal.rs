@@ -170,16 +170,7 @@ impl Call {
         let mut parts = Unpacker(&self.packed);
         let [tracking_id, library, schema, failure, method, target] =
             std::array::from_fn(|_| text(parts.part()).into_owned());
-        let (request, garbled) = parts.message();
-        let (mut reply, _) = parts.message();
-        let mut failure = mask::prose(&failure);
-        // A complaint about syntax quotes the input, and may have met the fault inside a password.
-        if garbled && !failure.is_empty() {
-            failure = "the request cannot be read; the cause is left out, as it may quote a secret"
-                .into();
-            reply.headers.retain(|(name, _)| name != "x-failure-reason");
-            (reply.body, reply.whole) = (mask::LEFT_OUT.into(), false);
-        }
+        let (request, reply) = (parts.message(), parts.message());
         let stated = |text: String| Some(text).filter(|text| !text.is_empty());
         Entry {
             id: self.id,
@@ -190,7 +181,7 @@ impl Call {
             peer: self.peer,
             library: stated(library),
             schema: stated(schema),
-            failure: stated(failure),
+            failure: stated(mask::prose(&failure)),
             method,
             path: mask::target(&target),
             status: self.status.map(|status| status.as_u16()),
@@ -243,19 +234,18 @@ impl<'a> Unpacker<'a> {
         (kept, length)
     }
 
-    /// Also says whether the body has a secret, and a fault in its syntax.
-    fn message(&mut self) -> (Message, bool) {
+    fn message(&mut self) -> Message {
         let headers: Vec<_> =
             (0..self.number()).map(|_| (text(self.part()), text(self.part()))).collect();
         let (kept, bytes) = self.part_and_length();
         let header = |wanted| headers.iter().find(|(name, _)| name == wanted).map(|(_, it)| &**it);
-        let shown = match header("content-encoding") {
+        let body = match header("content-encoding") {
             None | Some("identity") => mask::body(kept, header("content-type").unwrap_or_default()),
-            Some(_) => mask::Shown::nothing(),
+            Some(_) => mask::LEFT_OUT.into(),
         };
         let headers =
             headers.iter().map(|(name, value)| (name.to_string(), mask::header(name, value)));
-        let whole = shown.whole && kept.len() == bytes;
-        (Message { headers: headers.collect(), body: shown.text, bytes, whole }, shown.garbled)
+        let whole = kept.len() == bytes && !body.contains(mask::LEFT_OUT);
+        Message { headers: headers.collect(), body, bytes, whole }
     }
 }

@@ -64,6 +64,7 @@ fn standing(
     request: &Request,
     params: &Params,
     asks_only: bool,
+    note: &mut Note,
 ) -> Result<Standing, Stop> {
     if app.catalog.policy().maintenance {
         return Ok(Standing::Out("maintenance"));
@@ -79,17 +80,22 @@ fn standing(
     let named = |user, password| {
         Some(Credentials::from_name(&params.get(user)?, &params.get(password).unwrap_or_default()))
     };
+    let mut unless_struck = |standing| unless_struck(app, request, params, note, standing);
     let (login, kind) = match (named("login_userid", "login_password"), named("userid", "password"))
     {
         (Some(login), _) => (login, SessionKind::Guarded),
         (None, Some(login)) => (login, SessionKind::Tokenless),
-        (None, None) => return without_login_fields(app, request, params, session, asks_only),
+        (None, None) => {
+            return without_login_fields(app, request, params, session, asks_only)
+                .map(unless_struck);
+        }
     };
     if kind == SessionKind::Guarded && !request.only_reads() {
         access::check_cookie_write(app, request, params, kind)?;
     }
-    let Some(caller) = by_password(app, request, &login)? else {
-        return Ok(Standing::Out("failed"));
+    let caller = match unless_struck(by_password(app, request, &login)?) {
+        Standing::In(caller, _) => caller,
+        out => return Ok(out),
     };
     let id = match (session, access::session_id(request)) {
         // MarcEdit repeats its login on every call, and should not leave a session behind each time.
@@ -136,18 +142,17 @@ fn without_login_fields(
         return Ok(Standing::In(caller, None));
     }
     Ok(match (access::header_login(app, request), session) {
-        (Some(login), _) => by_password(app, request, &login)?
-            .map_or(Standing::Out("failed"), |caller| Standing::In(caller, None)),
+        (Some(login), _) => by_password(app, request, &login)?,
         (None, Some(SessionState::Anonymous)) => Standing::Out("anon"),
         (None, Some(_)) => Standing::Out("expired"),
         (None, None) => Standing::Out("failed"),
     })
 }
 
-fn by_password(app: &App, request: &Request, login: &Credentials) -> Result<Option<Caller>, Stop> {
+fn by_password(app: &App, request: &Request, login: &Credentials) -> Result<Standing, Stop> {
     match app.auth.check(login, request.peer) {
-        Ok(caller) => Ok(Some(caller)),
-        Err(Denied::Wrong) => Ok(None),
+        Ok(caller) => Ok(Standing::In(caller, None)),
+        Err(Denied::Wrong) => Ok(Standing::Out("failed")),
         Err(other) => Err(Stop::Denied(other)),
     }
 }
@@ -165,8 +170,7 @@ fn with_cookie_and_token(
 pub fn authentication(app: &App, request: &Request) -> Response {
     let mut note = Note { operation: "authentication", ..Note::default() };
     let params = request.form();
-    let standing = standing(app, request, &params, true)
-        .map(|standing| unless_struck(app, request, &params, &mut note, standing));
+    let standing = standing(app, request, &params, true, &mut note);
     let (status, session) = match standing {
         Ok(Standing::In(_, started)) => {
             ("ok", started.or_else(|| access::session_id(request).map(Into::into)))
@@ -199,9 +203,13 @@ pub fn guarded(
 ) -> Response {
     let mut note = Note { operation, ..Note::default() };
     let params = request.form();
-    let standing =
-        standing(app, request, &params, matches!(operation, "bib_profile" | "validate_bib"))
-            .map(|standing| unless_struck(app, request, &params, &mut note, standing));
+    let standing = standing(
+        app,
+        request,
+        &params,
+        matches!(operation, "bib_profile" | "validate_bib"),
+        &mut note,
+    );
     let response = match standing {
         Ok(Standing::In(caller, started)) => {
             let response = handle(&Call {

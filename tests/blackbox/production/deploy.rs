@@ -8,7 +8,16 @@ const CONFIG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/deploy/marcsmith.toml
 
 #[test]
 fn a_site_starts_from_the_example_configuration_once_it_has_a_range() {
-    assert_contains(&run(&["serve", "--config", CONFIG]).stderr, "needs --faust-range");
+    let data = tempfile::tempdir().unwrap();
+    let serve = [
+        "serve",
+        "--listen=127.0.0.1:0",
+        "--data",
+        data.path().to_str().unwrap(),
+        "--config",
+        CONFIG,
+    ];
+    assert_contains(&run(&serve).stderr, "needs --faust-range");
     let example = std::fs::read_to_string(CONFIG).unwrap();
     let filled_in = ["faust-range", "public-url", "public-reading"]
         .iter()

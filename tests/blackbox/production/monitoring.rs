@@ -39,7 +39,7 @@ fn metrics_count_by_operation_and_no_client_can_add_a_series() {
 #[test]
 fn it_is_not_ready_while_the_store_fails() {
     let data = tempfile::tempdir().unwrap();
-    let limited = "ulimit -f 4096; exec \"$0\" serve --listen 127.0.0.1:0 --data \"$1\"";
+    let limited = "ulimit -S -f 4096; exec \"$0\" serve --listen 127.0.0.1:0 --data \"$1\"";
     let server = Server::from_command(
         Command::new("sh").args(["-c", limited, env!("CARGO_BIN_EXE_marcsmith")]).arg(data.path()),
     );
@@ -51,6 +51,10 @@ fn it_is_not_ready_while_the_store_fails() {
     });
     server.get("/healthz").send().is(200);
     server.get("/metrics").send().is(200);
+    let unlimited = Some((rlimit::INFINITY, rlimit::INFINITY));
+    rlimit::prlimit(server.pid() as i32, rlimit::Resource::FSIZE, unlimited, None).unwrap();
+    eventually("the recovery", || server.get("/readyz").send().status == 200);
+    server.new_bib(OWNER, "", &titled("T")).biblionumber();
 }
 
 #[test]

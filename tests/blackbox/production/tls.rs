@@ -73,8 +73,19 @@ fn it_speaks_tls_and_sighup_changes_only_to_a_sound_certificate() {
 #[test]
 fn a_file_that_is_no_certificate_stops_the_start() {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
-    let refused = run(&["serve", "--ephemeral", "--tls-cert", file, "--tls-key", file]);
+    let refused = run(&[
+        "serve",
+        "--ephemeral",
+        "--listen=127.0.0.1:0",
+        "--tls-cert",
+        file,
+        "--tls-key",
+        file,
+    ]);
     assert_eq!(refused.code, 2);
     assert_contains(&refused.stderr, "Cargo.toml holds no whole certificate");
-    assert_contains(&run(&["serve", "--ephemeral", "--tls-cert", file]).stderr, "--tls-key");
+    assert_contains(
+        &run(&["serve", "--ephemeral", "--listen=127.0.0.1:0", "--tls-cert", file]).stderr,
+        "--tls-key",
+    );
 }

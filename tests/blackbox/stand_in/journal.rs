@@ -37,7 +37,7 @@ fn it_shows_calls_by_operation_and_tracking_id() {
 }
 
 #[test]
-fn no_password_or_token_reaches_it() {
+fn no_password_or_token_reaches_it_or_the_log() {
     const LOGIN: (&str, &str) = ("710100/own", "Zebra9-hemmelig");
     let server = Server::start();
     server
@@ -94,6 +94,11 @@ fn no_password_or_token_reaches_it() {
     }
     assert_eq!(journal.json()[1]["request"]["body"], envelope.replace(LOGIN.1, "***"));
     assert_contains(&journal.body, "Basic ***");
+    assert_contains(
+        journal.json()[2]["reply"]["body"].as_str().unwrap(),
+        "password is not well-formed",
+    );
+    assert!(!server.stop("TERM").contains("Zebra9"));
 }
 
 #[test]

@@ -53,8 +53,14 @@ fn production_has_no_controls_and_staging_none_unless_asked() {
         }
     }
     let data = tempfile::tempdir().unwrap();
-    let serve =
-        ["serve", "--environment=production", RANGE, "--data", data.path().to_str().unwrap()];
+    let serve = [
+        "serve",
+        "--listen=127.0.0.1:0",
+        "--environment=production",
+        RANGE,
+        "--data",
+        data.path().to_str().unwrap(),
+    ];
     let refused = run(&[&serve[..], &["--test-controls"]].concat());
     assert!(refused.code == 2 && refused.stderr.contains("--test-controls"), "{refused:?}");
 }

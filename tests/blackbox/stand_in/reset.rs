@@ -164,7 +164,9 @@ fn a_store_that_is_worth_keeping_is_neither_loaded_nor_reset() {
     };
     let on_data = format!("--data={}", data.path().display());
     refused(&[&on_data, "--environment=production", RANGE], "production refuses --fixtures");
-    refused(&["--database-url=postgres://127.0.0.1:1/none"], "PostgreSQL");
+    let unanswered = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("--database-url=postgres://u@{}/d", unanswered.local_addr().unwrap());
+    refused(&[&url], "do not go into PostgreSQL");
 
     // A load that fails leaves the store empty, and not disposable.
     let (broken, logins) =

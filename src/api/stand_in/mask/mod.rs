@@ -17,24 +17,6 @@ use names::{is_secret, safe_start};
 const MASK: &str = "***";
 pub const LEFT_OUT: &str = "[left out]";
 
-pub struct Shown {
-    pub text: String,
-    /// Nothing is left out, apart from what is masked.
-    pub whole: bool,
-    /// It speaks of a secret, and its syntax is faulty.
-    pub garbled: bool,
-}
-
-impl Shown {
-    fn all(text: String) -> Self {
-        Self { whole: !text.contains(LEFT_OUT), text, garbled: false }
-    }
-
-    pub fn nothing() -> Self {
-        Self::all(LEFT_OUT.into())
-    }
-}
-
 /// Text of no known syntax, up to the first secret's name.
 pub fn prose(text: &str) -> String {
     match safe_start(text) {
@@ -71,7 +53,7 @@ pub fn header(name: &str, value: &str) -> String {
 }
 
 /// The bytes may be only the start of the body. The media type is not relied on: clients get it wrong.
-pub fn body(bytes: &[u8], media_type: &str) -> Shown {
+pub fn body(bytes: &[u8], media_type: &str) -> String {
     let kind = media_type.trim_start().to_ascii_lowercase();
     if kind.starts_with("multipart/") {
         return multipart(bytes);
@@ -79,18 +61,15 @@ pub fn body(bytes: &[u8], media_type: &str) -> Shown {
     let decoded = decode(bytes);
     // A page has CSRF tokens, and NUL marks an encoding in which no name would be recognised.
     if kind.starts_with("text/html") || decoded.contains('\0') {
-        return Shown::nothing();
+        return LEFT_OUT.into();
     }
-    let unparsed = || {
-        let shown = Shown::all(prose(&decoded));
-        Shown { garbled: !shown.whole, ..shown }
-    };
     match decoded.trim_start().bytes().next() {
         Some(b'<') => xml::masked(&decoded),
-        Some(b'{' | b'[') => json(&decoded).unwrap_or_else(unparsed),
-        Some(b'-') => unparsed(),
-        _ if kind.starts_with("application/x-www-form-urlencoded") => Shown::all(form(&decoded)),
-        _ => unparsed(),
+        Some(b'{' | b'[') => json(&decoded).unwrap_or_else(|| prose(&decoded)),
+        // Multipart under another name.
+        Some(b'-') => prose(&decoded),
+        _ if kind.starts_with("application/x-www-form-urlencoded") => form(&decoded),
+        _ => prose(&decoded),
     }
 }
 
@@ -121,7 +100,7 @@ fn form(encoded: &str) -> String {
     pairs.collect::<Vec<_>>().join("&")
 }
 
-fn json(text: &str) -> Option<Shown> {
+fn json(text: &str) -> Option<String> {
     fn mask(value: &mut Value) {
         match value {
             Value::String(text) => *text = prose(text),
@@ -136,38 +115,36 @@ fn json(text: &str) -> Option<Shown> {
     }
     let mut value = serde_json::from_str(text).ok()?;
     mask(&mut value);
-    Some(Shown::all(value.to_string()))
+    Some(value.to_string())
 }
 
-fn multipart(bytes: &[u8]) -> Shown {
+fn multipart(bytes: &[u8]) -> String {
     let bytes = bytes.trim_ascii_start();
     let first_line = bytes.split(|byte| matches!(byte, b'\r' | b'\n')).next().unwrap_or_default();
     if !first_line.starts_with(b"--") || first_line.len() < 3 {
-        return Shown::nothing();
+        return LEFT_OUT.into();
     }
     let boundary = [b"\n", first_line].concat();
-    let mut shown = Shown::all(String::new());
+    let mut shown = String::new();
     let mut start = 0;
     for end in memmem::find_iter(bytes, &boundary).map(|at| at + 1).chain([bytes.len()]) {
         let part = &bytes[std::mem::replace(&mut start, end)..end];
         let Some(length) = memmem::find(part, b"\r\n\r\n").map(|at| at + 4) else {
             let is_last = part.trim_ascii_end().strip_prefix(first_line) == Some(b"--");
-            shown.text += &if is_last { text(part) } else { LEFT_OUT.into() };
+            shown += &if is_last { text(part) } else { LEFT_OUT.into() };
             continue;
         };
         let head = text(&part[..length]);
         let is_plain = head.lines().skip(1).all(|line| line.is_empty() || line.contains(':'));
         if !is_plain || head.to_ascii_lowercase().contains("base64") {
-            shown.text += LEFT_OUT;
+            shown += LEFT_OUT;
         } else if names::is_mentioned(&head) {
-            shown.text += &format!("{head}{MASK}\r\n");
+            shown += &format!("{head}{MASK}\r\n");
         } else {
-            let content = body(&part[length..], "");
-            shown.text += &format!("{head}{}", content.text);
-            shown.garbled |= content.garbled;
+            shown += &format!("{head}{}", body(&part[length..], ""));
         }
     }
-    Shown { garbled: shown.garbled, ..Shown::all(shown.text) }
+    shown
 }
 
 #[cfg(test)]

@@ -48,7 +48,7 @@ fn no_secret_shows_in_any_encoding_wherever_the_body_is_cut() {
         ("text/html", "<input value=\"QQQ\" name=\"csrf_token\">"),
     ];
     for (media_type, sent) in CARRIERS {
-        assert!(body(sent.as_bytes(), media_type).text.contains("kept"), "{sent}");
+        assert!(body(sent.as_bytes(), media_type).contains("kept"), "{sent}");
     }
     for (media_type, sent) in CARRIERS.iter().chain(&unreadable[..1]) {
         let units = || sent.encode_utf16();
@@ -60,13 +60,13 @@ fn no_secret_shows_in_any_encoding_wherever_the_body_is_cut() {
         ];
         for bytes in encodings {
             for length in 0..=bytes.len() {
-                let shown = body(&bytes[..length], media_type).text;
+                let shown = body(&bytes[..length], media_type);
                 assert!(!shown.contains('Q'), "{sent} cut at {length} shows {shown}");
             }
         }
     }
     for (media_type, sent) in unreadable {
-        assert!(!body(sent.as_bytes(), media_type).text.contains('Q'), "{sent}");
+        assert!(!body(sent.as_bytes(), media_type).contains('Q'), "{sent}");
     }
 }
 
@@ -75,8 +75,8 @@ fn what_is_no_secret_stays_to_the_letter() {
     let sent = "<?xml version='1.0'?>\n<a b = 'c'>\r\n<t>The secret garden &amp; a password</t>\
                 <n:passwordAut>x</n:passwordAut><userIdAut>netpunkt</userIdAut></a>";
     let shown = body(sent.as_bytes(), "text/xml");
-    assert_eq!((shown.text, shown.whole), (sent.replace(">x<", ">***<"), true));
-    assert_eq!(body(b"<a><b></a>", "text/xml").text, "<a><b></a>");
+    assert_eq!(shown, sent.replace(">x<", ">***<"));
+    assert_eq!(body(b"<a><b></a>", "text/xml"), "<a><b></a>");
     assert_eq!(
         target("/svc/bib/1?userid=a&password=b&items=1"),
         "/svc/bib/1?userid=a&password=***&items=1"
@@ -104,16 +104,16 @@ proptest! {
     #![proptest_config(crate::seeded::cases(512))]
 
     #[test]
-    fn no_mangled_body_makes_it_panic(
-        carrier in 0..CARRIERS.len(),
-        changes in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..6),
+    fn no_password_shows_even_if_the_client_did_not_escape_it(
+        password in r#"Q([Q<>&;/"' =!?\[\]\\%\næ-]{0,4}Q){0,4}"#,
     ) {
-        let (media_type, sent) = CARRIERS[carrier];
-        let mut bytes = sent.as_bytes().to_vec();
-        for (place, byte) in changes {
-            *place.get_mut(&mut bytes) = byte;
+        for (media_type, sent) in [
+            ("text/xml", format!("<a><n:passwordAut>{password}</n:passwordAut><b/></a>")),
+            ("application/json", format!(r#"{{"password": "{password}", "b": 1}}"#)),
+            ("text/plain", format!("userid=a&password={password}")),
+        ] {
+            let shown = body(sent.as_bytes(), media_type);
+            prop_assert!(!shown.contains('Q'), "{} shows {}", sent, shown);
         }
-        let shown = body(&bytes, media_type);
-        prop_assert_eq!(shown.whole, !shown.text.contains(LEFT_OUT));
     }
 }

@@ -5,19 +5,17 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::names::{is_mentioned, is_secret};
-use super::{LEFT_OUT, MASK, Shown, prose};
+use super::{LEFT_OUT, MASK, prose};
 
-pub fn masked(text: &str) -> Shown {
+pub fn masked(text: &str) -> String {
     if !is_mentioned(text) {
-        return Shown::all(text.into());
+        return text.into();
     }
     let mut out = String::new();
     if copy(text, &mut out).is_none() {
         out.push_str(LEFT_OUT);
     }
-    let is_sound = crate::xml::Reader::open(text)
-        .and_then(|(mut reader, _)| reader.skip().and_then(|()| reader.finish()));
-    Shown { garbled: is_sound.is_err(), ..Shown::all(out) }
+    out
 }
 
 /// Gives up at the first thing that makes it doubtful where a secret ends.
