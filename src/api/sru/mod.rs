@@ -14,6 +14,7 @@ use std::time::Duration;
 use hyper::StatusCode;
 
 use super::envelope::{Envelope, Fault};
+use super::stand_in::faults::{self, Failure};
 use super::{App, Door, Note, Request, Response, Route, access};
 use crate::auth::{Caller, Denied, SessionState};
 use crate::search::{Diagnostic, Error};
@@ -38,7 +39,12 @@ fn handle(app: &App, request: &Request) -> Response {
     let response = match admit(app, request) {
         Ok(caller) => {
             note.library = caller.map(|caller| caller.library);
+            let struck = faults::strike(app, request, &note, None);
+            if let Err(Failure::ExpiredSession) = struck {
+                return turn_away(&call, envelope.as_ref(), Denied::Wrong).noting(note);
+            }
             respond(&call, envelope.as_ref(), |reply| {
+                struck.map_err(|it| Error::new(Diagnostic::Unavailable, "", it.to_string()))?;
                 call.check()?;
                 match call.operation {
                     Operation::Search => search::answer(app, &call, reply),
