@@ -192,6 +192,15 @@ impl Writer {
     }
 }
 
+/// tantivy's threads outlive its writer, and would write into the folder of the next index.
+impl Drop for Writer {
+    fn drop(&mut self) {
+        if let Some(writer) = self.at_work.take() {
+            writer.wait_merging_threads().ok();
+        }
+    }
+}
+
 fn merge_policy() -> LogMergePolicy {
     let mut policy = LogMergePolicy::default();
     // So that a trickle of saves does not rewrite thousands of records every few seconds.

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use super::identity::OWN_KEYS;
-use super::{Entry, Environment, Error, Read, Result, Span, Store, Table, entries, get_json};
+use super::{Entry, Environment, Error, Result, Span, Store, Table, entries, get_json};
 
 /// No table has this letter.
 const MARK: &[u8] = b"!";
@@ -154,6 +154,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::store::Read;
 
     fn change(store: &Store, changes: &[(bool, u16, Option<u8>)]) {
         let mut writes = Piecemeal::new(store);

@@ -162,7 +162,7 @@ impl Journal {
 fn is_page_view(request: &Request, response: &Response) -> bool {
     let is_furniture =
         || ["/assets/", "/favicon."].iter().any(|it| request.head.uri.path().starts_with(it));
-    request.only_reads() && (response.note.operation == PAGE_OPERATION || is_furniture())
+    response.note.operation == PAGE_OPERATION || (request.only_reads() && is_furniture())
 }
 
 impl Call {

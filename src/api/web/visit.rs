@@ -43,7 +43,8 @@ pub fn serve(
     let outcome = visit.identify().and_then(|()| visit.admit(access)).and_then(|()| handle(&visit));
     let mut response = outcome.unwrap_or_else(|trouble| trouble.respond(&visit));
     if response.note.operation.is_empty() {
-        response.note.operation = if request.only_reads() { PAGE_OPERATION } else { FORM_OPERATION };
+        response.note.operation =
+            if request.only_reads() { PAGE_OPERATION } else { FORM_OPERATION };
     }
     response.note.library = visit.caller.map(|caller| caller.library);
     response

@@ -29,7 +29,8 @@ pub enum Error {
 
 /// Sessions are better ended than copied, and a restored store gets an identity of its own.
 fn is_copied(table: Table, key: &[u8]) -> bool {
-    !matches!(table, Table::Sessions | Table::Baseline)
+    table != Table::Sessions
+        && table != Table::Baseline
         && !(table == Table::Meta && OWN_KEYS.contains(&key))
 }
 
