@@ -35,6 +35,14 @@ pub fn check(record: &Record, format: &str) -> Result<(), String> {
     }
 }
 
+/// The same for the formats that give the leader a line with the tag `LDR`.
+pub fn check_as_lines(record: &Record, format: &str) -> Result<(), String> {
+    match record.field("LDR") {
+        Some(_) => Err(format!("a field has the leader's tag LDR, which {format} cannot hold")),
+        None => check(record, format),
+    }
+}
+
 fn fault(field: &Field) -> Option<String> {
     let (tag, indicators) = (&field.tag, field.indicators());
     if !is_tag(tag.as_bytes()) {

@@ -99,7 +99,7 @@ fn unescape_blanks(text: &str) -> Text {
 }
 
 fn write(out: &mut String, record: &Record, _: Flavour) -> Result<(), String> {
-    delimited::check(record, ".mrk")?;
+    delimited::check_as_lines(record, ".mrk")?;
     out.push_str("=LDR  ");
     push_escaped(out, &record.leader, ' ');
     for field in &record.fields {

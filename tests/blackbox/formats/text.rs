@@ -123,3 +123,14 @@ fn a_field_is_displayed_with_its_flavours_sign() {
         Field::data("245", "1 ", vec![Subfield::new("a", "M*A*S*H"), Subfield::new("c", "Hooker")]);
     assert_eq!(padded_line(&field, Flavour::Marc21), "245 1  $a M*A*S*H $c Hooker");
 }
+
+#[test]
+fn a_field_that_would_not_be_read_back_is_refused() {
+    let record =
+        |tag| format!("<record><controlfield tag='{tag}'>local text</controlfield></record>");
+    assert!(convert("line", &[], record("FMT")).ok().stdout.contains("FMT local text"));
+    for (format, tag) in [("line", "fmt"), ("line", "LDR"), ("mrk", "LDR")] {
+        let refused = convert(format, &[], record(tag));
+        assert!(refused.code == 1 && refused.stderr.contains("cannot hold"), "{refused:?}");
+    }
+}

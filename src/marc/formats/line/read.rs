@@ -129,7 +129,7 @@ fn parse_field(line: &str, sign: char) -> Result<Field, String> {
 }
 
 /// Tells a local system's letter tag from the first word of a stray sentence.
-fn is_upper(tag: &str) -> bool {
+pub fn is_upper(tag: &str) -> bool {
     !tag.bytes().any(|byte| byte.is_ascii_lowercase())
 }
 

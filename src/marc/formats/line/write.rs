@@ -1,5 +1,6 @@
 use std::fmt::Write;
 
+use super::read::is_upper;
 use super::{CONTINUATION, LEADER_TAG, WIDTH, starts_padded};
 use crate::marc::formats::delimited;
 use crate::marc::{Field, Flavour, Record, Text};
@@ -42,7 +43,13 @@ pub fn padded(out: &mut String, record: &Record, flavour: Flavour) -> Result<(),
 }
 
 fn begin(out: &mut String, record: &Record, flavour: Flavour) -> Result<(), String> {
-    delimited::check(record, "the line format")?;
+    delimited::check_as_lines(record, "the line format")?;
+    let reads_as_prose = |field: &&Field| field.control_value().is_some() && !is_upper(&field.tag);
+    if let Some(Field { tag, .. }) = record.fields.iter().find(reads_as_prose) {
+        return Err(format!(
+            "{tag} is a control field with a small letter in its tag, which the line format cannot hold"
+        ));
+    }
     // Danish systems expect no leader: what it says is in fields 004, 008 and 009.
     if flavour != Flavour::Danmarc2 {
         out.extend([LEADER_TAG, " ", &record.leader, "\n"]);
