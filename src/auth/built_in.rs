@@ -4,11 +4,11 @@ use super::Role;
 use super::logins::{Login, LoginName};
 use crate::store::{self, Environment, Read, Store, Table};
 
-const API: &str = "$argon2id$v=19$m=9216,t=4,p=1$gdlHb/sj9j2Bv1cg/8JLaA$QcmO7szLidoyaYOAI2KgZSgLhtIS2ViudcchhORHQp8";
-const TEST: &str = "$argon2id$v=19$m=9216,t=4,p=1$Ap5Ykl/gTTfJQ6VXnFo2Dg$snonRQxMUQ27d6No9f4FWSkQncD+zbM/96pMAQ0d4M8";
-const ADMIN: &str = "$argon2id$v=19$m=9216,t=4,p=1$P15X/+QQ/euwuDvqeuW44g$n59zdhOyR8I4lw9akFyHGBTLWDOozw8c4LrH5GY7z/w";
+const API: &str = "$argon2id$v=19$m=7168,t=5,p=1$DSpj22wwell3TRegvJGEPg$DDMY4ncbAGJJiTnhfJ4xD22bRmzQMV2cFiasukHwz+o";
+const TEST: &str = "$argon2id$v=19$m=7168,t=5,p=1$Ixhv3U3Od54osLolg//e2w$MUkMOXNv9aSkcgiQX3UgUQXSnh4kE62TsozqsrSi2dw";
+const ADMIN: &str = "$argon2id$v=19$m=7168,t=5,p=1$kmA8xE7drUcHlJqL/7bZEQ$ji06QkBNryQcCRRQpZCnCmep8Xvt3jBnN7qqTFBfaLc";
 /// Checked in place of a login that does not exist.
-pub const NOBODY: &str = "$argon2id$v=19$m=9216,t=4,p=1$mvDFt3PN+lTDa9Bn4VWS+w$v/emH1G7PyitUDao+6Je5fQQkKePNny2O1u3125h2/M";
+pub const NOBODY: &str = "$argon2id$v=19$m=7168,t=5,p=1$CjKTN0rxWPmJHlYMC3/N4g$TY1tD9kXgvT44cQgOy9/CgKMNK+bhEl/1kWw2K6qNNk";
 
 const LOGINS: [(&str, &str, &str, Role); 5] = [
     ("710100", "api", API, Role::Cataloguer),

@@ -5,8 +5,8 @@ use subtle::ConstantTimeEq;
 
 pub const LONGEST: usize = 1024;
 /// One of OWASP's equally strong settings for argon2id, chosen for its small memory.
-const MEMORY_KIB: u32 = 9 << 10;
-const PASSES: u32 = 4;
+const MEMORY_KIB: u32 = 7 << 10;
+const PASSES: u32 = 5;
 /// glibc hands an allocation of this size straight back when it is freed. A smaller one would stay
 /// resident once for every thread that has checked a password.
 const RETURNED_BLOCKS: usize = (33 << 20) / Block::SIZE;

@@ -16,7 +16,7 @@ use crate::api::request::text;
 use crate::api::{Exchange, PAGE_OPERATION, Params, Request, Response};
 
 pub const MOST_ENTRIES: usize = 1000;
-const MOST_BYTES: usize = 4 << 20;
+const MOST_BYTES: usize = 2 << 20;
 /// Of a longer body, this much is kept.
 const LONGEST_BODY: usize = 64 << 10;
 const LONGEST_SPARE: usize = 8 << 10;

@@ -206,7 +206,10 @@ impl Args {
             public_reading: self.public_reading,
             ..config.policy()
         };
-        let schemas = Schemas::load(&self.folders.schemas)?;
+        // The allocator keeps what parsing frees. From a thread that ends, the workers inherit it.
+        let load = || Schemas::load(&self.folders.schemas);
+        let schemas = std::thread::scope(|scope| scope.spawn(load).join())
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         policy.check(&schemas).map_err(anyhow::Error::msg)?;
         Ok(Site {
             schemas,
