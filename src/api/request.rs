@@ -34,6 +34,12 @@ pub struct Request {
 }
 
 impl Request {
+    /// So far without its body.
+    pub fn new(head: Parts, peer: SocketAddr, local: SocketAddr) -> Self {
+        let (body, captures, secure, fault, early) = Default::default();
+        Self { head, body, captures, peer: peer.ip().to_canonical(), local, secure, fault, early }
+    }
+
     /// GET or HEAD.
     pub fn only_reads(&self) -> bool {
         matches!(self.head.method, Method::GET | Method::HEAD)

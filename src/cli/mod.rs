@@ -11,12 +11,13 @@ mod flags;
 mod import;
 mod input;
 mod job;
+mod manual;
 mod reindex;
 mod restore;
 mod roll;
 mod schema;
 mod serve;
-mod site;
+pub mod site;
 mod spool;
 mod user;
 mod validate;
@@ -24,7 +25,7 @@ mod validate;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// The exit code of a command that could not run. 1 is for one that ran and found faults.
 const COULD_NOT_RUN: u8 = 2;
@@ -43,6 +44,8 @@ const EXAMPLES: &str = "\
 Examples:
   marcsmith serve                     a test server on http://127.0.0.1:8080
   marcsmith schema list               the templates that it hands out
+  marcsmith import export.mrc         fill its catalogue from a file
+  marcsmith convert --to line a.mrc   read a MARC file
 
 Every flag can also be set in the environment (--faust-range as MARCSMITH_FAUST_RANGE), or in the
 file that --config names. The command line wins over the environment, and that over the file.";
@@ -62,6 +65,8 @@ enum Command {
     Convert(convert::Args),
     Schema(schema::Args),
     Validate(validate::Args),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
 }
 
 pub fn run() -> ExitCode {
@@ -79,6 +84,8 @@ pub fn run() -> ExitCode {
         Command::Validate(args) => validate::run(args),
         Command::Schema(args) => schema::run(args),
         Command::Convert(args) => convert::run(args),
+        Command::Completions(args) => manual::completions(&args, Cli::command()),
+        Command::Man(_) => manual::man_page(Cli::command()),
     });
     outcome.unwrap_or_else(|error| {
         eprintln!("marcsmith: {error:#}");

@@ -19,7 +19,7 @@ mod wording;
 pub use codes::CodeList;
 pub use entitlement::Entitlement;
 pub use finding::{Finding, Severity};
-pub use load::{LoadError, lint};
+pub use load::{LoadError, compile_alone, lint};
 pub use model::{FieldDef, Schema, SubfieldDef};
 pub use registry::{Schemas, UnknownSchema};
 pub use rules::Rule;

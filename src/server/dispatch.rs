@@ -1,6 +1,6 @@
 //! Takes one request to its door.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
 use bytes::Bytes;
@@ -54,14 +54,8 @@ impl Dispatcher {
         let started = Instant::now();
         let (head, body) = request.into_parts();
         let mut request = Request {
-            head,
-            body: Bytes::new(),
-            captures: Vec::new(),
-            peer: ends.peer.ip().to_canonical(),
-            local: ends.local,
             secure: self.options.tls.is_some(),
-            fault: OnceLock::new(),
-            early: None,
+            ..Request::new(head, ends.peer, ends.local)
         };
         forwarded::apply(&mut request, &self.options.proxies);
         let (request, response) = self.route(request, body).await;

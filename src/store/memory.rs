@@ -6,9 +6,11 @@ use parking_lot::{Mutex, RwLock};
 
 use super::{Backend, Entry, Read, Result, Span, Table, Writes};
 
+type Entries = BTreeMap<(Table, Vec<u8>), Vec<u8>>;
+
 #[derive(Default)]
 pub struct Memory {
-    entries: RwLock<BTreeMap<(Table, Vec<u8>), Vec<u8>>>,
+    entries: RwLock<Entries>,
     writer: Mutex<()>,
 }
 

@@ -39,7 +39,7 @@ impl Source {
         Node { value: &self.root, source: self }
     }
 
-    fn parse(path: &Path, dialect: Dialect, text: &str) -> Result<Self, Problem> {
+    pub fn parse(path: &Path, dialect: Dialect, text: &str) -> Result<Self, Problem> {
         let root = match dialect {
             Dialect::Dbc => {
                 serde_json::from_str(text).map_err(|error| format!("not JSON: {error}"))
@@ -141,7 +141,7 @@ fn walk(folder: &Path, seen: &mut HashSet<PathBuf>, found: &mut Vec<PathBuf>, pr
     }
 }
 
-fn dialect_of(path: &Path) -> Option<Dialect> {
+pub fn dialect_of(path: &Path) -> Option<Dialect> {
     match path.extension()?.to_ascii_lowercase().to_str()? {
         "toml" => Some(Dialect::Own),
         "json" => Some(Dialect::Dbc),

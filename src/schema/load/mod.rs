@@ -12,7 +12,7 @@ mod references;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -48,6 +48,17 @@ pub(super) fn load(folders: &[PathBuf]) -> Result<Loaded, LoadError> {
 /// Every error and warning in the folders' schema files.
 pub fn lint(folders: &[PathBuf]) -> Vec<Problem> {
     read(folders).1
+}
+
+/// Compiles files of text, by their names, without the built-in ones. Problems are dropped.
+pub fn compile_alone(files: &[(&str, &str)]) -> Vec<Arc<Schema>> {
+    let problems = Problems::default();
+    let parse = |(name, text): &(&str, &str)| {
+        let path = Path::new(name);
+        problems.note(Source::parse(path, files::dialect_of(path)?, text))
+    };
+    let sources: Vec<_> = files.iter().filter_map(parse).collect();
+    Loader::new(&sources, &problems).schemas().into_values().collect()
 }
 
 fn read(folders: &[PathBuf]) -> (Loaded, Vec<Problem>) {

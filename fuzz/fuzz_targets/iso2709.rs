@@ -1,0 +1,9 @@
+//! ISO 2709 files, with the character set detected.
+
+#![no_main]
+
+use marcsmith::unstable::Format;
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    marcsmith_fuzz::read_and_rewrite(file, marcsmith_fuzz::from(Format::Iso2709));
+});
