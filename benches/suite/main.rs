@@ -2,19 +2,28 @@
 //! saves` some of them. `docs/performance.md` says what they need.
 
 mod build;
+mod convert;
+mod limits;
 mod load;
+mod program;
 mod saves;
+mod scale;
 mod search;
 mod service;
-#[path = "../support/mod.rs"]
-mod support;
 mod table;
+mod validate;
 
 const BENCHMARKS: &[(&str, fn())] = &[
     ("build", build::run),
     ("jax-ws", build::beside_jax_ws),
+    ("busy", scale::build_during_import),
+    ("validate", validate::run),
     ("saves", saves::run),
+    ("convert", convert::run),
     ("search", search::run),
+    ("scale", scale::run),
+    // Last, because it prints tables of its own.
+    ("limits", limits::run),
 ];
 
 fn main() {

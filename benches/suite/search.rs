@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use crate::load::{Load, by_turns};
-use crate::service::Service;
-use crate::support::{Cost, MARCSMITH, alternate, gpo};
+use crate::program::{alternate, gpo};
+use crate::service::{MARCSMITH, Service};
 use crate::table::{Target, row};
 
 const IMPORT_ROUNDS: usize = 2;
@@ -80,13 +80,10 @@ fn import(data: &Path, register: &Path) {
     let zebra =
         script(r#"cd "$1" && zebraidx init && exec zebraidx -d biblios update "$2""#, register);
     let [own, peer] = alternate([&ours, &zebra], IMPORT_ROUNDS);
-    let words = |Cost { seconds, cpu_seconds, peak_megabytes }| {
-        format!("{seconds:.1} s, {cpu_seconds:.1} s of CPU, {peak_megabytes:.0} MB")
-    };
     row(
         "Import of 49,400 records until searchable",
-        &words(own),
-        &format!("Zebra: {}", words(peer)),
+        &own.to_string(),
+        &format!("Zebra: {peer}"),
         peer.seconds / own.seconds,
         "×",
         Target::AtLeast(5.0),

@@ -1,6 +1,7 @@
-//! What the benchmarks share: their input, and timing a program beside its peer.
+//! Timing a program beside its peer, and the records to give it.
 
 use std::ffi::OsString;
+use std::fmt;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
@@ -9,7 +10,7 @@ use std::time::Instant;
 
 use tempfile::NamedTempFile;
 
-pub const MARCSMITH: &str = env!("CARGO_BIN_EXE_marcsmith");
+use crate::table::median;
 
 /// The 4,940 ISO 2709 records of `../shared/data/gpo`, repeated.
 pub fn gpo(times: usize) -> NamedTempFile {
@@ -32,6 +33,13 @@ pub struct Cost {
     pub seconds: f64,
     pub cpu_seconds: f64,
     pub peak_megabytes: f64,
+}
+
+impl fmt::Display for Cost {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { seconds, cpu_seconds, peak_megabytes } = self;
+        write!(out, "{seconds:.2} s, {cpu_seconds:.2} s of CPU, {peak_megabytes:.0} MB")
+    }
 }
 
 /// Runs a program and its arguments to a successful end under GNU time.
@@ -68,10 +76,4 @@ pub fn alternate(commands: [&[OsString]; 2], rounds: usize) -> [Cost; 2] {
             peak_megabytes: costs().map(|cost| cost.peak_megabytes).fold(0.0, f64::max),
         }
     })
-}
-
-pub fn median(figures: impl Iterator<Item = f64>) -> f64 {
-    let mut figures: Vec<_> = figures.collect();
-    figures.sort_by(f64::total_cmp);
-    figures[figures.len() / 2]
 }

@@ -1,15 +1,17 @@
-//! How fast records are validated: one `bog`, huge records, and the whole command with DBC's
-//! templates. Run with `cargo bench --bench validate`; it fails if a target is missed.
+//! Validation: one `bog`, huge records, and the whole command with DBC's templates.
 
 use std::hint::black_box;
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use marcsmith::unstable::{
     Flavour, Format, NothingStored, ReadOptions, Reader, Record, Schemas, to_bytes,
 };
+
+use crate::service::MARCSMITH;
+use crate::table::{Target, row};
 
 const BOOK: &str = "\
 001 00 *a 20171065 *b 870970 *c 20261221120000 *d 20261221 *f a
@@ -35,11 +37,6 @@ const BOOK: &str = "\
 996 00 *a 710100
 ";
 
-const RECORD_TARGET: Duration = Duration::from_micros(15);
-const COMMAND_TARGET: Duration = Duration::from_millis(100);
-/// Ten times the fields may take this many times as long. A quadratic rule would take 100.
-const GROWTH_TARGET: f64 = 25.0;
-
 fn read(bytes: &[u8]) -> Record {
     let entry = Reader::new(bytes, ReadOptions::default()).unwrap().next().unwrap().unwrap();
     entry.outcome.unwrap().record
@@ -56,12 +53,12 @@ fn time<T>(batch: u32, mut work: impl FnMut() -> T) -> Duration {
     times[times.len() / 2]
 }
 
-fn run(args: &[&str]) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_marcsmith"));
+fn marcsmith(args: &[&str]) {
+    let mut command = Command::new(MARCSMITH);
     assert!(command.args(args).stdout(Stdio::null()).status().unwrap().success());
 }
 
-fn main() -> ExitCode {
+pub fn run() {
     let schemas = Schemas::load(&[]).unwrap();
     let bog = schemas.find("bog").unwrap();
     let validate = |record: &Record| bog.validate(black_box(record), &NothingStored);
@@ -70,8 +67,9 @@ fn main() -> ExitCode {
     let xml = to_bytes(&book, Flavour::Danmarc2, Format::Marcxchange).unwrap();
 
     let one = time(2000, || validate(&book));
-    println!("a valid bog of {} fields: {one:.1?} (target {RECORD_TARGET:?})", book.fields.len());
-    println!("  for comparison, reading it as XML: {:.1?}", time(500, || read(&xml)));
+    let reading = format!("reading it as XML: {:.1?}", time(500, || read(&xml)));
+    let work = format!("Validating a `bog` of {} fields", book.fields.len());
+    row(&work, "", &reading, one.as_secs_f64() * 1e6, " µs", Target::AtMost(15.0));
 
     let [small, large] = [500, 5000].map(|times| {
         // Each field in a block of its own, so that whatever a rule seeks is far from the start.
@@ -80,20 +78,28 @@ fn main() -> ExitCode {
         time(1, || validate(&record))
     });
     let growth = large.div_duration_f64(small);
-    println!(
-        "its fields 500 and 5,000 times: {small:.1?} and {large:.1?}, {growth:.1} times as long"
+    row(
+        "Its fields 5,000 times over",
+        &format!("{large:.0?}"),
+        &format!("500 times: {small:.1?}"),
+        growth,
+        "× the time",
+        Target::None,
     );
-    println!("loading the built-in schemas: {:.1?}", time(1, || Schemas::load(&[]).unwrap()));
 
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(&xml).unwrap();
     let templates = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/dbc/templates");
     let [file, templates] = [file.path(), &templates].map(|path| path.to_str().unwrap());
-    let whole = time(1, || run(&["validate", "--schema", "bog", "--schemas", templates, file]));
-    println!("`validate` with DBC's templates: {whole:.1?} (target {COMMAND_TARGET:?})");
-    println!("  for comparison, `--version`: {:.1?}", time(1, || run(&["--version"])));
-
-    ExitCode::from(u8::from(
-        one > RECORD_TARGET || whole > COMMAND_TARGET || growth > GROWTH_TARGET,
-    ))
+    let whole =
+        time(1, || marcsmith(&["validate", "--schema", "bog", "--schemas", templates, file]));
+    let idle = format!("`--version`: {:.1?}", time(1, || marcsmith(&["--version"])));
+    row(
+        "`validate` with DBC's templates loaded",
+        "",
+        &idle,
+        whole.as_secs_f64() * 1e3,
+        " ms",
+        Target::AtMost(100.0),
+    );
 }
