@@ -6,9 +6,7 @@ from pathlib import Path
 import pymarc
 
 folder = Path(sys.argv[1])
-expected = [
-    record.as_dict() for record in pymarc.MARCReader((folder / "original").read_bytes())
-]
+expected = [record.as_dict() for record in pymarc.MARCReader((folder / "original").read_bytes())]
 readers = {
     "iso2709": pymarc.MARCReader((folder / "iso2709").read_bytes()),
     "marcxml": pymarc.parse_xml_to_array(str(folder / "marcxml"), strict=True),
