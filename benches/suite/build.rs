@@ -29,8 +29,15 @@ pub fn run() {
         Service::start(Command::new(std::env::current_exe().unwrap()).args(["bare-hyper", &reply]));
     let (open, peer) = (load(&ours), load(&bare));
     let with_login = open.clone().header(LOGIN);
-    let [open_rate, bare_rate, login_rate] =
-        by_turns([&|| open.run(), &|| peer.run(), &|| with_login.run()]);
+    let [tracked, tracked_peer] =
+        [&open, &peer].map(|load| load.clone().varied("</buildRequest>", "trackingId"));
+    let [open_rate, bare_rate, login_rate, tracked_rate, tracked_bare] = by_turns([
+        &|| open.run(),
+        &|| peer.run(),
+        &|| with_login.run(),
+        &|| tracked.run(),
+        &|| tracked_peer.run(),
+    ]);
     let ratio = open_rate.per_second / bare_rate.per_second;
     row(
         "Empty `build`, 32 connections",
@@ -48,6 +55,15 @@ pub fn run() {
         ratio,
         "×",
         Target::AtLeast(0.9),
+    );
+    let ratio = tracked_rate.per_second / tracked_bare.per_second;
+    row(
+        "The same with a `trackingId` that varies",
+        &tracked_rate.to_string(),
+        &format!("bare hyper: {tracked_bare}"),
+        ratio,
+        "×",
+        Target::None,
     );
     let peak = ours.peak_megabytes();
     row(

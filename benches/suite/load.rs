@@ -54,6 +54,19 @@ impl Load {
         }
     }
 
+    /// Goes round a thousand bodies, each with its own number in an element that is put before `end`.
+    pub fn varied(self, end: &str, element: &str) -> Self {
+        let script = format!(
+            "{}\nlocal all, at = {{}}, 0\n\
+             init = function() for n = 1, 1000 do\n\
+               all[n] = wrk.format(nil, nil, nil, (wrk.body:gsub('{end}', '<{element}>' .. n .. '</{element}>{end}')))\n\
+             end end\n\
+             request = function() at = at % 1000 + 1; return all[at] end",
+            self.script
+        );
+        Self { script, ..self }
+    }
+
     pub fn header(self, header: &'static str) -> Self {
         Self { header: Some(header), ..self }
     }

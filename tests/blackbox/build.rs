@@ -314,3 +314,24 @@ fn the_wsdl_has_the_address_that_the_client_used() {
         format!("https://cat.example/a&b{BUILD_PATH}")
     );
 }
+
+#[test]
+fn the_same_bytes_again_are_judged_afresh() {
+    let server = Server::start();
+    let request = soap::build("bog", "")
+        .replace("</buildRequest>", "<trackingId>æ</trackingId></buildRequest>");
+    let send = |media_type, password| {
+        server.post(BUILD_PATH).body(media_type, &request).basic(("api", password)).send()
+    };
+    let mut numbers = std::collections::HashSet::new();
+    for _ in 0..4 {
+        for (media_type, tracking_id) in
+            [("text/xml", "%C3%A6"), ("text/xml; charset=latin1", "%C3%83%C2%A6")]
+        {
+            let reply = send(media_type, "api");
+            assert_eq!(reply.header("x-tracking-id"), Some(tracking_id));
+            assert!(numbers.insert(reply.number()));
+        }
+        send("text/xml; charset=latin1", "guess").is(401);
+    }
+}

@@ -1,6 +1,7 @@
 //! DBC's build and update services, over SOAP and as their JSON twins.
 
 mod build;
+mod empty_build;
 mod json;
 mod login;
 mod message;
@@ -18,7 +19,7 @@ pub const DOOR: Door = Door {
     prefixes: &[""],
     routes: &[
         Route {
-            shortcut: Some(build::shortcut),
+            shortcut: Some(empty_build::answer),
             ..Route::new(&["GET", "POST"], BUILD_PATH, build::handle)
         },
         Route::new(&["GET", "POST"], UPDATE_PATH, update::handle),
