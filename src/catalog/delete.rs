@@ -3,7 +3,7 @@
 use super::danmarc::{self, RecordId};
 use super::{Actor, Catalog, Expect, Refusal, commit, stamps};
 use crate::store::Transaction;
-use crate::store::records::{self, Stored};
+use crate::store::records::Stored;
 
 impl Catalog {
     pub fn delete(
@@ -14,10 +14,7 @@ impl Catalog {
     ) -> Result<Stored, Refusal> {
         self.admit_writer(actor)?;
         self.store.transact(|transaction| {
-            let earlier =
-                records::live(transaction, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))?;
-            actor.must_own(&earlier.library, format_args!("record {biblionumber}"))?;
-            expect.check(&earlier)?;
+            let earlier = actor.to_change(transaction, biblionumber, expect)?;
             self.delete_in(transaction, actor, &earlier, |_| ())
         })
     }

@@ -88,10 +88,7 @@ impl Catalog {
     ) -> Result<Stored, Refusal> {
         self.admit_writer(actor)?;
         self.store.transact(|transaction| {
-            let earlier =
-                records::live(transaction, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))?;
-            actor.must_own(&earlier.library, format_args!("record {biblionumber}"))?;
-            expect.check(&earlier)?;
+            let earlier = actor.to_change(transaction, biblionumber, expect)?;
             let mut stored = commit::successor(&earlier, actor);
             edit(transaction, &mut stored)?;
             self.commit(transaction, Some(&earlier), &stored)?;

@@ -1,8 +1,9 @@
 //! Who may change what.
 
-use super::{Catalog, Refusal};
+use super::{Catalog, Expect, Refusal};
 use crate::auth::{Caller, Role};
-use crate::store::records::Door;
+use crate::store::Read;
+use crate::store::records::{self, Door, Stored};
 
 /// Who makes a change, and through which door.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +20,19 @@ impl Actor<'_> {
             Role::Cataloguer => self.caller.library == owner,
             Role::Reader => false,
         }
+    }
+
+    /// The stored record, if this caller may change it and has seen its latest version.
+    pub(super) fn to_change(
+        self,
+        store: &dyn Read,
+        biblionumber: u64,
+        expect: &Expect,
+    ) -> Result<Stored, Refusal> {
+        let stored = records::live(store, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))?;
+        self.must_own(&stored.library, format_args!("record {biblionumber}"))?;
+        expect.check(&stored)?;
+        Ok(stored)
     }
 
     /// `what` is the subject of the refusal, such as "record 12".

@@ -2,6 +2,7 @@
 
 mod decode;
 mod escape;
+mod name;
 mod reader;
 
 pub use decode::{declared_label, decode};

@@ -8,7 +8,7 @@ use quick_xml::XmlVersion;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, Event};
 
-use super::{first_illegal, is_legal};
+use super::{first_illegal, is_legal, name};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 128;
@@ -378,15 +378,7 @@ impl<'a> Reader<'a> {
     }
 
     fn split_name(&self, written: &'a str) -> Result<(&'a str, &'a str), Error> {
-        let opens = |part: &str| part.bytes().next().is_some_and(|byte| kind(byte) == LETTER);
-        let kinds = written.bytes().fold(0, |kinds, byte| kinds | kind(byte));
-        let parts = match kinds & COLON {
-            0 => Some(("", written)),
-            _ => written
-                .split_once(':')
-                .filter(|(prefix, name)| opens(prefix) && !name.contains(':')),
-        };
-        parts.filter(|(_, name)| kinds & OTHER == 0 && opens(name)).ok_or_else(|| {
+        name::split(written).ok_or_else(|| {
             self.error(format!("{written:?} is not a valid name; write a literal \"<\" as &lt;"))
         })
     }
@@ -412,29 +404,6 @@ impl<'a> Reader<'a> {
             Err(cause) => Err(self.error(format!("&{name}; is faulty: {cause}"))),
         }
     }
-}
-
-const LETTER: u8 = 1;
-const FOLLOWER: u8 = 2;
-const COLON: u8 = 4;
-const OTHER: u8 = 8;
-
-/// What a byte can be in a name.
-fn kind(byte: u8) -> u8 {
-    static KINDS: [u8; 256] = {
-        let (mut kinds, mut byte) = ([OTHER; 256], 0);
-        while byte < 256 {
-            kinds[byte] = match byte as u8 {
-                b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. => LETTER,
-                b'0'..=b'9' | b'-' | b'.' => FOLLOWER,
-                b':' => COLON,
-                _ => OTHER,
-            };
-            byte += 1;
-        }
-        kinds
-    };
-    KINDS[usize::from(byte)]
 }
 
 fn illegal(character: char) -> String {
