@@ -18,14 +18,25 @@ use super::{Diagnostic, Error, document};
 /// The places of all these words may have to be held at once.
 const MOST_WORDS_FOR_A_MASK_IN_A_PHRASE: usize = 10_000;
 
+/// It ends at its last document, so that a segment without a hit costs next to nothing.
+#[derive(Default)]
 struct Documents(Vec<u64>);
 
 impl Documents {
     fn insert(&mut self, document: DocId) {
-        self.0[document as usize / 64] |= 1 << (document % 64);
+        let word = document as usize / 64;
+        if word >= self.0.len() {
+            self.0.resize(word + 1, 0);
+        }
+        self.0[word] |= 1 << (document % 64);
     }
 
     fn combine(&mut self, boolean: Boolean, other: &Self) {
+        match boolean {
+            Boolean::And => self.0.truncate(other.0.len()),
+            Boolean::Or => self.0.resize(self.0.len().max(other.0.len()), 0),
+            Boolean::Not => {}
+        }
         for (own, other) in self.0.iter_mut().zip(&other.0) {
             match boolean {
                 Boolean::And => *own &= other,
@@ -33,6 +44,7 @@ impl Documents {
                 Boolean::Not => *own &= !other,
             }
         }
+        while self.0.pop_if(|word| *word == 0).is_some() {}
     }
 
     fn insert_term(&mut self, source: &InvertedIndexReader, term: &TermInfo) -> Result<(), Error> {
@@ -69,18 +81,21 @@ pub fn matches(segment: &Segment, node: &Node) -> Result<Vec<DocId>, Error> {
 }
 
 fn evaluate(segment: &Segment, node: &Node) -> Result<Documents, Error> {
-    let filled = |bits| Documents(vec![bits; segment.size().div_ceil(64) as usize]);
     match node {
-        Node::Everything => Ok(filled(u64::MAX)),
+        Node::Everything => Ok(Documents(vec![u64::MAX; segment.size().div_ceil(64) as usize])),
         Node::AnyOf(probes) => {
-            let mut found = filled(0);
+            let mut found = Documents::default();
             probes.iter().try_for_each(|it| probe(segment, it, &mut found)).map(|()| found)
         }
         Node::Chain(links) => {
-            let Some(((_, first), rest)) = links.split_first() else { return Ok(filled(0)) };
+            let Some(((_, first), rest)) = links.split_first() else {
+                return Ok(Documents::default());
+            };
             let mut found = evaluate(segment, first)?;
             for (boolean, node) in rest {
-                found.combine(*boolean, &evaluate(segment, node)?);
+                if matches!(boolean, Boolean::Or) || !found.0.is_empty() {
+                    found.combine(*boolean, &evaluate(segment, node)?);
+                }
             }
             Ok(found)
         }

@@ -14,7 +14,9 @@ import javax.xml.ws.Endpoint;
 import org.xml.sax.InputSource;
 
 /** A JAX-WS endpoint that answers every build with the record in its one argument. */
-@WebService(endpointInterface = "dk.dbc.oss.ns.catalogingbuild.BuildPortType")
+@WebService(
+        endpointInterface = "dk.dbc.oss.ns.catalogingbuild.BuildPortType",
+        targetNamespace = "http://oss.dbc.dk/ns/catalogingBuild")
 public final class ConstantBuild implements BuildPortType {
     private static String template;
 
