@@ -1,17 +1,19 @@
 //! marcsmith is a library cataloguing server. Its interfaces are the command line and the HTTP
 //! services that the manual in `docs/` describes; the only Rust interface is [`run`].
 
-mod api;
 mod auth;
 mod catalog;
 mod cli;
+mod doors;
 mod faust;
+mod http;
 mod marc;
 mod schema;
 mod search;
 #[cfg(test)]
 mod seeded;
 mod server;
+mod stand_in;
 mod store;
 #[doc(hidden)]
 pub mod unstable;

@@ -1,4 +1,4 @@
-/// Saves and imports free on one thread what another has allocated, which glibc's allocator is slow at.
+#[cfg(feature = "jemalloc")]
 #[global_allocator]
 static ALLOCATOR: tikv_jemallocator::Jemalloc = tikv_jemallocator::Jemalloc;
 

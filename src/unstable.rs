@@ -3,9 +3,10 @@
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use crate::api::{App, Request, Settings};
 use crate::catalog::Policy;
 use crate::cli::site::Site;
+use crate::doors;
+use crate::http::{App, Request, Settings};
 pub use crate::marc::{
     Charset, Content, Entry, Field, Flavour, Format, Loaded, ReadError, ReadOptions, Reader,
     Record, Subfield, Unwritable, Writer, padded_line, read_one, to_bytes,
@@ -34,8 +35,8 @@ impl Doors {
 
     /// Each route as its method, its door's prefixes and its path.
     pub fn routes(&self) -> Vec<(&'static str, &'static [&'static str], &'static str)> {
-        let routes =
-            self.0.doors().flat_map(|door| door.routes.iter().map(|route| (door.prefixes, route)));
+        let routes = doors::all(&self.0)
+            .flat_map(|door| door.routes.iter().map(|route| (door.prefixes, route)));
         routes
             .flat_map(|(prefixes, route)| {
                 route.methods.iter().map(move |method| (*method, prefixes, route.path))
@@ -46,7 +47,7 @@ impl Doors {
     /// The status and body that a route without parameters answers with.
     pub fn answer(&self, request: hyper::Request<Vec<u8>>) -> Option<(u16, Vec<u8>)> {
         let (head, body) = request.into_parts();
-        let route = self.0.doors().find_map(|door| {
+        let route = doors::all(&self.0).find_map(|door| {
             let rest =
                 door.prefixes.iter().find_map(|prefix| head.uri.path().strip_prefix(prefix))?;
             door.routes.iter().find(|route| route.path == rest)

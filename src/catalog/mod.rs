@@ -1,59 +1,42 @@
 //! The catalogue. Rights, ownership, validation, numbering and history are decided here, once, for
 //! every door. Methods block unless they say otherwise.
 
-mod audit;
 pub mod batch;
-mod build;
 mod clock;
-mod commit;
-mod danmarc;
-mod delete;
-mod doubles;
-mod drafts;
-mod draw_limit;
-mod duplicates;
-mod family;
-mod history;
-mod item_edits;
-mod items;
-mod keys;
-mod listing;
-mod ownership;
+mod dbc;
+mod lookup;
+mod matching;
 mod policy;
-mod reading;
+mod read;
+mod record;
 mod refusal;
-pub mod reserved;
-mod reset;
-mod save;
-mod search;
-mod stamps;
-mod update;
+mod rights;
+mod templates;
+mod upkeep;
+mod write;
 
 use std::sync::Arc;
 
 use parking_lot::RwLock;
 
-use crate::faust::Roll;
+use crate::faust::{self, Roll};
 use crate::schema::{Schema, Schemas};
 use crate::search::{Home, Index};
-use crate::store::Store;
-use crate::store::records::{self, Stored};
-pub use audit::Audit;
+use crate::store::{self, Store};
 pub use clock::today;
-pub use doubles::Double;
-pub use drafts::draft;
-use draw_limit::DrawLimit;
-pub use item_edits::place_of_item;
-pub use items::{ITEM_TAG, with_items};
-pub use ownership::Actor;
+pub use dbc::{Update, Updated};
+pub use matching::double_records::Double;
 pub use policy::{LibraryPolicy, Policy};
-pub use reading::{for_the_public, is_public_in_items};
+pub use read::Hits;
+pub use record::items::{place_of_item, with_items};
+pub use record::reserved;
+pub use record::stamps::NUMBER_TAG;
 pub use refusal::Refusal;
-pub use reset::ResetError;
-pub use save::{Expect, Save, Saved, Target};
-pub use search::Hits;
-pub use stamps::NUMBER_TAG;
-pub use update::{Update, Updated};
+use rights::DrawLimit;
+pub use rights::{Actor, for_the_public, is_public_in_items};
+pub use templates::draft;
+pub use upkeep::{Audit, ResetError};
+pub use write::{Expect, Save, Saved, Target};
 
 pub struct Catalog {
     store: Store,
@@ -71,6 +54,13 @@ impl Catalog {
         let schemas = RwLock::new(Arc::new(schemas));
         let (draw_limit, at_work) = Default::default();
         Self { store, roll, index, schemas, policy, draw_limit, at_work }
+    }
+
+    /// Keeps the roll and the index up with the store from now on, whichever server changes it.
+    pub fn follow_store(&self) -> store::Result<()> {
+        faust::watch(&self.store, &self.roll)?;
+        self.index.follow();
+        Ok(())
     }
 
     pub fn store(&self) -> &Store {
@@ -122,10 +112,5 @@ impl Catalog {
             .into_iter()
             .map(|(name, schema)| (name.to_owned(), schema.description.to_string()))
             .collect()
-    }
-
-    /// A record that is not deleted. Every login may read every record.
-    pub fn record(&self, biblionumber: u64) -> Result<Stored, Refusal> {
-        records::live(&self.store, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))
     }
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use super::config::Config;
 use super::job::{Console, Job, Local};
 use super::site::StoreFlags;
-use crate::api::App;
+use crate::http::App;
 use crate::store::backup;
 
 /// Write the whole store to one file, whether or not the server is running

@@ -14,10 +14,10 @@ use super::input::Progress;
 use super::job::{self, Console, Local};
 use super::schema::SchemaFolders;
 use super::site::StoreFlags;
-use crate::api::App;
 use crate::auth::Caller;
 use crate::catalog::batch::{Batch, Counts, Entry, Match, Plan, State, Status};
 use crate::catalog::{Actor, Catalog};
+use crate::http::App;
 use crate::store::records::Door;
 
 const EXAMPLES: &str = "\

@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::config::Config;
 use super::job::{Console, Job};
 use super::site::StoreFlags;
-use crate::api::App;
 use crate::catalog::Audit;
+use crate::http::App;
 
 /// Verify the stored records, their keys and the roll, whether or not the server is running
 #[derive(clap::Args)]

@@ -17,7 +17,8 @@ use serde::{Deserialize, Serialize};
 use tokio::net::UnixListener;
 
 use super::job::{Console, Job, Terminal};
-use crate::api::{App, stand_in};
+use crate::http::App;
+use crate::stand_in;
 use crate::store::Environment;
 
 const NAME: &str = "control.sock";

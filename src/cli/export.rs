@@ -14,9 +14,9 @@ use super::config::Config;
 use super::input::{self, Progress};
 use super::job::{self, Console, Local};
 use super::site::StoreFlags;
-use crate::api::App;
 use crate::auth::is_library_number;
 use crate::catalog::with_items;
+use crate::http::App;
 use crate::marc::{Flavour, Format, WriteError, Writer};
 use crate::store::records::{self, Stored};
 

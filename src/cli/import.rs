@@ -12,12 +12,12 @@ use super::input::{self, Input, Progress};
 use super::job::{self, Console, Local};
 use super::schema::SchemaFolders;
 use super::site::StoreFlags;
-use crate::api::App;
 use crate::auth::Caller;
 use crate::catalog::batch::{
     Batch, Entry, ItemAction, MatchRule, Mode, NoMatchAction, OverlayAction, Plan, Rules, State,
 };
 use crate::catalog::{Actor, Catalog};
+use crate::http::App;
 use crate::store::Environment;
 use crate::store::records::Door;
 

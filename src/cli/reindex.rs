@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::config::Config;
 use super::job::{Console, Job};
 use super::site::StoreFlags;
-use crate::api::App;
+use crate::http::App;
 
 /// Build the search index anew from the stored records
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::config::Config;
 use super::job::{Console, Job};
 use super::site::StoreFlags;
-use crate::api::App;
 use crate::faust::{self, DrawError, Number, Status};
+use crate::http::App;
 
 /// Look at the roll of FAUST numbers, or let it go on after a restore
 #[derive(clap::Args)]

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 
-use crate::api::stand_in::StandIn;
-use crate::api::{App, Metrics, Settings};
 use crate::auth::Auth;
 use crate::catalog::{Catalog, Policy};
 use crate::faust::{NumberRange, Roll};
+use crate::http::{App, Settings};
 use crate::schema::Schemas;
 use crate::search::Home;
+use crate::stand_in;
 use crate::store::{Address, Environment, Store};
 
 const TEST_FOLDER: &str = "./marcsmith-data";
@@ -76,7 +76,11 @@ impl Site {
         let roll = Roll::open(store.clone(), self.range)?;
         let auth = Auth::open(store.clone(), self.session_idle)?;
         let catalog = Catalog::new(store, roll, self.schemas, self.policy, index);
-        let stand_in = self.settings.test_controls.then(StandIn::default);
-        Ok(App { catalog, auth, settings: self.settings, metrics: Metrics::default(), stand_in })
+        let (metrics, extensions) = Default::default();
+        let mut app = App { catalog, auth, settings: self.settings, metrics, extensions };
+        if app.settings.test_controls {
+            stand_in::install(&mut app);
+        }
+        Ok(app)
     }
 }

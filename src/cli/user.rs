@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::config::Config;
 use super::job::{self, Console};
 use super::site::StoreFlags;
-use crate::api::App;
 use crate::auth::{LoginName, Role};
+use crate::http::App;
 
 /// Add, change and list logins, whether or not the server is running
 #[derive(clap::Args)]

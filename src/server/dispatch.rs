@@ -15,9 +15,11 @@ use uuid::Uuid;
 use super::body::Bodies;
 use super::clerks::Clerks;
 use super::connection::Ends;
-use super::{Options, forwarded, record};
-use crate::api::stand_in::faults::{self, Failure};
-use crate::api::{self, App, Door, Exchange, Request, Response, Route};
+use super::{Options, access_log, forwarded};
+use crate::doors;
+use crate::http::Failure;
+use crate::http::{App, Door, Exchange, Request, Response, Route};
+use crate::stand_in::faults;
 
 /// Larger bodies take long enough to parse that they would hold up an async worker.
 const SHORTCUT_BYTES: usize = 8 << 10;
@@ -34,7 +36,7 @@ pub struct Dispatcher {
 impl Dispatcher {
     pub fn new(app: Arc<App>, options: Options) -> Self {
         let mut router = matchit::Router::new();
-        for door in app.doors() {
+        for door in doors::all(&app) {
             for (prefix, route) in door
                 .prefixes
                 .iter()
@@ -90,16 +92,16 @@ impl Dispatcher {
         let (own, mut fresh) = (response.note.tracking_id.take(), Uuid::encode_buffer());
         let own = own.as_deref().or_else(|| request.header(TRACKING_HEADER));
         let tracking_id = match own.filter(|own| !own.is_empty()) {
-            Some(own) => record::clip(own),
+            Some(own) => access_log::clip(own),
             None => Uuid::new_v4().hyphenated().encode_lower(&mut fresh),
         };
         let response = response.with(TRACKING_HEADER, tracking_id);
         let (ended, took) = (SystemTime::now(), started.elapsed());
         let exchange = Exchange { request, response: &response, tracking_id, ended, took, dropped };
         if let Some(format) = self.options.request_log {
-            record::write(format, &exchange);
+            access_log::write(format, &exchange);
         }
-        self.app.note(&exchange);
+        doors::note(&self.app, &exchange);
         response
     }
 
@@ -152,26 +154,14 @@ impl Dispatcher {
         request.early = Some(Arc::new(Some(sender).into()));
         let (app, shared) = (self.app.clone(), Arc::new(request));
         let request = shared.clone();
-        let store = self.app.catalog.store();
-        let handled = self.clerks.run(move || {
-            app.catalog.store().gathering_receipts(|| app.answer(door, route, &request))
-        });
+        let handled = self.clerks.run(move || doors::answer(&app, door, route, &request));
         let response = tokio::select! {
             biased;
             Ok(early) = early => early,
-            handled = handled => match handled {
-                Some((response, receipts)) => match store.on_disk(receipts).await {
-                    Ok(()) => response,
-                    Err(cause) => {
-                        refuse(&shared, StatusCode::SERVICE_UNAVAILABLE, &cause.to_string())
-                            .noting(response.note)
-                    }
-                },
-                None => {
-                    let cause = "internal error; the server's log has the cause";
-                    refuse(&shared, StatusCode::INTERNAL_SERVER_ERROR, cause)
-                }
-            },
+            handled = handled => handled.unwrap_or_else(|| {
+                let cause = "internal error; the server's log has the cause";
+                refuse(&shared, StatusCode::INTERNAL_SERVER_ERROR, cause)
+            }),
         };
         (Arc::unwrap_or_clone(shared), response)
     }
@@ -183,9 +173,9 @@ impl Dispatcher {
             !prefix.is_empty()
                 && path.strip_prefix(*prefix).is_some_and(|rest| rest.starts_with('/'))
         };
-        let door = self.app.doors().find(|door| door.prefixes.iter().any(is_under));
+        let door = doors::all(&self.app).find(|door| door.prefixes.iter().any(is_under));
         let refuse = door.map_or(
-            api::refuse_stray as fn(&App, &Request, StatusCode, &str) -> Response,
+            doors::refuse_stray as fn(&App, &Request, StatusCode, &str) -> Response,
             |door| door.refuse,
         );
         refuse(

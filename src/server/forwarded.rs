@@ -6,7 +6,7 @@ use hyper::HeaderMap;
 use hyper::header::{self, HeaderValue};
 use ipnet::IpNet;
 
-use crate::api::Request;
+use crate::http::Request;
 
 /// A client that cannot be told. The proxy's own address would not do, as it may have rights.
 const UNKNOWN: IpAddr = IpAddr::V4(Ipv4Addr::UNSPECIFIED);

@@ -1,12 +1,12 @@
 //! The HTTP server: connections, TLS, limits, routing, the log and a clean stop.
 
+mod access_log;
 mod body;
 mod clerks;
 mod connection;
 mod dispatch;
 mod forwarded;
 pub mod log;
-mod record;
 mod socket;
 mod tls;
 
@@ -17,7 +17,7 @@ use ipnet::IpNet;
 use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
 
-use crate::api::App;
+use crate::http::App;
 use dispatch::Dispatcher;
 pub use tls::Tls;
 

@@ -9,6 +9,7 @@ mod embedded;
 mod identity;
 mod memory;
 mod postgres;
+#[allow(dead_code)]
 mod receipt;
 pub mod records;
 mod rehearsal;

@@ -2,24 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-/// Each module, and the others that it may use.
-const LAYERS: [(&str, &[&str]); 11] = [
-    ("xml", &[]),
-    ("marc", &["xml"]),
-    ("schema", &["marc"]),
-    ("store", &["marc"]),
-    ("faust", &["marc", "store"]),
-    ("auth", &["store"]),
-    ("search", &["marc", "store"]),
-    ("catalog", &["marc", "schema", "store", "faust", "auth", "search"]),
-    ("api", &["xml", "marc", "schema", "store", "faust", "auth", "search", "catalog"]),
-    ("server", &["xml", "api"]),
-    (
-        "cli",
-        &["xml", "marc", "schema", "store", "faust", "auth", "search", "catalog", "api", "server"],
-    ),
+/// A folder imports only from those before it in this list.
+const LAYERS: [&str; 13] = [
+    "xml", "marc", "schema", "store", "faust", "auth", "search", "catalog", "http", "stand_in",
+    "doors", "server", "cli",
 ];
-const DOORS: [&str; 6] = ["soap", "svc", "rest", "sru", "web", "controls"];
+/// The same for the folders of `catalog`.
+const CATALOG: [&str; 9] =
+    ["record", "rights", "write", "read", "templates", "matching", "dbc", "batch", "upkeep"];
 
 fn source(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder)
@@ -67,44 +57,57 @@ fn reached(file: &Path) -> Vec<Vec<String>> {
     found
 }
 
-#[test]
-fn imports_point_down_the_layers() {
-    let folders =
-        source("").read_dir().unwrap().filter(|entry| entry.as_ref().unwrap().path().is_dir());
-    assert_eq!(folders.count(), LAYERS.len(), "give the new module its place in LAYERS");
-    for (layer, allowed) in LAYERS {
-        for file in files(&source(layer)) {
-            for path in reached(&file) {
-                let module = path[0].as_str();
-                assert!(
-                    [layer, "seeded"].contains(&module) || allowed.contains(&module),
-                    "{} uses {module}",
-                    file.display()
-                );
+fn folders(parent: &str) -> Vec<String> {
+    let paths = source(parent).read_dir().unwrap().map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.is_dir())
+        .map(|path| path.file_name().unwrap().to_str().unwrap().into())
+        .collect()
+}
+
+/// `depth` is the place of these folders' names in a module's path.
+fn assert_layered(parent: &str, depth: usize, layers: &[&str]) {
+    for folder in folders(parent) {
+        let place = layers.iter().position(|layer| *layer == folder);
+        let later = &layers[place.unwrap_or_else(|| panic!("give {folder} its layer")) + 1..];
+        for file in files(&source(parent).join(folder)) {
+            for path in reached(&file).iter().filter(|path| depth == 0 || path[0] == parent) {
+                let module = path[depth].as_str();
+                assert!(!later.contains(&module), "{} uses {module}", file.display());
             }
         }
     }
-    assert!(reached(&source("catalog/save.rs")).contains(&vec!["store".into(), "records".into()]));
+}
+
+#[test]
+fn imports_point_down_the_layers() {
+    assert_layered("", 0, &LAYERS);
+    assert_layered("catalog", 1, &CATALOG);
+    let save = reached(&source("catalog/write/save.rs"));
+    assert!(save.contains(&vec!["store".into(), "records".into()]));
+    assert!(save.contains(&vec!["catalog".into(), "record".into()]));
+}
+
+#[test]
+fn facts_about_one_record_need_no_store() {
+    for file in files(&source("catalog/record")) {
+        let text = std::fs::read_to_string(&file).unwrap();
+        for name in ["dyn Read", "Transaction", "Catalog"] {
+            assert!(!text.contains(name), "{} uses {name}", file.display());
+        }
+    }
 }
 
 #[test]
 fn no_door_knows_another_or_writes_to_the_store() {
-    for door in DOORS {
-        for file in files(&source("api").join(door)) {
-            for path in reached(&file).iter().filter(|path| path[0] == "api") {
-                let other = path[1].as_str();
-                assert!(
-                    other == door || !DOORS.contains(&other),
-                    "{} uses {other}",
-                    file.display()
-                );
+    for door in folders("doors") {
+        for file in files(&source("doors").join(&door)) {
+            for path in reached(&file).iter().filter(|path| path[0] == "doors") {
+                assert_eq!(path[1], door, "{}", file.display());
             }
-            assert!(
-                !std::fs::read_to_string(&file).unwrap().contains(".transact"),
-                "{}",
-                file.display()
-            );
+            let text = std::fs::read_to_string(&file).unwrap();
+            assert!(!text.contains(".transact"), "{}", file.display());
         }
     }
-    assert!(reached(&source("api/svc/mod.rs")).contains(&vec!["api".into(), "Door".into()]));
+    assert!(reached(&source("doors/svc/mod.rs")).contains(&vec!["http".into(), "Door".into()]));
 }

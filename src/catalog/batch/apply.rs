@@ -2,15 +2,16 @@
 
 use super::{
     Action, Batch, Entry, ItemAction, Match, NoMatchAction, OverlayAction, Plan, State, Status,
-    holdings, matching,
+    holdings,
 };
-use crate::catalog::danmarc::RecordId;
+use crate::catalog::matching::match_rules;
+use crate::catalog::record::danmarc::RecordId;
 use crate::catalog::{Actor, Catalog, Refusal, Save, Saved, Target};
 use crate::faust::DrawError;
 use crate::marc::{Flavour, Record};
 use crate::schema::Finding;
-use crate::store::Transaction;
 use crate::store::records::{self, Stored};
+use crate::store::{self, Read, Transaction};
 
 /// A record that is ready for its transaction, or why it did not get that far.
 pub type Prepared = Result<Record, Refusal>;
@@ -69,7 +70,7 @@ impl Catalog {
         let (actor, plan) = (batch.confine(actor), &batch.plan);
         let mut save = addition(plan, record, entry.flavour);
         if entry.flavour == Some(Flavour::Danmarc2) && self.lacks_id(&save)? {
-            let matched = matching::find(&self.store, plan, &save.record, Flavour::Danmarc2)?;
+            let matched = plan.find_match(&self.store, &save.record, Flavour::Danmarc2)?;
             if action_for(plan, matched.is_some()) == Action::Add {
                 // Items are judged one by one later, and must not fail the record's trial.
                 let item_action = plan.rules.item_action_for(Flavour::Danmarc2);
@@ -129,7 +130,7 @@ impl Catalog {
         let actor = batch.confine(actor);
         let flavour = entry.flavour.unwrap_or_else(|| Flavour::detect(&record));
         let (plan, item_action) = (&batch.plan, batch.plan.rules.item_action_for(flavour));
-        let matched = matching::find(transaction, plan, &record, flavour)?;
+        let matched = plan.find_match(transaction, &record, flavour)?;
         entry.reset();
         entry.matched = matched.as_ref().map(|stored| Match::Record(stored.biblionumber));
         entry.action = action_for(plan, matched.is_some());
@@ -214,4 +215,15 @@ fn versions_made(
         versions.extend(parent.map(|parent| (other, parent.version)));
     }
     Ok(versions)
+}
+
+impl Plan {
+    fn find_match(
+        &self,
+        store: &dyn Read,
+        record: &Record,
+        flavour: Flavour,
+    ) -> store::Result<Option<Stored>> {
+        match_rules::find(store, self.rules.match_rule, &self.library, record, flavour)
+    }
 }

@@ -7,7 +7,8 @@ use compact_str::ToCompactString;
 
 use super::{Entry, ItemAction};
 use crate::catalog::Refusal;
-use crate::catalog::items::{self, ITEM_TAG, ITEMNUMBER};
+use crate::catalog::record::items::{self, ITEM_TAG, ITEMNUMBER};
+use crate::catalog::record::keys;
 use crate::marc::{Field, Flavour, Record, Subfield, quoted};
 use crate::store::records::Item;
 use crate::store::{Read, Result};
@@ -62,7 +63,7 @@ pub fn admit(
         let updates = named.into_iter().chain(holder).find(|number| unclaimed.contains(number));
         if let Some(barcode) = barcode {
             let is_own = holder.is_some() && holder == updates;
-            let is_taken = !is_own && items::barcode_key(barcode).holder(store)?.is_some();
+            let is_taken = !is_own && keys::barcode(barcode).holder(store)?.is_some();
             if is_taken || !barcodes.insert(barcode.to_owned()) {
                 refuse(Refusal::BarcodeTaken(quoted(barcode)).to_string());
                 continue;

@@ -8,18 +8,18 @@ mod commit;
 mod holdings;
 mod ledger;
 mod load;
-mod matching;
 mod model;
 mod revert;
-mod rules;
 mod run;
 mod single;
 
+pub use super::matching::overlay_rules::{
+    ItemAction, MatchRule, NoMatchAction, OverlayAction, Rules,
+};
 use super::{Actor, Catalog, Refusal};
 use crate::auth::Role;
 pub use load::Mode;
 pub use model::{Action, Batch, Counts, Entry, Match, Plan, State, Status};
-pub use rules::{ItemAction, MatchRule, NoMatchAction, OverlayAction, Rules};
 pub(super) use run::AtWork;
 pub use run::Watch;
 

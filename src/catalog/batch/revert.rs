@@ -3,7 +3,8 @@
 use super::apply::stops_the_batch;
 use super::run::Run;
 use super::{Batch, Entry, State, Status, Watch, ledger};
-use crate::catalog::{Actor, Catalog, Refusal, Save, Target, commit};
+use crate::catalog::write::commit;
+use crate::catalog::{Actor, Catalog, Refusal, Save, Target};
 use crate::store::records::{self, Stored};
 use crate::store::{Read, Transaction};
 

@@ -29,7 +29,7 @@ impl Catalog {
         }
         let (_, entry, findings) =
             self.rehearsal()?.commit_alone(actor, batch.clone(), entry, record.clone())?;
-        self.store.transact_for_answer(|transaction| {
+        self.store.transact(|transaction| {
             let mut batch = match ledger::gathering(transaction, &batch.plan)? {
                 Some(open) if open.state == State::Staged => open,
                 _ => Batch { state: State::Staged, ..batch },
@@ -50,7 +50,7 @@ impl Catalog {
         record: Record,
     ) -> Result<(u64, Entry, Vec<Finding>), Refusal> {
         let record = self.prepare(actor, &batch, record, &entry)?;
-        self.store.transact_for_answer(|transaction| {
+        self.store.transact(|transaction| {
             ledger::number(transaction, &mut batch)?;
             let findings = self.apply(transaction, actor, &batch, &mut entry, record)?;
             let entry = append(transaction, &mut batch, entry, &findings);

@@ -10,12 +10,12 @@ use base64::Engine;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use crate::api::App;
 use crate::auth::{Caller, LoginName, NewLogin, Role, is_library_number};
 use crate::catalog::batch::{Action, Batch, Entry, ItemAction, Mode, Plan, Rules};
 use crate::catalog::{Actor, Catalog};
 use crate::cli::config;
 use crate::cli::import::TEST_LIBRARY;
+use crate::http::App;
 use crate::marc::ReadOptions;
 use crate::store::records::Door;
 

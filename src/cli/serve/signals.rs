@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
-use crate::api::App;
+use crate::http::App;
 use crate::schema::Schemas;
 use crate::server::Tls;
 

@@ -1,0 +1,5 @@
+//! DBC's update rules.
+
+mod update;
+
+pub use update::{Update, Updated};

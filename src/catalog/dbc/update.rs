@@ -1,0 +1,142 @@
+//! DBC's way of saving: by library and id, with a look for double records first.
+
+use uuid::Uuid;
+
+use crate::catalog::matching::double_records::{self, Double};
+use crate::catalog::record::danmarc::{self, RecordId};
+use crate::catalog::refusal::{Refusal, fatal};
+use crate::catalog::rights::Actor;
+use crate::catalog::write::{Save, Target};
+use crate::catalog::{Catalog, clock};
+use crate::marc::{Flavour, Record, quoted};
+use crate::schema::Finding;
+use crate::store::Read;
+
+pub struct Update {
+    pub record: Record,
+    pub schema: String,
+    pub validate_only: bool,
+    pub double_record_key: Option<String>,
+}
+
+pub enum Updated {
+    /// Stored, or found fit to be. The findings are warnings.
+    Accepted(Vec<Finding>),
+    /// Not stored. Sending it again with the key skips the look for doubles.
+    Doubles { doubles: Vec<Double>, key: Uuid, findings: Vec<Finding> },
+}
+
+impl Update {
+    /// What must hold of the record before anything else is looked at, the login included.
+    pub fn check_sanity(&self) -> Result<(), Refusal> {
+        let record = &self.record;
+        if record.control("001").is_some() {
+            let message = "001 has no subfields, so the record is not danMARC2; save MARC 21 and UNIMARC through /svc/ or REST";
+            return Err(fatal("wrong-flavour", None, None, message.into()).into());
+        }
+        let mut faults = Vec::from_iter(RecordId::read(record).err());
+        let spaced = danmarc::locate(record, "001", "a")
+            .filter(|id| id.value.trim().contains(char::is_whitespace));
+        faults.extend(spaced.map(|id| {
+            id.fault("record-id", format!("001 *a: {} has a space in it", quoted(id.value)))
+        }));
+        for (position, field) in record.fields.iter().enumerate() {
+            if !matches!(field.indicators().as_bytes(), [b'0', b'0'..=b'9']) {
+                let message = format!(
+                    "field {}: the indicators are {}, and must be 0 and a digit",
+                    quoted(&field.tag),
+                    quoted(field.indicators())
+                );
+                faults.push(fatal("indicators", Some(position), None, message));
+            }
+        }
+        if faults.is_empty() { Ok(()) } else { Err(Refusal::Findings(faults)) }
+    }
+}
+
+impl Catalog {
+    pub fn update(&self, actor: Actor<'_>, update: Update) -> Result<Updated, Refusal> {
+        let Update { record, schema, validate_only, double_record_key } = update;
+        let library = actor.caller.library.as_str();
+        self.check_offered(library, &schema)?;
+        let id = RecordId::read(&record)?;
+        let has_key = match double_record_key {
+            Some(key)
+                if double_records::accepts_key(
+                    self.store.identity(),
+                    library,
+                    &id,
+                    &key,
+                    clock::now(),
+                ) =>
+            {
+                true
+            }
+            Some(key) if !validate_only => {
+                let message = format!(
+                    "the double record key {} is unknown, more than a day old, or for another record or library; send the record without it",
+                    quoted(&key)
+                );
+                return Err(fatal("double-record-key", None, None, message).into());
+            }
+            _ => false,
+        };
+        let save = Save {
+            record,
+            target: Target::SameId,
+            schema: Some(schema),
+            flavour: Some(Flavour::Danmarc2),
+            ..Save::default()
+        };
+        let doubles = |store: &dyn Read, save: &Save| {
+            if has_key { Ok(None) } else { self.doubles(store, library, &id, save) }
+        };
+        if validate_only {
+            if let Some(found) = doubles(&self.store, &save)? {
+                return Ok(found);
+            }
+            return self.check(save).map(Updated::Accepted);
+        }
+        self.admit_writer(actor)?;
+        self.store.transact(|transaction| match doubles(transaction, &save)? {
+            Some(found) => Ok(found),
+            None => Ok(Updated::Accepted(self.save_in(transaction, actor, save, |_| ())?.findings)),
+        })
+    }
+
+    fn check_offered(&self, library: &str, name: &str) -> Result<(), Refusal> {
+        self.schema(name)?;
+        let is_offered = || self.offered(&self.schemas(), library).iter().any(|it| it.0 == name);
+        if self.policy.entitlement(library).is_none() || is_offered() {
+            return Ok(());
+        }
+        Err(Refusal::UnknownSchema(format!(
+            "library {library} may not use the schema {}; getSchemas lists those that it may",
+            quoted(name)
+        )))
+    }
+
+    fn doubles(
+        &self,
+        store: &dyn Read,
+        library: &str,
+        id: &RecordId,
+        save: &Save,
+    ) -> Result<Option<Updated>, Refusal> {
+        let exempt = self.policy.has_template_set(library, &["dbc", "ffu", "lokbib"]);
+        if exempt || !id.is_common() || save.record.is_marked_deleted() || id.live(store)?.is_some()
+        {
+            return Ok(None);
+        }
+        let doubles = double_records::find(store, &save.record)?;
+        if doubles.is_empty() {
+            return Ok(None);
+        }
+        let key = double_records::issue_key(self.store.identity(), library, id, clock::now());
+        Ok(Some(Updated::Doubles {
+            doubles,
+            key,
+            findings: self.examine(store, save.clone())?.findings,
+        }))
+    }
+}

@@ -1,0 +1,58 @@
+//! Finds stored danMARC2 records by library and id, for saves and reads alike.
+
+use std::cell::RefCell;
+
+use super::record::danmarc::RecordId;
+use crate::marc::Record;
+use crate::schema::StoredRecords;
+use crate::store::records::{self, Stored};
+use crate::store::{self, Read};
+
+impl RecordId {
+    /// The record with this id, even if it is deleted: the id stays its owner's.
+    pub fn latest(&self, store: &dyn Read) -> store::Result<Option<Stored>> {
+        self.key()
+            .holder(store)?
+            .map_or(Ok(None), |biblionumber| records::latest(store, biblionumber))
+    }
+
+    pub fn live(&self, store: &dyn Read) -> store::Result<Option<Stored>> {
+        Ok(self.latest(store)?.filter(|stored| !stored.deleted))
+    }
+
+    pub fn children(&self, store: &dyn Read) -> store::Result<Vec<Stored>> {
+        let children = self.children_key().holders(store, usize::MAX)?;
+        children.into_iter().filter_map(|child| records::live(store, child).transpose()).collect()
+    }
+}
+
+/// The store, as the validator's rules read it. They cannot fail, so a failure is kept for afterwards.
+pub struct Neighbours<'a> {
+    store: &'a dyn Read,
+    failure: RefCell<Option<store::Error>>,
+}
+
+impl<'a> Neighbours<'a> {
+    pub fn new(store: &'a dyn Read) -> Self {
+        Self { store, failure: RefCell::new(None) }
+    }
+
+    pub fn finish(self) -> store::Result<()> {
+        self.failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    fn or_nothing<T: Default>(&self, found: store::Result<T>) -> T {
+        found.map_err(|cause| self.failure.replace(Some(cause))).unwrap_or_default()
+    }
+}
+
+impl StoredRecords for Neighbours<'_> {
+    fn record(&self, library: &str, id: &str) -> Option<Record> {
+        self.or_nothing(RecordId::new(library, id).live(self.store)).map(|stored| stored.record)
+    }
+
+    fn children(&self, library: &str, id: &str) -> Vec<Record> {
+        let children = self.or_nothing(RecordId::new(library, id).children(self.store));
+        children.into_iter().map(|stored| stored.record).collect()
+    }
+}

@@ -1,0 +1,7 @@
+//! Whether a record is in the catalogue already. DBC asks for *double records*, Koha's REST API for
+//! *duplicates*, and an import by its *match rules*; each has its own test.
+
+pub mod double_records;
+mod duplicates;
+pub mod match_rules;
+pub mod overlay_rules;

@@ -1,0 +1,180 @@
+//! What danMARC2 adds to a save: an id within a library, a named owner, and links to a parent.
+
+use crate::auth::is_library_number;
+use crate::catalog::refusal::fatal;
+use crate::marc::numbers::plain_id;
+use crate::marc::{Flavour, Record, Subfield, quoted};
+use crate::schema::Finding;
+use crate::store::records::{Key, KeyKind, Stored};
+
+/// The agency of the records that all libraries share. Their owner is in 996 *a.
+const COMMON: &str = "870970";
+/// Passes every check of an id, and is never issued, because its check digit is 0.
+const STAND_IN_ID: &str = "00000000";
+
+/// 001 *b and 001 *a.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RecordId {
+    pub library: String,
+    /// Without spaces.
+    pub id: String,
+}
+
+impl RecordId {
+    pub fn new(library: &str, id: &str) -> Self {
+        Self { library: library.to_owned(), id: plain_id(id) }
+    }
+
+    pub fn read(record: &Record) -> Result<Self, Finding> {
+        if let Some((field, _)) =
+            record.fields.iter().enumerate().filter(|(_, field)| field.tag == "001").nth(1)
+        {
+            return Err(fatal(
+                "record-id",
+                Some(field),
+                None,
+                "001 is repeated, but a record has one id and one library".into(),
+            ));
+        }
+        let library = sole(record, "001", "b", "record-id", "the library's number")?;
+        if !is_library_number(library.value) {
+            return Err(library.fault(
+                "record-id",
+                format!("001 *b: {} is not a library number", quoted(library.value)),
+            ));
+        }
+        Ok(Self::new(
+            library.value,
+            sole(record, "001", "a", "record-id", "the record's id")?.value,
+        ))
+    }
+
+    /// `None` for the other flavours.
+    pub fn of(stored: &Stored) -> Option<Self> {
+        Self::read(&stored.record).ok().filter(|_| stored.flavour == Flavour::Danmarc2)
+    }
+
+    pub fn is_common(&self) -> bool {
+        self.library == COMMON
+    }
+
+    pub fn key(&self) -> Key {
+        Key::new(KeyKind::Id, &[&self.library, &self.id])
+    }
+
+    /// The key that this record's children have.
+    pub fn children_key(&self) -> Key {
+        Key::new(KeyKind::Parent, &[&self.library, &self.id])
+    }
+}
+
+/// A subfield's value, and where it stands.
+pub struct Located<'a> {
+    pub value: &'a str,
+    field: usize,
+    subfield: usize,
+}
+
+impl Located<'_> {
+    pub fn fault(&self, code: &'static str, message: String) -> Finding {
+        fatal(code, Some(self.field), Some(self.subfield), message)
+    }
+}
+
+pub fn locate<'a>(
+    record: &'a Record,
+    tag: &'a str,
+    code: &'a str,
+) -> impl Iterator<Item = Located<'a>> {
+    let fields = record.fields.iter().enumerate().filter(move |(_, field)| field.tag == tag);
+    fields.flat_map(move |(field, content)| {
+        let subfields =
+            content.subfields().iter().enumerate().filter(move |(_, sub)| sub.code == code);
+        subfields.map(move |(subfield, sub)| Located { value: &sub.value, field, subfield })
+    })
+}
+
+fn sole<'a>(
+    record: &'a Record,
+    tag: &'a str,
+    code: &'a str,
+    fault: &'static str,
+    meaning: &str,
+) -> Result<Located<'a>, Finding> {
+    let mut found = locate(record, tag, code);
+    match (found.next(), found.next()) {
+        (_, Some(second)) => {
+            Err(second
+                .fault(fault, format!("{tag} *{code} is repeated; it must hold {meaning}, once")))
+        }
+        (Some(only), _) if only.value.trim().is_empty() => {
+            Err(only.fault(fault, format!("{tag} *{code} is empty; it must hold {meaning}")))
+        }
+        (Some(only), _) => Ok(only),
+        (None, _) => {
+            let field = record.fields.iter().position(|field| field.tag == tag);
+            Err(fatal(
+                fault,
+                field,
+                None,
+                format!("{tag} *{code} is missing; it must hold {meaning}"),
+            ))
+        }
+    }
+}
+
+pub fn owner(id: &RecordId, record: &Record) -> Result<String, Finding> {
+    if !id.is_common() {
+        return Ok(id.library.clone());
+    }
+    Ok(sole(record, "996", "a", "record-owner", "the library that owns this common record")?
+        .value
+        .trim()
+        .to_owned())
+}
+
+pub fn id_change(id: &RecordId, record: &Record, earlier: &Stored) -> Option<Finding> {
+    let stored = RecordId::read(&earlier.record).ok().filter(|stored| stored != id)?;
+    let (code, value) =
+        if stored.library == id.library { ("a", stored.id) } else { ("b", stored.library) };
+    let message = format!(
+        "001 *{code} is {} in record {}, and a save may not change it",
+        quoted(&value),
+        earlier.biblionumber
+    );
+    Some(locate(record, "001", code).next()?.fault("record-id-changed", message))
+}
+
+/// Lets a record without an id be checked before a number is spent on it. No subfield moves.
+pub fn set_stand_in_id(record: &mut Record) {
+    if let Some(field) = record.field_mut("001") {
+        field.set("a", STAND_IN_ID);
+    }
+}
+
+pub fn set_id(record: &mut Record, id: &str) {
+    if let Some(subfields) = record.field_mut("001").and_then(|field| field.subfields_mut()) {
+        subfields.retain(|subfield| subfield.code != "a");
+        subfields.insert(0, Subfield::new("a", id));
+    }
+}
+
+pub fn nothing_to_delete(id: &RecordId, record: &Record) -> Finding {
+    let message = format!(
+        "004 *r asks for a delete, but library {} has no record {}",
+        id.library,
+        quoted(&id.id)
+    );
+    let place = locate(record, "004", "r").next();
+    fatal(
+        "nothing-to-delete",
+        place.as_ref().map(|at| at.field),
+        place.map(|at| at.subfield),
+        message,
+    )
+}
+
+pub fn parent(id: &RecordId, record: &Record) -> Option<RecordId> {
+    Some(RecordId::new(&id.library, record.value("014", "a")?))
+        .filter(|parent| !parent.id.is_empty())
+}

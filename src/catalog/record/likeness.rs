@@ -1,0 +1,78 @@
+//! What makes two common records look like the same publication.
+
+use crate::marc::Record;
+use crate::marc::numbers::isbn_key;
+use crate::store::records::{Key, KeyKind};
+
+const STANDARD_NUMBERS: [(&str, &str); 7] = [
+    ("021", "a"),
+    ("021", "e"),
+    ("022", "a"),
+    ("023", "a"),
+    ("023", "b"),
+    ("024", "a"),
+    ("028", "a"),
+];
+
+/// One way in which two records can be alike: where to look, and what stands there.
+pub struct Likeness {
+    pub places: String,
+    pub key: Key,
+}
+
+impl Likeness {
+    fn new(places: impl Into<String>, values: &[&str]) -> Self {
+        let places = places.into();
+        let values: Vec<_> = values.iter().map(|value| plain(value)).collect();
+        Self {
+            key: Key::new(KeyKind::Likeness, &[&format!("{places}|{}", values.join("|"))]),
+            places,
+        }
+    }
+}
+
+pub fn plain(text: &str) -> String {
+    text.chars().filter(|sign| sign.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub fn by_standard_number(record: &Record) -> Vec<Likeness> {
+    let values = STANDARD_NUMBERS
+        .iter()
+        .flat_map(|(tag, code)| record.values(tag, code).map(move |value| (*tag, value)));
+    let likeness = |(tag, value): (&str, &str)| {
+        let isbn = isbn_key(value).filter(|_| tag == "021");
+        Likeness::new(format!("standard number in {tag}"), &[isbn.as_deref().unwrap_or(value)])
+    };
+    values.filter(|(_, value)| !plain(value).is_empty()).map(likeness).collect()
+}
+
+pub fn by_description(record: &Record) -> Option<Likeness> {
+    let value = |tag, code| record.value(tag, code).unwrap_or_default();
+    if let level @ ("b" | "s") = value("004", "a") {
+        let (code, part) = ["g", "n", "a"]
+            .into_iter()
+            .find_map(|code| Some((code, record.value("245", code)?)))?;
+        return Some(Likeness::new(
+            format!("004 *a, 014 *a and 245 *{code}"),
+            &[level, value("014", "a"), part],
+        ));
+    }
+    let title: String =
+        record.value("245", "a")?.chars().filter(|sign| *sign != '¤').take(20).collect();
+    let creator = record.value("100", "a").unwrap_or_else(|| value("110", "a"));
+    let (places, marks) = match value("009", "a") {
+        "c" | "d" | "s" => ("100 or 110 *a", [creator, ""]),
+        "m" | "n" | "r" => ("008 *a and 300 *e", [value("008", "a"), value("300", "e")]),
+        _ => ("008 *a and 260 *b", [value("008", "a"), value("260", "b")]),
+    };
+    let values = [value("009", "a"), value("009", "g"), &title, marks[0], marks[1]];
+    Some(Likeness::new(format!("009 *a *g, start of 245 *a, {places}"), &values))
+}
+
+/// Every key under which a later record may find this one.
+pub fn keys(record: &Record) -> impl Iterator<Item = Key> {
+    by_standard_number(record)
+        .into_iter()
+        .chain(by_description(record))
+        .map(|likeness| likeness.key)
+}

@@ -1,0 +1,9 @@
+//! What can be worked out from one record alone. Nothing here reads the store.
+
+pub mod danmarc;
+pub mod items;
+pub mod keys;
+pub mod likeness;
+pub mod reserved;
+pub mod size;
+pub mod stamps;

@@ -1,0 +1,36 @@
+//! How large a record may be.
+
+use crate::catalog::refusal::fatal;
+use crate::marc::{Record, Subfield};
+use crate::schema::Finding;
+use crate::store::records::Item;
+
+/// For a record, and again for its items. Counted as ISO 2709 would count it.
+const MAX_BYTES: usize = 4 << 20;
+
+pub fn fault(record: &Record) -> Option<Finding> {
+    let fields = record
+        .fields
+        .iter()
+        .map(|field| 13 + field.control_value().map_or(0, str::len) + size_of(field.subfields()));
+    too_large("the record", record.leader.len() + fields.sum::<usize>())
+}
+
+pub fn fault_of_items(items: &[Item]) -> Option<Finding> {
+    too_large("the record's items", items.iter().map(|item| 13 + size_of(&item.subfields)).sum())
+}
+
+fn size_of(subfields: &[Subfield]) -> usize {
+    subfields.iter().map(|subfield| 1 + subfield.code.len() + subfield.value.len()).sum()
+}
+
+fn too_large(what: &str, bytes: usize) -> Option<Finding> {
+    (bytes > MAX_BYTES).then(|| {
+        fatal(
+            "too-large",
+            None,
+            None,
+            format!("{what} would take {bytes} bytes, and the limit is {MAX_BYTES} (4 MiB)"),
+        )
+    })
+}

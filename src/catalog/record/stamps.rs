@@ -1,0 +1,104 @@
+//! What the catalogue itself writes into a record when it stores it.
+
+use compact_str::{ToCompactString, format_compact};
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+
+use super::danmarc::RecordId;
+use crate::catalog::{Policy, clock};
+use crate::marc::{Field, Flavour, Record, Subfield, Text, leader};
+use crate::store::records::Stored;
+
+/// Where Koha keeps the biblionumber, in $c and $d.
+pub const NUMBER_TAG: &str = "999";
+
+pub fn stamp(stored: &mut Stored, earlier: Option<&Stored>, policy: &Policy) {
+    leader::repair(&mut stored.record, stored.flavour);
+    match stored.flavour {
+        Flavour::Danmarc2 => stamp_danmarc(stored, earlier, policy),
+        Flavour::Marc21 | Flavour::Unimarc => stamp_as_koha(stored),
+    }
+}
+
+fn stamp_danmarc(stored: &mut Stored, earlier: Option<&Stored>, policy: &Policy) {
+    if stored.deleted {
+        match stored.record.field_mut("004") {
+            Some(field) => field.set("r", "d"),
+            None => {
+                stored.record.insert_by_tag(Field::data("004", "00", vec![Subfield::new("r", "d")]))
+            }
+        }
+    }
+    let is_common = RecordId::read(&stored.record).is_ok_and(|id| id.is_common());
+    let now = compact(clock::in_copenhagen(stored.changed));
+    let Some(field) = stored.record.field_mut("001") else { return };
+    // Research and local-history libraries keep their own dates.
+    if is_common || !policy.has_template_set(&stored.library, &["ffu", "lokbib"]) {
+        field.set("c", now.clone());
+    }
+    let first_saved = earlier.and_then(|earlier| earlier.record.value("001", "d"));
+    let fills = is_common
+        || policy
+            .entitlement(&stored.library)
+            .is_none_or(|it| it.rights.iter().any(|right| right == "use_enrichments"));
+    match first_saved {
+        Some(date) if is_common => field.set("d", date),
+        date if fills && field.value("d").is_none_or(str::is_empty) => {
+            field.set("d", date.unwrap_or(&now[..8]))
+        }
+        _ => {}
+    }
+}
+
+fn stamp_as_koha(stored: &mut Stored) {
+    let record = &mut stored.record;
+    let time = Field::control(
+        "005",
+        format_compact!("{}.0", compact(TimeZone::UTC.to_datetime(stored.changed))),
+    );
+    match record.field_mut("005") {
+        Some(field) => *field = time,
+        // Not by the last lower tag: some systems put 001 after all the data fields.
+        None => record.fields.insert(
+            record.fields.iter().take_while(|field| field.tag.as_str() < "005").count(),
+            time,
+        ),
+    }
+    set_biblionumber(record, stored.biblionumber);
+    if stored.deleted {
+        set_leader(record, 5, "d");
+    }
+    leader::set_lengths(record);
+}
+
+/// Other systems keep holdings in 999. Those stay, behind ours, because clients read the first.
+fn set_biblionumber(record: &mut Record, biblionumber: u64) {
+    let only_numbers =
+        |field: &Field| field.subfields().iter().all(|sub| sub.code == "c" || sub.code == "d");
+    let is_kohas = |field: &Field| {
+        only_numbers(field)
+            || field.value("c").is_some_and(|number| field.value("d") == Some(number))
+    };
+    let place = record.fields.iter().position(|field| field.tag == NUMBER_TAG);
+    let mut ours = match place {
+        Some(place) if is_kohas(&record.fields[place]) && !only_numbers(&record.fields[place]) => {
+            record.fields.remove(place)
+        }
+        _ => Field::data(NUMBER_TAG, "  ", Vec::new()),
+    };
+    record.fields.retain(|field| field.tag != NUMBER_TAG || !only_numbers(field));
+    ours.set("c", biblionumber.to_compact_string());
+    ours.set("d", biblionumber.to_compact_string());
+    record.fields.insert(place.unwrap_or(record.fields.len()), ours);
+}
+
+fn set_leader(record: &mut Record, position: usize, value: &str) {
+    if record.leader.get(position..=position).is_some() {
+        record.leader.replace_range(position..=position, value);
+    }
+}
+
+/// `yyyyMMddHHmmss`
+fn compact(time: DateTime) -> Text {
+    time.strftime("%Y%m%d%H%M%S").to_compact_string()
+}

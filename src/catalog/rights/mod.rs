@@ -1,0 +1,10 @@
+//! Who may read, write and draw.
+
+mod draw_limit;
+mod draws;
+mod readers;
+mod writers;
+
+pub use draw_limit::DrawLimit;
+pub use readers::{for_the_public, is_public_in_items};
+pub use writers::Actor;

@@ -1,0 +1,68 @@
+//! Who may change what.
+
+use crate::auth::{Caller, Role};
+use crate::catalog::{Catalog, Refusal};
+use crate::store::records::Door;
+
+/// Who makes a change, and through which door.
+#[derive(Debug, Clone, Copy)]
+pub struct Actor<'a> {
+    pub caller: &'a Caller,
+    pub door: Door,
+    /// The one library that the work in hand may write for, whatever the caller's role.
+    only_for: Option<&'a str>,
+}
+
+impl<'a> Actor<'a> {
+    pub fn new(caller: &'a Caller, door: Door) -> Self {
+        Self { caller, door, only_for: None }
+    }
+
+    pub(in crate::catalog) fn confined_to(self, library: &'a str) -> Self {
+        Self { only_for: Some(library), ..self }
+    }
+
+    /// Whether this caller may create, change and delete what `owner` owns.
+    pub fn may_write_for(&self, owner: &str) -> bool {
+        match self.caller.role {
+            Role::Admin => self.only_for.is_none_or(|library| library == owner),
+            Role::Cataloguer => self.caller.library == owner,
+            Role::Reader => false,
+        }
+    }
+
+    /// `what` is the subject of the refusal, such as "record 12".
+    pub(in crate::catalog) fn must_own(
+        &self,
+        owner: &str,
+        what: impl std::fmt::Display,
+    ) -> Result<(), Refusal> {
+        if self.may_write_for(owner) {
+            return Ok(());
+        }
+        let owner = &owner[..owner.floor_char_boundary(40)];
+        let who = match self.only_for {
+            Some(library) if self.caller.role == Role::Admin => format!("a batch of {library}"),
+            _ => self.caller.to_string(),
+        };
+        Err(Refusal::Forbidden(format!(
+            "{what} belongs to library {owner}, and {who} may not write for that library"
+        )))
+    }
+}
+
+impl Catalog {
+    /// Refuses a caller who may change nothing at all just now.
+    pub fn admit_writer(&self, actor: Actor<'_>) -> Result<(), Refusal> {
+        if actor.caller.role == Role::Reader {
+            return Err(Refusal::Forbidden(format!(
+                "{} is a reader, and may not change records",
+                actor.caller
+            )));
+        }
+        if self.policy.maintenance && actor.door != Door::CommandLine {
+            return Err(Refusal::Maintenance);
+        }
+        Ok(())
+    }
+}

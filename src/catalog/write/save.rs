@@ -1,0 +1,303 @@
+//! One save, from the record as sent to the version that is stored.
+
+use std::sync::Arc;
+
+use compact_str::ToCompactString;
+
+use super::precondition::Expect;
+use super::{barcodes, commit, links};
+use crate::catalog::lookup::Neighbours;
+use crate::catalog::record::danmarc::{self, RecordId};
+use crate::catalog::record::items::{self, Sent};
+use crate::catalog::record::{size, stamps};
+use crate::catalog::refusal::{Refusal, fatal};
+use crate::catalog::rights::Actor;
+use crate::catalog::{Catalog, clock};
+use crate::marc::{Flavour, Record, quoted};
+use crate::schema::{Finding, Schema, Severity};
+use crate::store::records::{self, Door, Stored};
+use crate::store::{Read, Transaction};
+
+/// Which record a save is for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Target {
+    #[default]
+    New,
+    Record(u64),
+    /// This record, which comes back if it is deleted.
+    EvenDeleted(u64),
+    /// The danMARC2 record with the same library and id, or else a new one.
+    SameId,
+    /// A trial of a new record under a stand-in for its id, which names no stored record.
+    Unnumbered,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Save {
+    pub record: Record,
+    pub target: Target,
+    pub expect: Expect,
+    /// A schema name or a framework code. Without one, a stored record keeps its schema.
+    pub schema: Option<String>,
+    /// The flavour, if the caller states it.
+    pub flavour: Option<Flavour>,
+    /// Each 952 adds or updates an item.
+    pub items: bool,
+    /// Cataloguing errors do not block the save.
+    pub override_errors: bool,
+}
+
+#[derive(Debug)]
+pub struct Saved {
+    /// A deletion, if the record was marked as one.
+    pub stored: Stored,
+    /// Warnings, and the errors that were overridden.
+    pub findings: Vec<Finding>,
+}
+
+impl AsMut<[Finding]> for Saved {
+    fn as_mut(&mut self) -> &mut [Finding] {
+        &mut self.findings
+    }
+}
+
+/// A save that has been held against the store, and is ready to be judged.
+pub struct Examined {
+    pub earlier: Option<Stored>,
+    pub schema: Arc<Schema>,
+    /// The owner that the record names, if it names one.
+    pub named_owner: Option<String>,
+    pub id: Option<RecordId>,
+    pub deletes: bool,
+    /// Without the fields that are items.
+    pub record: Record,
+    pub items: Vec<Sent>,
+    pub findings: Vec<Finding>,
+}
+
+impl Catalog {
+    pub fn save(&self, actor: Actor<'_>, save: Save) -> Result<Saved, Refusal> {
+        self.admit_writer(actor)?;
+        self.save_if(actor, save, |_| Ok(()))
+    }
+
+    /// Saves if `condition` passes the store as it was before. The save's own refusals come first.
+    pub(in crate::catalog) fn save_if(
+        &self,
+        actor: Actor<'_>,
+        mut save: Save,
+        condition: impl Fn(&dyn Read) -> Result<(), Refusal>,
+    ) -> Result<Saved, Refusal> {
+        // A refused record must not cost a number.
+        if self.lacks_id(&save)? {
+            condition(&self.store)?;
+        }
+        let as_sent = self.give_id(actor, &mut save)?;
+        let saved = self.store.transact(|transaction| {
+            let verdict = condition(transaction);
+            let saved = self.save_in(transaction, actor, save, |_| ())?;
+            if saved.stored.deleted { Ok(saved) } else { verdict.map(|()| saved) }
+        })?;
+        Ok(Saved { findings: as_sent.unwrap_or(saved.findings), ..saved })
+    }
+
+    /// What a save would find in the record, refused as a save would refuse it. Ownership is not
+    /// looked at, and nothing is stored.
+    pub fn check(&self, mut save: Save) -> Result<Vec<Finding>, Refusal> {
+        if self.lacks_id(&save)? {
+            danmarc::set_stand_in_id(&mut save.record);
+            save.target = Target::Unnumbered;
+        }
+        let override_errors = save.override_errors;
+        unless_blocking(self.examine(&self.store, save)?.findings, override_errors)
+    }
+
+    /// Gives a new danMARC2 record without an id a fresh number, once it is known to pass. Returns
+    /// that trial's findings, whose positions are those of the record as sent.
+    pub(in crate::catalog) fn give_id(
+        &self,
+        actor: Actor<'_>,
+        save: &mut Save,
+    ) -> Result<Option<Vec<Finding>>, Refusal> {
+        if !self.lacks_id(save)? {
+            return Ok(None);
+        }
+        let mut trial = Save { target: Target::Unnumbered, ..save.clone() };
+        danmarc::set_stand_in_id(&mut trial.record);
+        let mut examined = self.examine(&self.store, trial)?;
+        judge(actor, &mut examined, save)?;
+        barcodes::check(&self.store, &examined.items)?;
+        // The draw limit guards the roll against clients, not against its operator.
+        let number = match actor.door {
+            Door::CommandLine => self.roll.draw()?,
+            _ => self.draw(&actor.caller.library)?,
+        };
+        danmarc::set_id(&mut save.record, &number.to_compact_string());
+        Ok(Some(examined.findings))
+    }
+
+    pub(in crate::catalog) fn lacks_id(&self, save: &Save) -> Result<bool, Refusal> {
+        let id = save.record.value("001", "a").unwrap_or_default();
+        Ok(save.target == Target::New
+            && id.trim().is_empty()
+            && self.schema_of(save, None)?.flavour == Flavour::Danmarc2)
+    }
+
+    /// Saves inside a transaction that may hold other work. `annotate` may mark the new version.
+    /// After a refusal the transaction must be dropped: see `Transaction::attempt`.
+    pub(in crate::catalog) fn save_in(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        mut save: Save,
+        annotate: impl FnOnce(&mut Stored),
+    ) -> Result<Saved, Refusal> {
+        let record = std::mem::take(&mut save.record);
+        let mut examined = self.examine(transaction, Save { record, ..save.clone() })?;
+        judge(actor, &mut examined, &save)?;
+        let Examined { earlier, schema, named_owner, deletes, record, items, findings, .. } =
+            examined;
+        if let Some(earlier) = earlier.as_ref().filter(|_| deletes) {
+            return Ok(Saved {
+                stored: self.delete_in(transaction, actor, earlier, annotate)?,
+                findings,
+            });
+        }
+        let mut stored = match &earlier {
+            Some(earlier) => commit::without_fields(earlier, actor),
+            None => commit::first_version(
+                transaction.count("biblionumber")?,
+                schema.flavour,
+                actor,
+                clock::now(),
+            ),
+        };
+        stored.record = record;
+        stored.schema = schema.name.to_string();
+        stored.library = named_owner.unwrap_or(stored.library);
+        stored.overridden = findings.iter().any(|finding| finding.severity == Severity::Error);
+        super::items::apply(transaction, &mut stored.items, items)?;
+        stamps::stamp(&mut stored, earlier.as_ref(), &self.policy);
+        if stored.flavour == Flavour::Danmarc2 {
+            schema.sort(&mut stored.record);
+        }
+        annotate(&mut stored);
+        self.commit(transaction, earlier.as_ref(), &stored)?;
+        Ok(Saved { stored, findings })
+    }
+
+    pub(in crate::catalog) fn examine(
+        &self,
+        store: &dyn Read,
+        save: Save,
+    ) -> Result<Examined, Refusal> {
+        let mut earlier = match save.target {
+            Target::Record(number) => {
+                Some(records::live(store, number)?.ok_or(Refusal::NotFound(number))?)
+            }
+            Target::EvenDeleted(number) => {
+                Some(records::latest(store, number)?.ok_or(Refusal::NotFound(number))?)
+            }
+            Target::New | Target::SameId | Target::Unnumbered => None,
+        };
+        let schema = self.schema_of(&save, earlier.as_ref())?;
+        let mut findings = Vec::from_iter(flavour_fault(&save, schema.flavour, earlier.as_ref()));
+        let is_danmarc = schema.flavour == Flavour::Danmarc2 && findings.is_empty();
+        let (record, items) =
+            items::split(save.record, schema.flavour, save.items, earlier.as_ref());
+        let deletes = is_danmarc && record.is_marked_deleted();
+        let (mut id, mut named_owner) = (None, None);
+        let mut own = Vec::new();
+        if is_danmarc {
+            id = RecordId::read(&record).map_err(|fault| own.push(fault)).ok();
+        }
+        if let Some(id) = &id {
+            match &earlier {
+                Some(earlier) => own.extend(danmarc::id_change(id, &record, earlier)),
+                None if save.target == Target::Unnumbered => {}
+                None => earlier = id.latest(store)?,
+            }
+            if !deletes {
+                named_owner = danmarc::owner(id, &record).map_err(|fault| own.push(fault)).ok();
+                own.extend(links::faults(store, id, &record, earlier.as_ref())?);
+            } else if earlier.as_ref().is_none_or(|earlier| earlier.deleted) {
+                own.push(danmarc::nothing_to_delete(id, &record));
+            }
+        }
+        if findings.is_empty() {
+            let neighbours = Neighbours::new(store);
+            findings = schema.validate(&record, &neighbours);
+            neighbours.finish()?;
+            findings.append(&mut own);
+            items::restore_positions(&mut findings, &items);
+            findings.extend(items::faults(&items, earlier.as_ref()));
+            findings.extend(size::fault(&record));
+        }
+        Ok(Examined { earlier, schema, named_owner, id, deletes, record, items, findings })
+    }
+
+    pub(in crate::catalog) fn schema_of(
+        &self,
+        save: &Save,
+        earlier: Option<&Stored>,
+    ) -> Result<Arc<Schema>, Refusal> {
+        let earlier_flavour = earlier.map(|earlier| earlier.flavour);
+        let flavour =
+            || save.flavour.or(earlier_flavour).unwrap_or_else(|| Flavour::detect(&save.record));
+        let name = match &save.schema {
+            Some(code) => self.policy.schema_named(code),
+            None => earlier.map(|earlier| earlier.schema.as_str()),
+        };
+        match name {
+            Some(name) => self.schema(name),
+            None => Ok(self.schemas().general(flavour()).clone()),
+        }
+    }
+}
+
+/// Ownership comes first, so that a stranger hears 403 whatever else is wrong.
+fn judge(actor: Actor<'_>, examined: &mut Examined, save: &Save) -> Result<(), Refusal> {
+    if let Some(owner) = &examined.named_owner {
+        actor.must_own(owner, "the record as sent")?;
+    }
+    if let Some(earlier) = &examined.earlier {
+        if let Some(RecordId { library, id }) = examined.id.clone()
+            && save.target == Target::New
+            && !earlier.deleted
+            && (!examined.deletes || actor.may_write_for(&earlier.library))
+        {
+            return Err(Refusal::AlreadyStored { library, id, biblionumber: earlier.biblionumber });
+        }
+        actor.must_own(&earlier.library, format_args!("record {}", earlier.biblionumber))?;
+        save.expect.check(earlier)?;
+    }
+    examined.findings =
+        unless_blocking(std::mem::take(&mut examined.findings), save.override_errors)?;
+    Ok(())
+}
+
+fn unless_blocking(findings: Vec<Finding>, override_errors: bool) -> Result<Vec<Finding>, Refusal> {
+    let blocking = if override_errors { Severity::Fatal } else { Severity::Error };
+    if findings.iter().any(|finding| finding.severity >= blocking) {
+        Err(Refusal::Findings(findings))
+    } else {
+        Ok(findings)
+    }
+}
+
+/// Flavours are never converted, and a danMARC2 record must not escape its rules under another's name.
+fn flavour_fault(save: &Save, flavour: Flavour, earlier: Option<&Stored>) -> Option<Finding> {
+    let schema = quoted(save.schema.as_deref().unwrap_or(flavour.name()));
+    let message = match (earlier.map(|earlier| earlier.flavour), save.flavour) {
+        (Some(stored), stated)
+            if stored != flavour || stated.is_some_and(|stated| stated != stored) =>
+        {
+            format!("the stored record is {stored}, and a save may not change its flavour")
+        }
+        (_, Some(stated)) if stated != flavour => {
+            format!("the record is said to be {stated}, but the schema {schema} is for {flavour}")
+        }
+        _ => format!("{}, but it is being saved as {flavour}", flavour.ruled_out_by(&save.record)?),
+    };
+    Some(fatal("wrong-flavour", None, None, message))
+}

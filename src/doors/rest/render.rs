@@ -1,0 +1,116 @@
+//! Records in each shape, one by one and as lists.
+
+use std::borrow::Cow;
+
+use hyper::{StatusCode, header};
+
+use super::biblio_row;
+use super::call::Call;
+use super::media::{self, FLAVOUR_HEADER, Shape};
+use super::problem::{Answer, Problem};
+use crate::catalog::{Refusal, with_items};
+use crate::http::{Response, etag};
+use crate::marc::xml::{MARCXCHANGE, MARCXML};
+use crate::marc::{self, Flavour, Format, Record};
+use crate::store::records::Stored;
+
+const MOST_LIST_BYTES: usize = 64 << 20;
+const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+
+/// One version, in whichever of these shapes the client likes best.
+pub fn stored(call: &Call<'_>, stored: &Stored, offers: &[Shape]) -> Answer {
+    let (shape, _) = media::negotiate(call.request, offers, Some(stored.flavour))?;
+    let response = match etag::not_modified(call.request, stored) {
+        Some(unchanged) => unchanged,
+        None => alone(shape, stored.flavour, entry(call, stored, shape)?)
+            .with(header::ETAG, &etag::of(stored)),
+    };
+    Ok(response.with(header::VARY, "Accept"))
+}
+
+/// A record that is not stored, and so has no row.
+pub fn unstored(record: &Record, flavour: Flavour, shape: Shape) -> Answer {
+    Ok(alone(shape, flavour, fields(record, flavour, shape).map_err(unwritable)?))
+}
+
+pub fn list(
+    call: &Call<'_>,
+    records: impl Iterator<Item = Result<Stored, Refusal>>,
+    shape: Shape,
+) -> Answer {
+    let collection = |namespace| format!("{DECLARATION}<collection xmlns=\"{namespace}\">\n");
+    let (opening, between, closing) = match shape {
+        Shape::Row | Shape::Marc(Format::Json) => ("[".into(), ",", "]"),
+        Shape::Marc(Format::Marcxml) => (collection(MARCXML), "", "</collection>\n"),
+        Shape::Marc(Format::Marcxchange) => (collection(MARCXCHANGE), "", "</collection>\n"),
+        // Koha puts a newline between ISO 2709 records, at which strict readers stop.
+        Shape::Marc(_) => (String::new(), "", ""),
+        Shape::Text => (String::new(), "\n", ""),
+    };
+    let mut body = opening.into_bytes();
+    for (index, stored) in records.enumerate() {
+        body.extend(if index == 0 { "" } else { between }.bytes());
+        body.extend(entry(call, &stored?, shape)?);
+        if body.len() > MOST_LIST_BYTES {
+            let cause =
+                format!("the page passes the limit of 64 MiB; ask for {index} records or fewer");
+            return Err(Problem::invalid("_per_page", cause));
+        }
+    }
+    body.extend(closing.bytes());
+    Ok(Response::new(StatusCode::OK, shape.content_type(), body).with(header::VARY, "Accept"))
+}
+
+fn alone(shape: Shape, flavour: Flavour, mut body: Vec<u8>) -> Response {
+    if matches!(shape, Shape::Marc(Format::Marcxml | Format::Marcxchange)) {
+        body.splice(..0, DECLARATION.bytes());
+    }
+    Response::new(StatusCode::OK, shape.content_type(), body)
+        .with(FLAVOUR_HEADER, media::flavour_name(flavour))
+}
+
+fn entry(call: &Call<'_>, stored: &Stored, shape: Shape) -> Result<Vec<u8>, Problem> {
+    if shape == Shape::Row {
+        return Ok(biblio_row::of(stored, call.app.catalog.policy()).to_string().into());
+    }
+    let record = match call.params.is_on("items") {
+        true => Cow::Owned(with_items(stored)),
+        false => Cow::Borrowed(&stored.record),
+    };
+    fields(&record, stored.flavour, shape)
+        .map_err(|cause| unwritable(format!("record {}: {cause}", stored.biblionumber)))
+}
+
+fn fields(record: &Record, flavour: Flavour, shape: Shape) -> Result<Vec<u8>, String> {
+    let namespace = match shape {
+        Shape::Marc(Format::Marcxml) => marc::xml::namespace_for(flavour),
+        Shape::Marc(Format::Marcxchange) => MARCXCHANGE,
+        Shape::Marc(format) => {
+            return marc::to_bytes(record, flavour, format).map_err(|cause| cause.to_string());
+        }
+        Shape::Row | Shape::Text => return Ok(as_text(record).into()),
+    };
+    let mut out = String::new();
+    marc::xml::write(&mut out, record, namespace);
+    Ok((out + "\n").into())
+}
+
+/// Koha's layout, with a line for each subfield.
+fn as_text(record: &Record) -> String {
+    let mut out = format!("LDR {}\n", record.leader);
+    for field in &record.fields {
+        if field.subfields().is_empty() {
+            out.extend([&field.tag, "     ", field.control_value().unwrap_or_default(), "\n"]);
+        }
+        let mut margin = format!("{} {:2}", field.tag, field.indicators());
+        for subfield in field.subfields() {
+            out.extend([&margin, " _", &subfield.code, &subfield.value, "\n"]);
+            margin.replace_range(.., "      ");
+        }
+    }
+    out
+}
+
+fn unwritable(cause: String) -> Problem {
+    Problem::new(StatusCode::NOT_ACCEPTABLE, "unwritable_record", cause)
+}

@@ -1,0 +1,53 @@
+//! A record's versions, and restoring one.
+
+use hyper::StatusCode;
+use serde_json::{Value, json};
+
+use super::call::Call;
+use super::media::ALL_SHAPES;
+use super::paging::Page;
+use super::problem::{Answer, Problem};
+use super::{biblios, property, render};
+use crate::http::{Response, etag, findings};
+
+/// Oldest first. A deleted record has its history too.
+pub fn list(call: &Call<'_>) -> Answer {
+    let (catalog, biblionumber) = (&call.app.catalog, call.number("biblio_id")?);
+    let (page, total) = (Page::of(call)?, catalog.latest(biblionumber)?.version);
+    let describe = |place: u64| {
+        let stored = catalog.version(biblionumber, place + 1)?;
+        Ok(json!({
+            "biblio_id": biblionumber,
+            "version": stored.version,
+            "timestamp": property::time(stored.changed),
+            "by": stored.by,
+            "door": stored.door,
+            "library_id": stored.library,
+            "schema": stored.schema,
+            "deleted": stored.deleted,
+            "overridden": stored.overridden,
+            "batch_id": stored.batch,
+            "restores": stored.restores,
+            "items_count": stored.items.len(),
+        }))
+    };
+    let rows = page.places_among(total)?.map(describe).collect::<Result<Value, Problem>>()?;
+    Ok(page.describe(call, Response::json(StatusCode::OK, &rows), total, total))
+}
+
+pub fn get(call: &Call<'_>) -> Answer {
+    let stored = call.app.catalog.version(call.number("biblio_id")?, call.number("version")?)?;
+    render::stored(call, &stored, &ALL_SHAPES)
+}
+
+pub fn restore(call: &Call<'_>) -> Answer {
+    let (actor, catalog) = (call.writer()?, &call.app.catalog);
+    let (biblionumber, version) = (call.number("biblio_id")?, call.number("version")?);
+    let earlier = catalog.version(biblionumber, version)?.record;
+    let expect = etag::expected(call.request, biblionumber);
+    let saved =
+        catalog.restore(actor, biblionumber, version, expect, call.params.is_on("override"));
+    let saved = findings::linked(call.app, call.request, saved)
+        .map_err(|refusal| Problem::refused(&refusal, &earlier))?;
+    Ok(biblios::reply(saved, &earlier, &[]))
+}

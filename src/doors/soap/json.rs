@@ -1,0 +1,247 @@
+//! The same three operations as JSON.
+
+use hyper::StatusCode;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::login;
+use super::operations::{self, Bibliographic, Payload, UpdateCall, Verdict};
+use crate::auth::Credentials;
+use crate::http::{App, Door, Note, Request, Response, Route, access};
+use crate::marc;
+use crate::marc::xml::MARCXCHANGE;
+
+pub const DOOR: Door = Door {
+    prefixes: &["/UpdateService/rest/api/v1"],
+    routes: &[
+        Route::new(&["POST"], "/openbuildservice", |app, request| {
+            handle(app, request, "build", build)
+        }),
+        Route::new(&["POST"], "/updateservice/getschemas", |app, request| {
+            handle(app, request, "getSchemas", get_schemas)
+        }),
+        Route::new(&["POST"], "/updateservice", |app, request| {
+            handle(app, request, "updateRecord", update_record)
+        }),
+    ],
+    refuse: |_, _, status, cause| error(status, cause),
+};
+
+/// One shape serves all three requests. Java clients send null for whatever they leave out.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Call {
+    #[serde(rename = "authenticationDTO")]
+    authentication: Option<Authentication>,
+    schema_name: Option<String>,
+    #[serde(rename = "bibliographicRecordDTO")]
+    bibliographic: Option<BibliographicDto>,
+    #[serde(rename = "optionsDTO")]
+    options: Option<Options>,
+    double_record_key: Option<String>,
+    tracking_id: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Authentication {
+    group_id: Option<String>,
+    user_id: Option<String>,
+    password: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct BibliographicDto {
+    record_schema: Option<String>,
+    record_packing: Option<String>,
+    #[serde(rename = "recordDataDTO")]
+    data: Option<Data>,
+    #[serde(rename = "extraRecordDataDTO")]
+    extra: Option<Box<RawValue>>,
+}
+
+#[derive(Deserialize)]
+struct Data {
+    content: Option<Vec<String>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Options {
+    option: Option<Vec<UpdateOption>>,
+}
+
+#[derive(Deserialize)]
+enum UpdateOption {
+    #[serde(rename = "VALIDATE_ONLY", alias = "validate_only")]
+    ValidateOnly,
+}
+
+impl Call {
+    fn login(&self, app: &App, request: &Request) -> Option<Credentials> {
+        let part = |part: &Option<String>| part.clone().unwrap_or_default();
+        let block = self.authentication.as_ref().map(|it| {
+            login::from_parts(&part(&it.group_id), &part(&it.user_id), &part(&it.password))
+        });
+        block
+            .clone()
+            .filter(login::is_filled)
+            .or_else(|| access::header_login(app, request))
+            .or(block)
+    }
+
+    fn schema(&self) -> &str {
+        self.schema_name.as_deref().unwrap_or_default().trim()
+    }
+
+    fn sent(&self) -> Option<Bibliographic> {
+        let dto = self.bibliographic.as_ref()?;
+        let text = dto
+            .data
+            .as_ref()
+            .and_then(|data| data.content.as_ref())
+            .map(|parts| parts.concat())
+            .unwrap_or_default();
+        let [record_schema, packing] = [&dto.record_schema, &dto.record_packing]
+            .map(|part| part.as_deref().unwrap_or_default().trim());
+        let blank = [record_schema, packing, text.trim()].iter().all(|part| part.is_empty());
+        (!blank).then(|| Bibliographic {
+            record_schema: record_schema.into(),
+            packing: packing.into(),
+            payload: Payload::from_text(&text),
+        })
+    }
+}
+
+fn handle(
+    app: &App,
+    request: &Request,
+    operation: &'static str,
+    answer: fn(&App, &Request, &Call, &mut Note) -> Response,
+) -> Response {
+    let mut note = Note { operation, ..Note::default() };
+    let call = request.xml().map_err(|cause| cause.to_string()).and_then(|text| {
+        // serde quotes a value of the wrong type, and that value may be a password.
+        serde_json::from_str::<Call>(&text).map_err(|cause| match cause.to_string() {
+            quoting if quoting.starts_with("invalid type") => format!(
+                "line {}, column {}: a value has the wrong type",
+                cause.line(),
+                cause.column()
+            ),
+            plain => format!("{plain:.400}"),
+        })
+    });
+    let response = match call {
+        Ok(call) => {
+            note.tracking_id = call.tracking_id.clone().filter(|id| !id.trim().is_empty());
+            answer(app, request, &call, &mut note)
+        }
+        Err(cause) => error(
+            StatusCode::BAD_REQUEST,
+            &format!("the request is not the JSON that this route takes: {cause}"),
+        ),
+    };
+    response.noting(note)
+}
+
+fn error(status: StatusCode, cause: &str) -> Response {
+    Response::json(status, &json!({"error": true, "errorMessage": cause})).failed(cause)
+}
+
+fn build(app: &App, request: &Request, call: &Call, note: &mut Note) -> Response {
+    let with_status = |status: &str| {
+        Response::json(StatusCode::OK, &json!({"buildStatusEnumDTO": status.to_ascii_uppercase()}))
+    };
+    let record = match operations::build(
+        app,
+        request,
+        call.login(app, request).as_ref(),
+        call.schema(),
+        call.sent(),
+        note,
+    ) {
+        Ok(record) => record,
+        Err(failure) => return failure.respond(with_status, error),
+    };
+    let mut content = String::new();
+    marc::xml::write(&mut content, &record, MARCXCHANGE);
+    // Spliced in as text, so that it comes back to the letter.
+    let extra = call
+        .bibliographic
+        .as_ref()
+        .and_then(|dto| dto.extra.as_ref())
+        .map(|extra| format!(",\"extraRecordDataDTO\":{extra}"));
+    let body = format!(
+        r#"{{"buildStatusEnumDTO":"OK","bibliographicRecordDTO":{{"recordSchema":"{MARCXCHANGE}","recordPacking":"xml","recordDataDTO":{}{}}}}}"#,
+        json!({"content": [content]}),
+        extra.unwrap_or_default()
+    );
+    Response::new(StatusCode::OK, "application/json", body)
+}
+
+fn get_schemas(app: &App, request: &Request, call: &Call, note: &mut Note) -> Response {
+    let answer = match operations::get_schemas(
+        app,
+        request,
+        call.login(app, request).as_ref(),
+        note,
+    ) {
+        Ok(schemas) => {
+            let list: Vec<_> = schemas
+                .iter()
+                .map(|(name, info)| json!({"schemaName": name, "schemaInfo": info}))
+                .collect();
+            json!({"updateStatusEnumDTO": "OK", "schemaDTOList": list, "error": false, "errorMessage": null})
+        }
+        Err(verdict) => {
+            note.failure = verdict.failure();
+            json!({"updateStatusEnumDTO": "FAILED", "schemaDTOList": [], "error": true, "errorMessage": note.failure})
+        }
+    };
+    Response::json(StatusCode::OK, &answer)
+}
+
+fn update_record(app: &App, request: &Request, call: &Call, note: &mut Note) -> Response {
+    let update = UpdateCall {
+        login: call.login(app, request),
+        schema: call.schema().into(),
+        sent: call.sent(),
+        validate_only: call
+            .options
+            .iter()
+            .flat_map(|options| &options.option)
+            .any(|options| !options.is_empty()),
+        double_record_key: call
+            .double_record_key
+            .as_deref()
+            .map(str::trim)
+            .filter(|key| !key.is_empty())
+            .map(Into::into),
+    };
+    Response::json(
+        StatusCode::OK,
+        &verdict_json(&operations::update_record(app, request, update, note)),
+    )
+}
+
+fn verdict_json(verdict: &Verdict) -> Value {
+    let messages = verdict.messages.iter().map(|finding| {
+        json!({
+            "type": finding.severity.name().to_ascii_uppercase(),
+            "code": finding.code,
+            "urlForDocumentation": finding.url,
+            "ordinalPositionOfField": finding.field,
+            "ordinalPositionOfSubfield": finding.subfield,
+            "ordinalPositionInSubfield": null,
+            "message": finding.message,
+        })
+    });
+    json!({
+        "updateStatusEnumDTO": if verdict.ok { "OK" } else { "FAILED" },
+        "messageEntryDTOS": messages.collect::<Vec<_>>(),
+        "doubleRecordKey": verdict.double_record_key.map(|key| key.to_string()),
+        "doubleRecordFrontendDTOS": verdict.doubles.iter().map(|it| json!({"pid": it.pid, "message": it.message})).collect::<Vec<_>>(),
+    })
+}

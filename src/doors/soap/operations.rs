@@ -1,0 +1,324 @@
+//! The three operations, apart from how they are written on the wire.
+
+use std::time::Duration;
+
+use compact_str::CompactString;
+use hyper::StatusCode;
+use uuid::Uuid;
+
+use crate::auth::{Caller, Credentials, Denied};
+use crate::catalog::{Actor, Double, Refusal, Update, Updated};
+use crate::http::Failure;
+use crate::http::status::A_MOMENT;
+use crate::http::{App, BUILD_STATUSES, Note, Request, Response, findings};
+use crate::marc::xml::MARCXCHANGE;
+use crate::marc::{self, Record};
+use crate::schema::{Finding, Severity};
+use crate::stand_in::faults;
+use crate::store::records::Door;
+
+/// A `bibliographicRecord` as it was sent.
+#[derive(Default)]
+pub struct Bibliographic {
+    pub record_schema: String,
+    pub packing: CompactString,
+    pub payload: Payload,
+}
+
+#[derive(Default)]
+pub enum Payload {
+    #[default]
+    Empty,
+    Record(Record),
+    Unreadable(String),
+}
+
+impl Payload {
+    /// A record that came as a string, because the client escaped it.
+    pub fn from_text(text: &str) -> Self {
+        if text.trim().is_empty() {
+            return Self::Empty;
+        }
+        marc::xml::parse_one(text.trim()).map_or_else(
+            |cause| Self::Unreadable(format!("in the text of recordData, {cause}")),
+            Self::Record,
+        )
+    }
+}
+
+impl Bibliographic {
+    pub fn into_record(self) -> Result<Option<Record>, BuildFailure> {
+        let Self { record_schema, packing, payload } = self;
+        let fail = |status, cause| Err(BuildFailure::Status(status, cause));
+        match payload {
+            _ if record_schema != MARCXCHANGE => fail(
+                INVALID_RECORD_SCHEMA,
+                format!("recordSchema must be {MARCXCHANGE}, not {record_schema:.80?}"),
+            ),
+            Payload::Unreadable(cause) => {
+                fail(INVALID_RECORD_SCHEMA, format!("recordData is not a record: {cause}"))
+            }
+            _ if packing != "xml" => fail(
+                INVALID_RECORD_PACKING,
+                format!("recordPacking must be xml, not {packing:.80?}"),
+            ),
+            Payload::Record(record) => Ok(Some(record)),
+            Payload::Empty => Ok(None),
+        }
+    }
+}
+
+const INVALID_SCHEMA: &str = BUILD_STATUSES[1];
+const INVALID_RECORD_SCHEMA: &str = BUILD_STATUSES[2];
+const INVALID_RECORD_PACKING: &str = BUILD_STATUSES[3];
+const NO_NUMBER: &str = BUILD_STATUSES[4];
+const INTERNAL_ERROR: &str = BUILD_STATUSES[5];
+
+pub enum BuildFailure {
+    /// One of the contract's statuses, and the reason.
+    Status(&'static str, String),
+    Login(String),
+    TooMany(String, Duration),
+}
+
+impl BuildFailure {
+    /// `with_status` words a status of the contract's, and `with_code` a refusal in HTTP.
+    pub fn respond(
+        self,
+        with_status: impl FnOnce(&str) -> Response,
+        with_code: impl FnOnce(StatusCode, &str) -> Response,
+    ) -> Response {
+        match self {
+            // The contract has no room for a reason.
+            Self::Status(status, cause) => with_status(status)
+                .with("x-failure-reason", &cause[..cause.floor_char_boundary(600)])
+                .failed(format!("{status}: {cause}")),
+            Self::Login(cause) => with_code(StatusCode::UNAUTHORIZED, &cause).challenge(),
+            Self::TooMany(cause, wait) => {
+                with_code(StatusCode::TOO_MANY_REQUESTS, &cause).retry_after(wait)
+            }
+        }
+    }
+}
+
+impl From<Refusal> for BuildFailure {
+    fn from(refusal: Refusal) -> Self {
+        let cause = refusal.to_string();
+        match refusal {
+            Refusal::UnknownSchema(_) => Self::Status(INVALID_SCHEMA, cause),
+            Refusal::Findings(findings) => Self::Status(
+                INVALID_RECORD_SCHEMA,
+                findings.into_iter().map(|it| it.message).collect(),
+            ),
+            Refusal::DrawLimit(wait) => Self::TooMany(cause, wait),
+            Refusal::Roll(_) | Refusal::Store(_) => Self::Status(NO_NUMBER, cause),
+            _ => Self::Status(INTERNAL_ERROR, cause),
+        }
+    }
+}
+
+impl From<Denied> for BuildFailure {
+    fn from(denied: Denied) -> Self {
+        match denied {
+            Denied::Wrong => Self::Login(format!("Authentication error: {denied}")),
+            Denied::Busy => Self::TooMany(denied.to_string(), A_MOMENT),
+            Denied::Store(cause) => Refusal::Store(cause).into(),
+        }
+    }
+}
+
+impl From<Failure> for BuildFailure {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::BuildStatus(status) => Self::Status(status, failure.to_string()),
+            Failure::ExpiredSession => Self::Login(format!("Authentication error: {failure}")),
+            _ => Refusal::Maintenance.into(),
+        }
+    }
+}
+
+pub fn build(
+    app: &App,
+    request: &Request,
+    login: Option<&Credentials>,
+    schema: &str,
+    sent: Option<Bibliographic>,
+    note: &mut Note,
+) -> Result<Record, BuildFailure> {
+    let library = match login {
+        Some(login) => app.auth.check(login, request.peer)?.library,
+        None => app.catalog.builder_without_login(request.peer).ok_or_else(|| {
+            BuildFailure::Login(
+                "Authentication error: build needs a login, as HTTP Basic or in a SOAP header"
+                    .into(),
+            )
+        })?,
+    };
+    note.library = Some(library.clone());
+    faults::strike(app, request, note, Some(schema))?;
+    let schema = app.catalog.schema(schema)?;
+    note.schema = Some(schema.name.as_str().into());
+    let record = sent.map(Bibliographic::into_record).transpose()?.flatten();
+    let built = app.catalog.build(&library, &schema, record)?;
+    note.number = built
+        .control("001")
+        .or_else(|| built.value("001", "a"))
+        .filter(|_| schema.draws_number())
+        .map(Into::into);
+    Ok(built)
+}
+
+/// What `updateRecord` answers, and `getSchemas` when it fails.
+#[derive(Default)]
+pub struct Verdict {
+    pub ok: bool,
+    pub messages: Vec<Finding>,
+    pub double_record_key: Option<Uuid>,
+    pub doubles: Vec<Double>,
+}
+
+impl Verdict {
+    fn failed(severity: Severity, code: &'static str, message: impl ToString) -> Self {
+        let message = Finding {
+            severity,
+            code,
+            field: None,
+            subfield: None,
+            url: None,
+            origin: None,
+            message: message.to_string(),
+        };
+        Self { messages: vec![message], ..Self::default() }
+    }
+
+    /// The reason for the log, if it failed.
+    pub fn failure(&self) -> Option<String> {
+        let blocking = self.messages.iter().find(|finding| finding.severity > Severity::Warning);
+        (!self.ok)
+            .then(|| blocking.map_or("double record".into(), |finding| finding.message.clone()))
+    }
+}
+
+impl From<Refusal> for Verdict {
+    fn from(refusal: Refusal) -> Self {
+        let (severity, code) = match refusal {
+            Refusal::Findings(messages) => return Self { messages, ..Self::default() },
+            Refusal::Forbidden(_) => (Severity::Error, "forbidden"),
+            Refusal::UnknownSchema(_) => (Severity::Error, "unknown-schema"),
+            Refusal::Maintenance => (Severity::Fatal, "maintenance"),
+            Refusal::Store(_) | Refusal::Roll(_) => (Severity::Fatal, "unavailable"),
+            _ => (Severity::Error, "conflict"),
+        };
+        Self::failed(severity, code, refusal)
+    }
+}
+
+impl From<Failure> for Verdict {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::ExpiredSession => Self::failed(
+                Severity::Error,
+                "authentication",
+                format!("Authentication error: {failure}"),
+            ),
+            _ => Refusal::Maintenance.into(),
+        }
+    }
+}
+
+fn log_in(
+    app: &App,
+    request: &Request,
+    login: Option<&Credentials>,
+    note: &mut Note,
+) -> Result<Caller, Verdict> {
+    let missing = |part| {
+        Verdict::failed(
+            Severity::Error,
+            "authentication",
+            format!("Authentication error: {part} is missing"),
+        )
+    };
+    let login = login.ok_or_else(|| missing("the authentication block"))?;
+    let parts = [
+        (login.library.as_deref(), "groupIdAut"),
+        (Some(&login.user), "userIdAut"),
+        (Some(&login.password), "passwordAut"),
+    ];
+    if let Some((_, part)) = parts.iter().find(|(value, _)| *value == Some(""))
+        && login.token.is_none()
+    {
+        return Err(missing(part));
+    }
+    let caller = app.auth.check(login, request.peer).map_err(|denied| match denied {
+        Denied::Wrong => Verdict::failed(Severity::Error, "authentication", "Authentication error"),
+        Denied::Busy => Verdict::failed(
+            Severity::Error,
+            "authentication",
+            format!("Authentication error: {denied}"),
+        ),
+        Denied::Store(cause) => Refusal::Store(cause).into(),
+    })?;
+    note.library = Some(caller.library.clone());
+    Ok(caller)
+}
+
+/// Each schema's name and description.
+pub fn get_schemas(
+    app: &App,
+    request: &Request,
+    login: Option<&Credentials>,
+    note: &mut Note,
+) -> Result<Vec<(String, String)>, Verdict> {
+    let library = log_in(app, request, login, note)?.library;
+    faults::strike(app, request, note, None)?;
+    let schemas = app.catalog.schemas_for(&library);
+    if schemas.is_empty() {
+        return Err(Verdict::failed(
+            Severity::Error,
+            "no-schemas",
+            format!("library {library} has the rights for no schema of its template set"),
+        ));
+    }
+    Ok(schemas)
+}
+
+#[derive(Default)]
+pub struct UpdateCall {
+    pub login: Option<Credentials>,
+    pub schema: CompactString,
+    pub sent: Option<Bibliographic>,
+    pub validate_only: bool,
+    pub double_record_key: Option<String>,
+}
+
+pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut Note) -> Verdict {
+    let attempt = |note: &mut Note| {
+        let no_record = |cause| Verdict::failed(Severity::Fatal, "no-record", cause);
+        let record = match call.sent.map(Bibliographic::into_record) {
+            Some(Ok(Some(record))) => record,
+            Some(Err(BuildFailure::Status(_, cause))) => return Err(no_record(cause)),
+            _ => return Err(no_record("the request holds no record".into())),
+        };
+        let update = Update {
+            record,
+            schema: call.schema.to_string(),
+            validate_only: call.validate_only,
+            double_record_key: call.double_record_key,
+        };
+        update.check_sanity()?;
+        let caller = log_in(app, request, call.login.as_ref(), note)?;
+        note.schema = Some(call.schema);
+        faults::strike(app, request, note, note.schema.as_deref())?;
+        Ok(match app.catalog.update(Actor::new(&caller, Door::Soap), update)? {
+            Updated::Accepted(messages) => Verdict { ok: true, messages, ..Verdict::default() },
+            Updated::Doubles { doubles, key, findings } => {
+                Verdict { ok: false, messages: findings, double_record_key: Some(key), doubles }
+            }
+        })
+    };
+    let mut verdict = attempt(note).unwrap_or_else(|verdict| verdict);
+    findings::link(app, request, &mut verdict.messages);
+    note.failure = verdict.failure();
+    verdict
+}

@@ -1,0 +1,67 @@
+//! The pages, for cataloguers and integrators. Their templates, styles and scripts are in `templates/`.
+
+mod assets;
+mod batches;
+mod difference;
+mod editor;
+mod history;
+mod home;
+mod journal;
+mod labelled;
+mod login;
+mod paging;
+mod record;
+mod render;
+mod schemas;
+mod search;
+mod summary;
+mod trouble;
+mod visit;
+
+use crate::http::{Door, Route};
+pub use trouble::refuse;
+use visit::Access::{Anybody, Login, Reading};
+
+macro_rules! page {
+    ($($method:literal)|+, $path:literal, $access:expr, $handle:path) => {
+        Route::new(&[$($method),+], $path, |app, request| {
+            visit::serve(app, request, $access, $handle)
+        })
+    };
+}
+
+pub const DOOR: Door = Door {
+    prefixes: &[""],
+    routes: &[
+        Route {
+            shortcut: Some(|app, request| Some(assets::send(app, request))),
+            ..Route::new(&["GET"], "/assets/{*path}", assets::send)
+        },
+        page!("GET", "/", Anybody, home::show),
+        page!("GET" | "POST", "/login", Anybody, login::form),
+        page!("POST", "/logout", Anybody, login::log_out),
+        page!("GET" | "POST", "/session", Anybody, login::for_scripts),
+        page!("GET", "/schemas", Anybody, schemas::list),
+        page!("GET", "/schemas/{name}", Anybody, schemas::show),
+        page!("GET", "/schemas/{name}/definition", Anybody, schemas::for_scripts),
+        page!("GET", "/search", Reading, search::show),
+        page!("GET", "/records/{number}", Reading, record::show),
+        page!("GET", "/records/{number}/download/{format}", Reading, record::download),
+        page!("POST", "/records/{number}/delete", Login, record::delete),
+        page!("GET", "/records/{number}/history", Login, history::show),
+        page!("POST", "/records/{number}/restore", Login, history::restore),
+        page!("GET" | "POST", "/records/{number}/edit", Login, editor::stored),
+        page!("GET" | "POST", "/new", Login, editor::start),
+        page!("GET" | "POST", "/new/{schema}", Login, editor::draft),
+        page!("GET" | "POST", "/batches", Login, batches::list_or_upload),
+        page!("GET", "/batches/{number}", Login, batches::show),
+        page!("POST", "/batches/{number}/commit", Login, batches::commit),
+        page!("POST", "/batches/{number}/revert", Login, batches::revert),
+        page!("GET", "/requests", Anybody, journal::show),
+        page!("GET", "/cgi-bin/koha/catalogue/MARCdetail.pl", Anybody, record::from_koha),
+        page!("GET", "/cgi-bin/koha/catalogue/detail.pl", Anybody, record::from_koha),
+        page!("GET", "/cgi-bin/koha/opac-MARCdetail.pl", Anybody, record::from_koha),
+        page!("GET", "/cgi-bin/koha/opac-detail.pl", Anybody, record::from_koha),
+    ],
+    refuse,
+};

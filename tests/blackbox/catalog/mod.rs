@@ -1,0 +1,4 @@
+//! The rules that hold behind every door.
+
+mod batches;
+mod ownership;

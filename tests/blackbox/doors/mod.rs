@@ -1,0 +1,8 @@
+//! Each door, as its clients use it.
+
+mod rest;
+mod routes;
+mod soap;
+mod sru;
+mod svc;
+mod web;

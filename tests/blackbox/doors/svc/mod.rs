@@ -1,0 +1,4 @@
+//! Koha's `/svc/`.
+
+mod clients;
+mod records;

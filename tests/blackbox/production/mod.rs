@@ -1,7 +1,0 @@
-//! What an operator relies on.
-
-mod deploy;
-mod monitoring;
-mod proxies;
-mod signals;
-mod tls;

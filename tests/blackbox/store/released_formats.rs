@@ -1,0 +1,84 @@
+//! A data folder that a release has made opens whole in every later one.
+
+use std::path::Path;
+
+use crate::support::{OWNER, STRANGER, Server, assert_contains, run};
+
+/// The fixture's files are gzipped, because sled's are mostly empty.
+fn unpacked(fixture: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("sled")).unwrap();
+    for file in Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(fixture)
+        .read_dir()
+        .unwrap()
+    {
+        let path = file.unwrap().path();
+        let mut packed = flate2::read::GzDecoder::new(std::fs::File::open(&path).unwrap());
+        let name = path.file_stem().unwrap();
+        let target = folder.path().join(if name == "redo" { "" } else { "sled" }).join(name);
+        std::io::copy(&mut packed, &mut std::fs::File::create(target).unwrap()).unwrap();
+    }
+    folder
+}
+
+#[test]
+fn a_data_folder_of_format_1_opens_whole() {
+    let folder = unpacked("format-1-sled");
+    let server = Server::on(folder.path(), &[]);
+    server.run(&["check"], b"").ok();
+    let kim = ("710100/kim", "kept");
+
+    assert_eq!(
+        server.bib(kim, "GET", 1).send().subfield("245", "a").unwrap(),
+        "Fyrtårne i Kattegat"
+    );
+    let in_pieces = server.bib(kim, "GET", "2?items=1").send();
+    let note: Vec<_> = (1..=4000).map(|number: u32| number.to_string()).collect();
+    assert_eq!(in_pieces.subfield("500", "a").unwrap(), note.join(" "));
+    assert_eq!(
+        in_pieces.fields().iter().find(|field| field.starts_with("952")).unwrap(),
+        "952    $pB1$91"
+    );
+    let version = |path| {
+        server.get(&format!("/api/v1/biblios/{path}")).basic(kim).send().is(200).json()["title"]
+            .clone()
+    };
+    assert_eq!(
+        ["2/versions/1", "2/versions/2", "3/versions/1"].map(version),
+        ["First", "Second", "Deleted"]
+    );
+    server.bib(kim, "GET", 3).send().is(404);
+    server.bib(STRANGER, "DELETE", 1).send().is(403);
+    server.new_bib(OWNER, "", include_str!("../../../examples/bog.xml")).is(409);
+
+    assert_eq!(server.number(), "10000025");
+    assert_contains(&server.run(&["batch", "commit", "1"], b"").ok().stdout, "1 added");
+    assert_eq!(version("4/versions/1"), "Staged");
+    assert_eq!(
+        server.get("/biblios?version=1.2&query=kattegat").send().text("numberOfRecords"),
+        "1"
+    );
+}
+
+/// Its server was killed, so the last saves are only in the redo log.
+#[test]
+fn a_data_folder_of_format_2_opens_whole() {
+    let folder = unpacked("format-2-sled");
+    let (log, aside) = (folder.path().join("redo"), folder.path().join("aside"));
+    std::fs::rename(&log, &aside).unwrap();
+    for _ in 0..2 {
+        let refused = run(&["export", "--to", "line", "--data", folder.path().to_str().unwrap()]);
+        assert_contains(&refused.stderr, "the file redo is missing");
+    }
+    std::fs::rename(&aside, &log).unwrap();
+
+    let server = Server::on(folder.path(), &[]);
+    server.run(&["check"], b"").ok();
+    let title = |number| server.bib(OWNER, "GET", number).send().subfield("245", "a").unwrap();
+    assert_eq!([1, 2].map(title), ["Fyrtårne i Kattegat", "Second"]);
+    let deleted = server.get("/api/v1/biblios/3/versions/1").basic(OWNER).send();
+    assert_eq!(deleted.is(200).json()["title"], "Deleted");
+    server.bib(OWNER, "GET", 3).send().is(404);
+}
