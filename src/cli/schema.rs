@@ -13,7 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   marcsmith schema list
   marcsmith schema show bog
-  marcsmith schema show lokal-bog --schemas templates --toml > lokal-bog.toml
+  marcsmith schema show ph-bog --schemas templates --toml > ph-bog.toml
   marcsmith schema check templates my-schemas";
 
 /// List, show and check schemas

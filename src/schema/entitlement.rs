@@ -1,4 +1,4 @@
-//! Which schemas a library is offered, by DBC's `templateMapping.json`.
+//! Which schemas a library is offered, by its template set and its rights.
 
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};

@@ -174,6 +174,16 @@ impl FieldDef {
     pub fn subfield(&self, code: &str) -> Option<&SubfieldDef> {
         self.subfields.iter().find(|subfield| subfield.code == code)
     }
+
+    /// Names the field, and the subfields that both have, as `known` does.
+    pub(super) fn take_labels(&mut self, known: &Self) {
+        self.label = known.label.clone();
+        for named in known.subfields.iter().filter(|named| !named.label.is_empty()) {
+            if let Some(own) = self.subfields.iter_mut().find(|own| own.code == named.code) {
+                own.label = named.label.clone();
+            }
+        }
+    }
 }
 
 impl SubfieldDef {

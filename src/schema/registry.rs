@@ -14,7 +14,7 @@ use crate::marc::quoted;
 pub struct Schemas {
     /// A schema is here under its own name and under each alias.
     by_name: BTreeMap<String, Arc<Schema>>,
-    template_sets: Option<TemplateSets>,
+    template_sets: TemplateSets,
 }
 
 #[derive(Debug, Clone, thiserror::Error)]
@@ -55,7 +55,7 @@ impl Schemas {
         let Some(entitlement) = entitlement else {
             return self.by_name.iter().map(|(name, schema)| (name.as_str(), schema)).collect();
         };
-        let set = self.template_sets.as_ref().and_then(|sets| sets.get(&entitlement.template_set));
+        let set = self.template_sets.get(&entitlement.template_set);
         let names = set.into_iter().flatten().map(|name| name.as_str());
         let loaded = names.filter_map(|name| Some((name, self.by_name.get(name)?)));
         loaded.filter(|(_, schema)| entitlement.covers(schema)).collect()
@@ -63,16 +63,14 @@ impl Schemas {
 
     /// Says why an entitlement in the configuration cannot be honoured.
     pub fn check_entitlement(&self, entitlement: &Entitlement) -> Result<(), String> {
-        let set = quoted(&entitlement.template_set);
-        match &self.template_sets {
-            Some(sets) if sets.contains_key(&entitlement.template_set) => Ok(()),
-            Some(sets) => Err(format!(
-                "templateMapping.json has no template set {set}; it has {}",
-                wording::all_of(sets.keys())
-            )),
-            None => Err(format!(
-                "the template set {set} needs a templateMapping.json in or beside a --schemas folder"
-            )),
+        if self.template_sets.contains_key(&entitlement.template_set) {
+            return Ok(());
         }
+        Err(format!(
+            "there is no template set {}; the sets are {}, and a templateMapping.json in or beside \
+             a --schemas folder can add others",
+            quoted(&entitlement.template_set),
+            wording::all_of(self.template_sets.keys())
+        ))
     }
 }

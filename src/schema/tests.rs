@@ -19,6 +19,15 @@ fn dbc_folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/dbc/templates")
 }
 
+fn entitled(set: &str, rights: &[&str]) -> Entitlement {
+    let rights = rights.iter().map(|&right| right.into()).collect();
+    Entitlement { template_set: set.into(), rights }
+}
+
+fn offered<'a>(schemas: &'a Schemas, set: &str, rights: &[&str]) -> Vec<&'a str> {
+    schemas.offered(Some(&entitled(set, rights))).into_iter().map(|(name, _)| name).collect()
+}
+
 fn any_record() -> impl Strategy<Value = Record> {
     let tags =
         ["001", "004", "008", "014", "041", "245", "652", "700", "900", "996", "999", "2", "æøå"];
@@ -164,15 +173,21 @@ fn every_dbc_template_reads_back_from_its_export() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_built_in_materials_are_equivalent_to_dbc_templates() {
-    let dbc = Schemas::load(&[dbc_folder()]).unwrap();
+    let dbc = Schemas::load(&[dbc_folder(), dbc_folder().with_file_name("ffu-templates")]).unwrap();
     let materials =
         BUILT_IN.iter().filter(|schema| schema.flavour == Flavour::Danmarc2 && schema.strict);
     let materials: Vec<_> = materials.collect();
-    assert_eq!(materials.len(), 27);
+    assert_eq!(materials.len(), 65);
     for ours in materials {
         let theirs = dbc.find(&ours.name).unwrap();
         assert_ne!(ours.description, theirs.description, "{} is not DBC's", ours.name);
         assert_eq!(behaviour(ours), behaviour(theirs), "{}", ours.name);
+        assert_eq!(ours.draws_number, theirs.draws_number, "{}", ours.name);
+    }
+    for set in ["fbs", "fbslokal", "skole", "ffu"] {
+        for rights in [&[][..], &["use_enrichments"], &["create_enrichments", "use_enrichments"]] {
+            assert_eq!(offered(&BUILT_IN, set, rights), offered(&dbc, set, rights), "{set}");
+        }
     }
 }
 
@@ -187,19 +202,14 @@ fn a_library_is_offered_its_set_in_order_less_what_it_has_no_right_to() {
         let template = json!({ "template": { "features": features } });
         fs::write(templates.join(format!("{name}.json")), template.to_string()).unwrap();
     }
-    let entitled = |set: &str, rights: &[&str]| Entitlement {
-        template_set: set.into(),
-        rights: rights.iter().map(|&right| right.into()).collect(),
-    };
-    assert!(
-        BUILT_IN
-            .check_entitlement(&entitled("fbs", &[]))
-            .unwrap_err()
-            .contains("needs a templateMapping")
-    );
+    let unknown = BUILT_IN.check_entitlement(&entitled("ph", &[])).unwrap_err();
+    assert!(unknown.contains("the sets are fbs, fbslokal, skole and ffu"), "{unknown}");
 
     let mapping = json!({
-        "libraryToTemplateGroups": { "fbs": { "templateGroups": ["B", "A"] } },
+        "libraryToTemplateGroups": {
+            "fbs": { "templateGroups": ["B", "A"] },
+            "ph": { "templateGroups": ["A"] },
+        },
         "templateGroups": {
             "A": { "templates": ["bog", "open", "absent"] },
             "B": { "templates": ["root", "open", "bare"] },
@@ -207,14 +217,10 @@ fn a_library_is_offered_its_set_in_order_less_what_it_has_no_right_to() {
     });
     fs::write(folder.path().join("templateMapping.json"), mapping.to_string()).unwrap();
     let schemas = Schemas::load(&[templates]).unwrap();
-    let offered = |rights| {
-        Vec::from_iter(
-            schemas.offered(Some(&entitled("fbs", rights))).into_iter().map(|(name, _)| name),
-        )
-    };
-    assert_eq!(offered(&[]), ["open", "bog"]);
-    assert_eq!(offered(&["auth_root"]), ["root", "open", "bog"]);
+    assert_eq!(offered(&schemas, "fbs", &[]), ["open", "bog"]);
+    assert_eq!(offered(&schemas, "fbs", &["auth_root"]), ["root", "open", "bog"]);
+    assert_eq!(offered(&schemas, "ffu", &[]), offered(&BUILT_IN, "ffu", &[]));
     assert_eq!(schemas.offered(None).len(), BUILT_IN.offered(None).len() + 3);
-    assert_eq!(schemas.check_entitlement(&entitled("fbs", &[])), Ok(()));
-    assert!(schemas.check_entitlement(&entitled("ph", &[])).unwrap_err().ends_with("it has fbs"));
+    assert_eq!(schemas.check_entitlement(&entitled("ph", &[])), Ok(()));
+    assert!(schemas.check_entitlement(&entitled("sbci", &[])).unwrap_err().contains("ffu and ph"));
 }

@@ -21,7 +21,7 @@ Examples:
   marcsmith validate --schema bog new-book.xml
   marcsmith validate --schema marc21 --format json export.mrc > findings.jsonl
   marcsmith validate --schema bogbind --with head.xml volume.xml
-  marcsmith validate --schema lokal-bog --schemas templates *.xml
+  marcsmith validate --schema ph-bog --schemas templates *.xml
 
 The exit code is 0 if there are at most warnings, 1 if there is worse, and 2 if the check could \
 not be run.";

@@ -32,7 +32,12 @@ impl Layer<'_> {
         self.definitions(tag).next()
     }
 
-    /// Likewise for a subfield, which a field along the way may have left out.
+    /// The field as the oldest file has it, before any narrowed it.
+    pub fn first_field(&self, tag: &str) -> Option<&Arc<FieldDef>> {
+        self.definitions(tag).last()
+    }
+
+    /// The nearest definition of a subfield, which a field along the way may have left out.
     pub fn subfield(&self, tag: &str, code: &str) -> Option<&SubfieldDef> {
         self.definitions(tag).find_map(|field| field.subfield(code))
     }

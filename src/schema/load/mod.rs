@@ -34,7 +34,7 @@ const MAX_DEPTH: usize = 64;
 
 pub(super) struct Loaded {
     pub by_name: BTreeMap<String, Arc<Schema>>,
-    pub template_sets: Option<TemplateSets>,
+    pub template_sets: TemplateSets,
 }
 
 pub(super) fn load(folders: &[PathBuf]) -> Result<Loaded, LoadError> {
@@ -72,7 +72,9 @@ fn read(folders: &[PathBuf]) -> (Loaded, Vec<Problem>) {
         mapping = folder.mapping.or(mapping);
     }
     let by_name = Loader::new(&sources, &problems).schemas();
-    let template_sets = mapping.and_then(|path| problems.note(mapping::read(&path)));
+    let mut template_sets = problems.note(mapping::built_in()).unwrap_or_default();
+    template_sets
+        .extend(mapping.and_then(|path| problems.note(mapping::read(&path))).unwrap_or_default());
     (Loaded { by_name, template_sets }, problems.into_vec())
 }
 

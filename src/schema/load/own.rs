@@ -15,7 +15,7 @@ use crate::schema::wording::{self};
 use crate::schema::{CodeList, FieldDef, Rule, Schema};
 
 /// In the order in which they take effect, whatever their order in the file.
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 24] = [
     "extends",
     "flavour",
     "description",
@@ -34,6 +34,7 @@ const KEYS: [&str; 23] = [
     "shared_subfields",
     "tags",
     "add_tags",
+    "plain_fields",
     "fields",
     "remove_tags",
     "template",
@@ -139,6 +140,7 @@ impl<'a, 'l> Draft<'a, 'l> {
                 self.add_tags(node)?;
             }
             "add_tags" => self.add_tags(node)?,
+            "plain_fields" => self.define_plain_fields(node)?,
             "fields" => {
                 for (tag, field) in node.entries()? {
                     self.loader.problems.note(self.define_field(tag, field));
@@ -259,7 +261,7 @@ pub fn of_length(node: Node<'_>, length: usize) -> Result<Text, Problem> {
 }
 
 /// Words with spaces between them, or in a list.
-fn words(node: Node<'_>) -> Result<Vec<&str>, Problem> {
+pub fn words(node: Node<'_>) -> Result<Vec<&str>, Problem> {
     match node.value.as_str() {
         Some(text) => Ok(text.split_whitespace().collect()),
         None => node.items()?.map(Node::text).collect(),

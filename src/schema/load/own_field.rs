@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::own::{Draft, is_code, of_length, split_codes};
+use super::own::{Draft, is_code, of_length, split_codes, words};
 use super::{Node, Problem};
 use crate::marc::Flavour;
 use crate::marc::quoted;
@@ -37,7 +37,7 @@ impl<'a> Draft<'a, '_> {
         if !is_tag(tag) {
             return Err(table.problem("a tag is three letters or digits"));
         }
-        let inherited = self.parent.as_ref().and_then(|parent| parent.field(tag));
+        let inherited = self.fields.get(tag).or_else(|| self.parent.as_ref()?.field(tag));
         let mut field = inherited.map_or_else(|| FieldDef::new(tag), |field| (**field).clone());
         self.apply_keys(table, &FIELD_KEYS, is_code, |draft, key, node| {
             draft.set_in_field(&mut field, key, node)
@@ -51,6 +51,27 @@ impl<'a> Draft<'a, '_> {
             self.change_subfield(tag, &mut field.subfields[at], node);
         }
         self.fields.insert(tag.into(), Arc::new(field));
+        Ok(())
+    }
+
+    /// Fields that all allow the same codes, and keep nothing but their labels from other files.
+    pub fn define_plain_fields(&mut self, table: Node<'a>) -> Result<(), Problem> {
+        self.apply_keys(table, &["tags", "subfields", "label"], |_| false, |_, _, _| Ok(()));
+        let tags = table.require("tags")?;
+        let codes = split_codes(table.require("subfields")?.text()?);
+        let subfields: Vec<_> = codes.map(SubfieldDef::new).collect();
+        let label = table.get("label").map_or(Ok(""), Node::text)?.into();
+        let plain = FieldDef { label, subfields, ..FieldDef::new("") };
+        for tag in words(tags)? {
+            if !is_tag(tag) {
+                return Err(tags.problem(format!("{} is not a tag", quoted(tag))));
+            }
+            let mut field = FieldDef { tag: tag.into(), ..plain.clone() };
+            if let Some(known) = self.parent.as_ref().and_then(|parent| parent.first_field(tag)) {
+                field.take_labels(known);
+            }
+            self.fields.insert(tag.into(), Arc::new(field));
+        }
         Ok(())
     }
 

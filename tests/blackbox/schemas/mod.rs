@@ -3,6 +3,7 @@
 mod building;
 mod files;
 mod rules;
+mod template_sets;
 mod validate;
 
 use std::fs;
