@@ -4,6 +4,7 @@
 pub mod batch;
 mod clock;
 mod dbc;
+mod enrichments;
 mod lookup;
 mod matching;
 mod policy;
@@ -27,7 +28,9 @@ pub use clock::today;
 pub use dbc::{Update, Updated};
 pub use matching::double_records::Double;
 pub use policy::{LibraryPolicy, Policy};
-pub use read::Hits;
+pub use read::{Hits, Relation, View};
+pub use record::danmarc::RecordId;
+pub use record::enrichment::has_letter;
 pub use record::items::{place_of_item, with_items};
 pub use record::reserved;
 pub use record::stamps::NUMBER_TAG;

@@ -2,6 +2,7 @@
 //! another.
 
 mod health;
+mod record_service;
 mod rest;
 mod soap;
 mod sru;
@@ -19,6 +20,7 @@ const DOORS: &[Door] = &[
     svc::DOOR,
     sru::DOOR,
     svc::STAFF_DOOR,
+    record_service::DOOR,
     rest::DOOR,
     web::DOOR,
     health::DOOR,

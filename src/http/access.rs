@@ -43,6 +43,17 @@ pub fn identify(app: &App, request: &Request, first: First) -> Result<Who, Denie
     })
 }
 
+/// Admits a request to read, by the catalogue's rule. Where anybody may, no login is looked at.
+pub fn reader(app: &App, request: &Request) -> Result<Option<Caller>, Denied> {
+    if app.catalog.may_read(None) {
+        return Ok(None);
+    }
+    match identify(app, request, First::Cookie)? {
+        Who::Named(caller) | Who::InSession(caller, _) => Ok(Some(caller)),
+        Who::Anonymous | Who::Expired | Who::Nobody => Err(Denied::Wrong),
+    }
+}
+
 /// The login in the Authorization header: a bearer token, or HTTP Basic.
 pub fn header_login(app: &App, request: &Request) -> Option<Credentials> {
     match request.header(header::AUTHORIZATION).and_then(|value| value.split_once(' ')) {

@@ -35,6 +35,7 @@ register! {
     Line => formats::line::STRICT,
     LinePadded => formats::line::PADDED,
     Mrk => formats::mrk::SYNTAX,
+    DbcJson => formats::dbc_json::SYNTAX,
 }
 
 impl Format {

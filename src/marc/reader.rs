@@ -48,7 +48,9 @@ pub struct Loaded {
 pub enum ReadError {
     #[error(transparent)]
     Io(#[from] io::Error),
-    #[error("this is not MARCXML, marcXchange, ISO 2709, MARC-in-JSON, line format or .mrk")]
+    #[error(
+        "this is not MARCXML, marcXchange, ISO 2709, MARC-in-JSON, DBC's JSON, line format or .mrk"
+    )]
     UnknownFormat,
 }
 

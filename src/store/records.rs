@@ -29,6 +29,9 @@ pub struct Stored {
     /// The login that made this version, as `library/user`.
     pub by: String,
     pub door: Door,
+    /// The `trackingId` of the `updateRecord` call that made this version.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tracking_id: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub deleted: bool,
     /// Saved in spite of cataloguing errors.
@@ -70,6 +73,8 @@ pub enum Door {
 pub enum KeyKind {
     /// A danMARC2 record's library and id. A deleted record keeps this key.
     Id = b'i',
+    /// The id alone of a danMARC2 record that is not common. A deleted record keeps this key.
+    BareId = b'a',
     /// The library and id of a danMARC2 record's parent.
     Parent = b'p',
     Isbn = b'b',

@@ -4,6 +4,10 @@ mod family;
 mod fetch;
 mod history;
 mod listing;
+mod relations;
 mod search;
+mod view;
 
+pub use relations::Relation;
 pub use search::Hits;
+pub use view::View;

@@ -25,6 +25,11 @@ impl RecordId {
         Self { library: library.to_owned(), id: plain_id(id) }
     }
 
+    /// The common record with this id.
+    pub fn common(id: &str) -> Self {
+        Self::new(COMMON, id)
+    }
+
     pub fn read(record: &Record) -> Result<Self, Finding> {
         if let Some((field, _)) =
             record.fields.iter().enumerate().filter(|(_, field)| field.tag == "001").nth(1)
@@ -60,6 +65,11 @@ impl RecordId {
 
     pub fn key(&self) -> Key {
         Key::new(KeyKind::Id, &[&self.library, &self.id])
+    }
+
+    /// The key that the records with this id have in every library. The common record lacks it.
+    pub fn bare_key(&self) -> Key {
+        Key::new(KeyKind::BareId, &[&self.id])
     }
 
     /// The key that this record's children have.

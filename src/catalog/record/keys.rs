@@ -16,6 +16,7 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     let Stored { record, flavour, .. } = stored;
     let id = RecordId::of(stored);
     let mut keys = BTreeSet::from_iter(id.as_ref().map(RecordId::key));
+    keys.extend(id.as_ref().filter(|id| !id.is_common()).map(RecordId::bare_key));
     if stored.deleted {
         keys.insert(deleted());
         return keys;

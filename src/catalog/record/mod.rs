@@ -1,6 +1,7 @@
 //! What can be worked out from one record alone. Nothing here reads the store.
 
 pub mod danmarc;
+pub mod enrichment;
 pub mod items;
 pub mod keys;
 pub mod likeness;

@@ -37,10 +37,7 @@ fn stamp_danmarc(stored: &mut Stored, earlier: Option<&Stored>, policy: &Policy)
         field.set("c", now.clone());
     }
     let first_saved = earlier.and_then(|earlier| earlier.record.value("001", "d"));
-    let fills = is_common
-        || policy
-            .entitlement(&stored.library)
-            .is_none_or(|it| it.rights.iter().any(|right| right == "use_enrichments"));
+    let fills = is_common || policy.uses_enrichments(&stored.library);
     match first_saved {
         Some(date) if is_common => field.set("d", date),
         date if fills && field.value("d").is_none_or(str::is_empty) => {

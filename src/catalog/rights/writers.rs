@@ -9,13 +9,20 @@ use crate::store::records::Door;
 pub struct Actor<'a> {
     pub caller: &'a Caller,
     pub door: Door,
+    pub tracking_id: Option<&'a str>,
     /// The one library that the work in hand may write for, whatever the caller's role.
     only_for: Option<&'a str>,
 }
 
 impl<'a> Actor<'a> {
     pub fn new(caller: &'a Caller, door: Door) -> Self {
-        Self { caller, door, only_for: None }
+        Self { caller, door, tracking_id: None, only_for: None }
+    }
+
+    /// Has the versions that are made remember the caller's name for the call.
+    pub fn tracked(self, tracking_id: Option<&'a str>) -> Self {
+        const LONGEST: usize = 256;
+        Self { tracking_id: tracking_id.map(|id| &id[..id.floor_char_boundary(LONGEST)]), ..self }
     }
 
     pub(in crate::catalog) fn confined_to(self, library: &'a str) -> Self {

@@ -26,6 +26,7 @@ pub fn first_version(
         changed: now,
         by: actor.caller.to_string(),
         door: actor.door,
+        tracking_id: actor.tracking_id.map(Into::into),
         deleted: false,
         overridden: false,
         batch: None,

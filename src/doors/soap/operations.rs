@@ -310,7 +310,8 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
         let caller = log_in(app, request, call.login.as_ref(), note)?;
         note.schema = Some(call.schema);
         faults::strike(app, request, note, note.schema.as_deref())?;
-        Ok(match app.catalog.update(Actor::new(&caller, Door::Soap), update)? {
+        let actor = Actor::new(&caller, Door::Soap).tracked(note.tracking_id.as_deref());
+        Ok(match app.catalog.update(actor, update)? {
             Updated::Accepted(messages) => Verdict { ok: true, messages, ..Verdict::default() },
             Updated::Doubles { doubles, key, findings } => {
                 Verdict { ok: false, messages: findings, double_record_key: Some(key), doubles }

@@ -11,9 +11,9 @@ mod search;
 
 use hyper::StatusCode;
 
-use crate::auth::{Caller, Denied};
+use crate::auth::Denied;
 use crate::http::Failure;
-use crate::http::access::{self, First, Who};
+use crate::http::access;
 use crate::http::envelope::{Envelope, Fault};
 use crate::http::{App, Door, Note, Request, Response, Route, status};
 use crate::search::{Diagnostic, Error};
@@ -36,7 +36,7 @@ fn handle(app: &App, request: &Request) -> Response {
         },
     };
     let mut note = Note { operation: call.operation.name(), ..Note::default() };
-    let response = match admit(app, request) {
+    let response = match access::reader(app, request) {
         Ok(caller) => {
             note.library = caller.map(|caller| caller.library);
             let struck = faults::strike(app, request, &note, None);
@@ -63,17 +63,6 @@ fn is_soap(request: &Request) -> bool {
     let is_labelled = request.is_of_type("text/xml") || request.is_of_type("application/soap+xml");
     let has_body = !request.body.trim_ascii().is_empty();
     !request.only_reads() && (request.looks_like_xml() || (is_labelled && has_body))
-}
-
-/// Where anybody may read, a login is not even looked at.
-fn admit(app: &App, request: &Request) -> Result<Option<Caller>, Denied> {
-    if app.catalog.may_read(None) {
-        return Ok(None);
-    }
-    match access::identify(app, request, First::Cookie)? {
-        Who::Named(caller) | Who::InSession(caller, _) => Ok(Some(caller)),
-        Who::Anonymous | Who::Expired | Who::Nobody => Err(Denied::Wrong),
-    }
 }
 
 fn turn_away(call: &Call, envelope: Option<&Envelope>, denied: Denied) -> Response {

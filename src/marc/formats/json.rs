@@ -1,10 +1,11 @@
 //! MARC-in-JSON: an object, an array of them, or objects one after another.
+//! A record among them that is in DBC's JSON is read as that.
 
 use std::fmt::{self, Write};
 
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 
-use super::{Context, MAX_TEXT_RECORD, Parsed, Parser, Syntax};
+use super::{Context, MAX_TEXT_RECORD, Parsed, Parser, Syntax, dbc_json};
 use crate::marc::source::{Source, TooLong};
 use crate::marc::xml::INDICATORS;
 use crate::marc::{Content, Field, Flavour, Record, Subfield, Text, quoted};
@@ -97,16 +98,22 @@ struct JsonRecord {
 }
 
 fn parse(text: &str, first_line: usize) -> Parsed {
-    let JsonRecord { leader, fields } =
-        serde_json::from_str(text.trim_ascii_end()).map_err(|error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            let cause = &cause[..cause.floor_char_boundary(200)];
-            format!(
-                "line {}: not MARC-in-JSON: {cause}",
-                first_line + error.line().saturating_sub(1)
-            )
-        })?;
+    let fault = |format: &str, error: serde_json::Error| {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let cause = &cause[..cause.floor_char_boundary(200)];
+        format!("line {}: not {format}: {cause}", first_line + error.line().saturating_sub(1))
+    };
+    let text = text.trim_ascii_end();
+    let JsonRecord { leader, fields } = match serde_json::from_str(text) {
+        Ok(record) => record,
+        Err(error) => {
+            return dbc_json::parse(text).map_err(|other| match dbc_json::is_meant(text) {
+                true => fault("DBC's JSON", other),
+                false => fault("MARC-in-JSON", error),
+            });
+        }
+    };
     let fields = fields.into_iter().map(|Named(tag, content)| Field { tag, content });
     Ok(Record { leader: leader.unwrap_or_default(), fields: fields.collect() })
 }

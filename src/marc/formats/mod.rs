@@ -1,5 +1,6 @@
 //! One module a file format, and what a format has to provide.
 
+pub mod dbc_json;
 mod delimited;
 pub mod iso2709;
 pub mod json;

@@ -68,6 +68,16 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/biblios?query=titel", Public, ""),
     ("POST", "/biblios", Public, "query=titel"),
 
+    ("GET", "/api/v1/record/{library}/{id}", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/content", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/meta", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/exists", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/children", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/parents", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/siblings-to", Public, ""),
+    ("GET", "/api/v1/record/{library}/{id}/siblings-from", Public, ""),
+    ("GET", "/api/v1/record/{id}/all-agencies-for", Public, ""),
+
     ("GET", "/api/v1/biblios", Logins, ""),
     ("POST", "/api/v1/biblios", Owners, "new record"),
     ("GET", "/api/v1/biblios/{biblio_id}", Logins, ""),
@@ -217,6 +227,8 @@ impl<'a> Trial<'a> {
                 ITEM,
                 "item_id",
             ),
+            "library" => "710100".into(),
+            "id" if pattern.contains("/record/") => self.id.clone(),
             "id" if self.server.get("/_test/faults").send().status != 404 => {
                 made("/_test/faults", "application/json", FAULT, "id")
             }

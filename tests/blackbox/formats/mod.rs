@@ -2,6 +2,7 @@
 
 mod charsets;
 mod command;
+mod dbc_json;
 mod iso2709;
 mod peers;
 mod properties;
@@ -12,8 +13,8 @@ mod xml;
 use crate::support::{Outcome, run_with_input};
 
 const LEADER: &str = "00000nam a2200000 a 4500";
-const FORMATS: [&str; 7] =
-    ["marcxml", "marcxchange", "iso2709", "json", "line", "line-padded", "mrk"];
+const FORMATS: [&str; 8] =
+    ["marcxml", "marcxchange", "iso2709", "json", "line", "line-padded", "mrk", "dbc-json"];
 
 fn convert(to: &str, flags: &[&str], input: impl AsRef<[u8]>) -> Outcome {
     run_with_input(&[&["convert", "--to", to], flags].concat(), input.as_ref())
