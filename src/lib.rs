@@ -8,6 +8,7 @@ mod doors;
 mod faust;
 mod http;
 mod marc;
+mod messages;
 mod schema;
 mod search;
 #[cfg(test)]

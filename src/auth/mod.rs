@@ -18,6 +18,7 @@ use parking_lot::RwLock;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::messages;
 use crate::store::{self, Store};
 use logins::Login;
 pub use logins::{LoginName, NewLogin, is_library_number};
@@ -101,9 +102,9 @@ impl Credentials {
 
 #[derive(Debug, thiserror::Error)]
 pub enum Denied {
-    #[error("the library number, user or password is wrong")]
+    #[error("{}", messages::wrong_login().english())]
     Wrong,
-    #[error("too many logins are waiting to be checked; try again in a moment")]
+    #[error("{}", messages::too_many_logins().english())]
     Busy,
     #[error(transparent)]
     Store(#[from] store::Error),

@@ -7,6 +7,7 @@ mod dbc;
 mod enrichments;
 mod lookup;
 mod matching;
+mod outage;
 mod policy;
 mod read;
 mod record;
@@ -27,6 +28,7 @@ use crate::store::{self, Store};
 pub use clock::today;
 pub use dbc::{Update, Updated};
 pub use matching::double_records::Double;
+pub use outage::Outage;
 pub use policy::{LibraryPolicy, Policy};
 pub use read::{Hits, Relation, View};
 pub use record::danmarc::RecordId;
@@ -85,11 +87,7 @@ impl Catalog {
 
     /// Does not block.
     pub fn schema(&self, name: &str) -> Result<Arc<Schema>, Refusal> {
-        self.schemas
-            .read()
-            .find(name)
-            .cloned()
-            .map_err(|unknown| Refusal::UnknownSchema(unknown.to_string()))
+        self.schemas.read().find(name).cloned().map_err(|unknown| Refusal::UnknownSchema(unknown.0))
     }
 
     /// Puts other schemas in use, unless they lack one that the configuration names.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::messages::Language;
 use crate::schema::{Entitlement, Schemas};
 
 #[derive(Clone, Default)]
@@ -12,6 +13,8 @@ pub struct Policy {
     pub maintenance: bool,
     /// Searching and reading need no login, as in `test`.
     pub public_reading: bool,
+    /// Of findings and refusals, unless the request or the library asks for another.
+    pub language: Language,
     pub libraries: BTreeMap<String, LibraryPolicy>,
     /// The schema for each of Koha's framework codes.
     pub frameworks: BTreeMap<String, String>,
@@ -21,6 +24,7 @@ pub struct Policy {
 pub struct LibraryPolicy {
     pub entitlement: Option<Entitlement>,
     pub draw_limit: Option<u32>,
+    pub language: Option<Language>,
     /// Where builds may come from without a login.
     pub networks: Vec<ipnet::IpNet>,
 }
@@ -49,6 +53,11 @@ impl Policy {
 
     pub(super) fn draw_limit_of(&self, library: &str) -> u32 {
         self.libraries.get(library).and_then(|policy| policy.draw_limit).unwrap_or(self.draw_limit)
+    }
+
+    /// The language for a caller who has not asked for one.
+    pub fn language_of(&self, library: Option<&str>) -> Language {
+        library.and_then(|library| self.libraries.get(library)?.language).unwrap_or(self.language)
     }
 
     pub(super) fn has_template_set(&self, library: &str, sets: &[&str]) -> bool {

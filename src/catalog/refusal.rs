@@ -1,75 +1,106 @@
+//! Why the catalogue did not do as it was asked.
+
 use std::time::Duration;
 
+use super::outage::Outage;
 use crate::faust::DrawError;
+use crate::messages::{self, Message};
 use crate::schema::{Finding, Severity};
 use crate::store;
 
-/// Why the catalogue did not do as it was asked. Nothing has changed. Each door words these in its
-/// own protocol.
+/// A fault of the caller's, after which nothing has changed, or else an [`Outage`]. Each door gives
+/// it a status in its own protocol, and words its message in the caller's language. `Display` is in
+/// English, for the log.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.message().english())]
 pub enum Refusal {
-    #[error("{0}")]
-    Forbidden(String),
-    #[error("there is no record {0}")]
+    Forbidden(Message),
     NotFound(u64),
-    #[error("record {biblionumber} has no version {version}")]
-    NoSuchVersion { biblionumber: u64, version: u64 },
-    #[error("there is no item {0}")]
+    NoSuchVersion {
+        biblionumber: u64,
+        version: u64,
+    },
     NoSuchItem(u64),
-    #[error(
-        "record {biblionumber} has changed since it was fetched, and is now at version {version}"
-    )]
-    Stale { biblionumber: u64, version: u64 },
+    Stale {
+        biblionumber: u64,
+        version: u64,
+    },
     /// At least one of them is an error that was not overridden, or fatal.
-    #[error("{}", summary(.0))]
     Findings(Vec<Finding>),
-    #[error("library {library} already has a record with the id {id}: it is record {biblionumber}")]
-    AlreadyStored { library: String, id: String, biblionumber: u64 },
-    #[error("record {0} seems to describe the same publication")]
+    AlreadyStored {
+        library: String,
+        id: String,
+        biblionumber: u64,
+    },
     Duplicate(u64),
-    #[error("duplicate barcode: {0} is already on another item")]
     BarcodeTaken(String),
-    #[error("record {biblionumber} has {count} item(s); delete them first")]
-    HasItems { biblionumber: u64, count: usize },
-    #[error("record {biblionumber} is the parent of record {child}; delete its children first")]
-    HasChildren { biblionumber: u64, child: u64 },
-    #[error("{0}")]
-    UnknownSchema(String),
-    #[error("there is no batch {0}")]
+    HasItems {
+        biblionumber: u64,
+        count: usize,
+    },
+    HasChildren {
+        biblionumber: u64,
+        child: u64,
+    },
+    UnknownSchema(Message),
     NoSuchBatch(u64),
     /// The batch, or a record of it, no longer stands as this needs.
-    #[error("{0}")]
-    BatchState(String),
+    BatchState(Message),
     /// The input or the plan of an import cannot be used.
-    #[error("{0}")]
-    BadImport(String),
-    #[error("the library has drawn its share of FAUST numbers; try again in {} s", .0.as_secs())]
+    BadImport(Message),
+    /// With the time until the library may draw again.
     DrawLimit(Duration),
-    #[error(transparent)]
-    Roll(#[from] DrawError),
-    #[error("the catalogue is closed for maintenance")]
-    Maintenance,
-    #[error(transparent)]
-    Store(#[from] store::Error),
+    Outage(Outage),
 }
 
-fn summary(findings: &[Finding]) -> String {
+impl Refusal {
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Forbidden(message)
+            | Self::UnknownSchema(message)
+            | Self::BatchState(message)
+            | Self::BadImport(message) => message.clone(),
+            Self::NotFound(biblionumber) => messages::no_such_record(biblionumber),
+            Self::NoSuchVersion { biblionumber, version } => {
+                messages::no_such_version(*biblionumber, version)
+            }
+            Self::NoSuchItem(itemnumber) => messages::no_such_item(itemnumber),
+            Self::Stale { biblionumber, version } => {
+                messages::stale_version(*biblionumber, version)
+            }
+            Self::Findings(findings) => summary(findings),
+            Self::AlreadyStored { library, id, biblionumber } => {
+                messages::already_stored(library, id, *biblionumber)
+            }
+            Self::Duplicate(biblionumber) => messages::duplicate(*biblionumber),
+            Self::BarcodeTaken(barcode) => messages::barcode_taken(barcode),
+            Self::HasItems { biblionumber, count } => messages::has_items(*biblionumber, *count),
+            Self::HasChildren { biblionumber, child } => {
+                messages::has_children(*biblionumber, *child)
+            }
+            Self::NoSuchBatch(id) => messages::no_such_batch(id),
+            Self::DrawLimit(wait) => messages::draw_limit(wait.as_secs()),
+            Self::Outage(outage) => outage.message(),
+        }
+    }
+}
+
+/// The first few of the findings that block the save.
+fn summary(findings: &[Finding]) -> Message {
     const QUOTED: usize = 3;
     let fatal = findings.iter().any(|finding| finding.severity == Severity::Fatal);
     let worst = if fatal { Severity::Fatal } else { Severity::Error };
-    let blocking: Vec<_> = findings
-        .iter()
-        .filter(|finding| finding.severity == worst)
-        .map(|finding| finding.message.as_str())
-        .collect();
-    let lead = if fatal {
-        "the record cannot be stored as it is"
-    } else {
-        "the record has cataloguing errors"
+    let mut blocking = findings.iter().filter(|finding| finding.severity == worst);
+    let first = Message::joined(blocking.by_ref().take(QUOTED).map(|it| it.message.clone()), " | ");
+    let listed = match blocking.count() {
+        0 => first,
+        more => messages::and_more(first, more),
     };
-    let more = blocking.len().saturating_sub(QUOTED);
-    let rest = if more > 0 { format!(" (and {more} more)") } else { String::new() };
-    format!("{lead}: {}{rest}", blocking[..blocking.len() - more].join(" | "))
+    if fatal {
+        messages::cannot_be_stored(listed)
+    } else {
+        messages::has_cataloguing_errors(listed)
+    }
 }
 
 /// A finding of the catalogue's own: something that no schema can allow and no override can excuse.
@@ -77,13 +108,31 @@ pub(super) fn fatal(
     code: &'static str,
     field: Option<usize>,
     subfield: Option<usize>,
-    message: String,
+    message: Message,
 ) -> Finding {
-    Finding { severity: Severity::Fatal, code, field, subfield, url: None, message, origin: None }
+    Finding { field, subfield, ..Finding::new(Severity::Fatal, code, message) }
 }
 
 impl From<Finding> for Refusal {
     fn from(finding: Finding) -> Self {
         Self::Findings(vec![finding])
+    }
+}
+
+impl From<Outage> for Refusal {
+    fn from(outage: Outage) -> Self {
+        Self::Outage(outage)
+    }
+}
+
+impl From<store::Error> for Refusal {
+    fn from(error: store::Error) -> Self {
+        Self::Outage(error.into())
+    }
+}
+
+impl From<DrawError> for Refusal {
+    fn from(error: DrawError) -> Self {
+        Self::Outage(Outage::Roll(error))
     }
 }

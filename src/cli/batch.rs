@@ -15,9 +15,10 @@ use super::job::{self, Console, Local};
 use super::schema::SchemaFolders;
 use super::site::StoreFlags;
 use crate::auth::Caller;
-use crate::catalog::batch::{Batch, Counts, Entry, Match, Plan, State, Status};
+use crate::catalog::batch::{Batch, Counts, Entry, Match, Plan, Remark, State, Status};
 use crate::catalog::{Actor, Catalog};
 use crate::http::App;
+use crate::messages::Language;
 use crate::store::records::Door;
 
 const EXAMPLES: &str = "\
@@ -99,7 +100,7 @@ impl Job {
                 let left = entries.filter(|entry| entry.as_ref().map_or(true, is_left));
                 for entry in left.take(left_alone as usize) {
                     let entry = entry?;
-                    say(err, &entry, "left alone", entry.cause.as_deref().unwrap_or_default());
+                    say(err, &entry, "left alone", &super::batch_report::cause(&entry));
                 }
                 writeln!(out, "batch {id} reverted: {reverted} undone, {left_alone} left alone")?;
                 Ok(u8::from(left_alone > 0))
@@ -171,8 +172,10 @@ fn show(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>, id: u64) -> Re
             Match::Record(number) => format!("matches record {number}"),
             Match::InBatch => "matches a record of this batch".into(),
         });
-        let cause = entry.cause.as_ref().map(|cause| format!("{}: {cause}", place(&entry)));
-        for note in matched.iter().chain(&cause).chain(&entry.item_faults).chain(&entry.warnings) {
+        let word = |remark: &Remark| remark.word(Language::English);
+        let cause = entry.cause.as_ref().map(|cause| format!("{}: {}", place(&entry), word(cause)));
+        let item_faults: Vec<_> = entry.item_faults.iter().map(word).collect();
+        for note in matched.iter().chain(&cause).chain(&item_faults).chain(&entry.warnings) {
             writeln!(out, "{:9}{}", "", printable(note))?;
         }
     }

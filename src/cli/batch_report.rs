@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::input::Place;
 use crate::catalog::batch::{Action, Batch, Counts, Entry, State};
+use crate::messages::Language;
 
 /// Records are other people's text, and must not steer the operator's terminal.
 pub fn printable(text: &str) -> String {
@@ -20,12 +21,19 @@ pub fn say(err: &mut dyn Write, entry: &Entry, kind: &str, text: &str) {
     _ = err.write_all((line + "\n").as_bytes());
 }
 
+pub fn cause(entry: &Entry) -> String {
+    entry.cause.as_ref().map(|cause| cause.word(Language::English)).unwrap_or_default()
+}
+
 /// Tells of whatever did not go plainly with an entry.
 pub fn tell_of(err: &mut dyn Write, entry: &Entry) {
     entry.warnings.iter().for_each(|warning| say(err, entry, "warning", warning));
-    entry.item_faults.iter().for_each(|fault| say(err, entry, "refused", fault));
+    entry
+        .item_faults
+        .iter()
+        .for_each(|fault| say(err, entry, "refused", &fault.word(Language::English)));
     if entry.action == Action::Skip {
-        say(err, entry, "skipped", entry.cause.as_deref().unwrap_or_default());
+        say(err, entry, "skipped", &cause(entry));
     }
 }
 
@@ -36,7 +44,7 @@ pub fn write_findings(out: &mut dyn Write, batch: &Batch) -> io::Result<()> {
         writeln!(out, "Findings in the accepted records, each with its first:")?;
     }
     tallies.into_iter().try_for_each(|(code, tally)| {
-        let example = printable(&tally.example);
+        let example = printable(&tally.example.word(Language::English));
         writeln!(out, "{:>8}  {:<7}  {code}: {example}", tally.count, tally.severity)
     })
 }

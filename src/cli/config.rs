@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 use super::flags::settable;
 use crate::auth::is_library_number;
 use crate::catalog::{LibraryPolicy, Policy};
+use crate::messages::Language;
 use crate::schema::Entitlement;
 
 const TABLES: [&str; 3] = ["libraries", "frameworks", "item-types"];
@@ -46,6 +47,7 @@ struct Library {
     template_set: Option<String>,
     rights: Vec<String>,
     draw_limit: Option<u32>,
+    language: Option<Language>,
 }
 
 /// A network such as `10.1.0.0/16`, or one address.
@@ -100,6 +102,7 @@ impl Config {
                 .clone()
                 .map(|template_set| Entitlement { template_set, rights: library.rights.clone() }),
             draw_limit: library.draw_limit,
+            language: library.language,
             networks: library.networks.iter().map(|network| network.0).collect(),
         };
         let libraries = self

@@ -18,6 +18,7 @@ use hyper::http::Extensions;
 
 use crate::auth::Auth;
 use crate::catalog::Catalog;
+use crate::messages::Language;
 pub use fault::{Failure, Fault};
 pub use metrics::Metrics;
 pub use request::{Params, Request};
@@ -48,6 +49,15 @@ pub struct App {
     pub metrics: Metrics,
     /// The state of the layers that build on this one, such as the stand-in's.
     pub extensions: Extensions,
+}
+
+impl App {
+    /// The language of a caller's findings and refusals: the request's, else its library's, else
+    /// the server's. Does not block.
+    pub fn language(&self, request: &Request, library: Option<&str>) -> Language {
+        let asked = request.header(hyper::header::ACCEPT_LANGUAGE).and_then(Language::accepted);
+        asked.unwrap_or_else(|| self.catalog.policy().language_of(library))
+    }
 }
 
 /// A request and its answer.

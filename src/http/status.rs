@@ -6,7 +6,8 @@ use hyper::StatusCode;
 
 use super::Response;
 use crate::auth::Denied;
-use crate::catalog::Refusal;
+use crate::catalog::{Outage, Refusal};
+use crate::messages::{self, Message};
 
 /// What a client is told to wait when the trouble may pass at once.
 pub const A_MOMENT: Duration = Duration::from_secs(1);
@@ -17,6 +18,15 @@ pub fn of_denial(denied: &Denied, wrong: StatusCode) -> StatusCode {
         Denied::Wrong => wrong,
         Denied::Busy => StatusCode::TOO_MANY_REQUESTS,
         Denied::Store(_) => StatusCode::SERVICE_UNAVAILABLE,
+    }
+}
+
+/// What to tell somebody whose login did not pass.
+pub fn why_denied(denied: &Denied) -> Message {
+    match denied {
+        Denied::Wrong => messages::wrong_login(),
+        Denied::Busy => messages::too_many_logins(),
+        Denied::Store(cause) => Outage::Store(cause.clone()).message(),
     }
 }
 
@@ -53,12 +63,11 @@ pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> 
             StatusCode::BAD_REQUEST
         }
         Refusal::DrawLimit(_) => StatusCode::TOO_MANY_REQUESTS,
-        Refusal::Roll(_) | Refusal::Maintenance | Refusal::Store(_) => {
-            StatusCode::SERVICE_UNAVAILABLE
-        }
+        Refusal::Outage(_) => StatusCode::SERVICE_UNAVAILABLE,
     });
     match refusal {
         Refusal::DrawLimit(wait) => response.retry_after(*wait).failed(refusal),
+        Refusal::Outage(Outage::Busy) => response.retry_after(A_MOMENT).failed(refusal),
         _ => response.failed(refusal),
     }
 }

@@ -35,14 +35,12 @@ impl Flavour {
         }
     }
 
-    /// Why the record cannot be of this flavour, if its 001 shows that.
-    pub fn ruled_out_by(self, record: &Record) -> Option<&'static str> {
-        let first = record.field("001")?;
-        if self == Self::Danmarc2 {
-            first.control_value().map(|_| "001 is a control field, so the record is not danMARC2")
-        } else {
-            first.subfields().first().map(|_| "001 has subfields, so the record is danMARC2")
-        }
+    /// Whether the record's 001 shows that it cannot be of this flavour.
+    pub fn is_ruled_out_by(self, record: &Record) -> bool {
+        record.field("001").is_some_and(|first| match self {
+            Self::Danmarc2 => first.control_value().is_some(),
+            _ => !first.subfields().is_empty(),
+        })
     }
 
     /// A value as a reader should see it, without the marks that say where filing begins.

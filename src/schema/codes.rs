@@ -1,12 +1,13 @@
 //! The values that a coded subfield may have.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
 use super::wording::{self};
 use crate::marc::Text;
 use crate::marc::quoted;
+use crate::messages::{self, Message};
 
 /// Up to this many codes are spelt out in a sentence.
 const SHORT: usize = 16;
@@ -18,6 +19,8 @@ pub struct CodeList {
     /// The codes to suggest first when several are equally near a mistyped one.
     pub(super) usual: Vec<Text>,
     pub(super) labels: IndexMap<Text, Text>,
+    /// A short list with its labels, worded at the first finding and shared by all the others.
+    pub(super) choices: OnceLock<Message>,
 }
 
 impl CodeList {
@@ -51,11 +54,16 @@ impl CodeList {
 
     /// The list as part of a sentence: `"a" or "e"`, or `a country code`.
     pub fn summary(&self) -> String {
+        self.phrase().english()
+    }
+
+    /// The same, in any language.
+    pub(super) fn phrase(&self) -> Message {
         match &self.noun {
-            _ if self.labels.is_empty() => "a value in an empty list".into(),
-            _ if self.is_short() => wording::any_of(self.labels.keys().map(|code| quoted(code))),
-            Some(noun) => noun.to_string(),
-            None => format!("one of the {} listed codes", self.labels.len()),
+            _ if self.labels.is_empty() => messages::value_in_empty_list(),
+            _ if self.is_short() => messages::any_of(self.labels.keys().map(|code| quoted(code))),
+            Some(noun) => noun.as_str().into(),
+            None => messages::one_of_listed_codes(self.labels.len()),
         }
     }
 
@@ -64,15 +72,19 @@ impl CodeList {
     }
 
     /// Says that a value is not in the list, and what would be.
-    pub(super) fn refusal(&self, value: &str, suggest: bool) -> String {
-        let found = quoted(value);
+    pub(super) fn refusal(&self, value: &str, suggest: bool) -> Message {
         if self.is_short() && !self.labels.is_empty() {
-            let choices = self.iter().map(|(code, label)| wording::labelled(quoted(code), label));
-            return format!("{found} is not allowed; use {}", wording::any_of(choices));
+            let choices = self.choices.get_or_init(|| {
+                let each = self.iter().map(|(code, label)| messages::labelled(quoted(code), label));
+                messages::any_of(each).bilingual().into()
+            });
+            return messages::not_among_choices(value, choices.clone());
         }
-        let hint = suggest.then(|| self.nearest(value)).flatten();
-        let hint = hint.map(|code| format!("; did you mean {}?", quoted(code)));
-        format!("{found} is not {}{}", self.summary(), hint.unwrap_or_default())
+        let message = messages::value_is_not(value, self.phrase());
+        match suggest.then(|| self.nearest(value)).flatten() {
+            Some(code) => messages::with_suggestion(message, quoted(code)),
+            None => message,
+        }
     }
 
     fn nearest(&self, value: &str) -> Option<&str> {

@@ -3,6 +3,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::marc::Text;
+use crate::messages::Message;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -44,10 +45,18 @@ pub struct Finding {
     /// The documentation of the field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub url: Option<String>,
-    pub message: String,
+    #[serde(skip)]
+    pub message: Message,
     /// `None` if no schema made it.
     #[serde(skip)]
     pub origin: Option<Box<Origin>>,
+}
+
+impl Finding {
+    /// One about the record as a whole, which no schema made.
+    pub fn new(severity: Severity, code: &'static str, message: Message) -> Self {
+        Self { severity, code, field: None, subfield: None, url: None, message, origin: None }
+    }
 }
 
 /// The schema that made a finding, and the field of it that the finding is about.

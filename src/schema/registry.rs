@@ -9,6 +9,7 @@ use super::wording::{self};
 use super::{Entitlement, LoadError, Schema, load};
 use crate::marc::Flavour;
 use crate::marc::quoted;
+use crate::messages::{self, Message};
 
 #[derive(Debug, Clone)]
 pub struct Schemas {
@@ -18,11 +19,8 @@ pub struct Schemas {
 }
 
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("there is no schema named {name}{suggestion}")]
-pub struct UnknownSchema {
-    name: String,
-    suggestion: String,
-}
+#[error("{}", .0.english())]
+pub struct UnknownSchema(pub(crate) Message);
 
 impl Schemas {
     /// The built-in schemas and those in the folders. A later name hides an earlier one.
@@ -32,9 +30,9 @@ impl Schemas {
     }
 
     pub fn find(&self, name: &str) -> Result<&Arc<Schema>, UnknownSchema> {
-        self.by_name.get(name).ok_or_else(|| UnknownSchema {
-            name: quoted(name),
-            suggestion: wording::suggestion(name, self.by_name.keys().map(String::as_str)),
+        self.by_name.get(name).ok_or_else(|| {
+            let names = self.by_name.keys().map(String::as_str);
+            UnknownSchema(wording::suggesting(messages::unknown_schema(name), name, names))
         })
     }
 

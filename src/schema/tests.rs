@@ -58,7 +58,8 @@ proptest! {
         for finding in BUILT_IN.find(name).unwrap().validate(&record, &NothingStored) {
             let subfields = finding.field.map(|at| record.fields[at].subfields().len());
             prop_assert!(finding.subfield.is_none_or(|at| Some(at) < subfields));
-            prop_assert!(!finding.message.contains(char::is_control), "{:?}", finding.message);
+            for text in crate::messages::Language::ALL.map(|it| finding.message.word(it)) {
+prop_assert!(!text.contains(char::is_control), "{:?}", text); }
         }
     }
 

@@ -1,34 +1,21 @@
-//! The pieces that messages are made of.
+//! Suggestions for a mistyped name, and the pieces of what schema authors are told in English.
 
 use std::fmt::Display;
 
 use crate::marc::quoted;
+use crate::messages::{self, Message};
 
 /// No name is longer, so what is cannot be a slip for one.
 const LONGEST_NAME: usize = 60;
 
-/// `245 (Title)`, or `245` if the label is empty.
-pub fn labelled(name: impl Display, label: &str) -> String {
-    if label.is_empty() { name.to_string() } else { format!("{name} ({label})") }
-}
-
 /// `a, b or c`
 pub fn any_of(items: impl IntoIterator<Item = impl Display>) -> String {
-    series(items, " or ")
+    messages::any_of(items.into_iter().map(|item| item.to_string())).english()
 }
 
 /// `a, b and c`
 pub fn all_of(items: impl IntoIterator<Item = impl Display>) -> String {
-    series(items, " and ")
-}
-
-fn series(items: impl IntoIterator<Item = impl Display>, last_joint: &str) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
-    match items.split_last() {
-        None => "nothing".into(),
-        Some((last, [])) => last.clone(),
-        Some((last, others)) => [&others.join(", "), last_joint, last].concat(),
-    }
+    messages::all_of(items.into_iter().map(|item| item.to_string())).english()
 }
 
 /// The candidates that `typed` could be a slip for, the likeliest first.
@@ -52,12 +39,24 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
     ranked.into_iter().map(|(_, name)| name).collect()
 }
 
+/// The message, followed by the nearest candidates if any is near.
+pub fn suggesting<'a>(
+    message: Message,
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Message {
+    match nearest(typed, candidates).as_slice() {
+        [] => message,
+        near => {
+            let names = near.iter().take(3).map(|name| quoted(name));
+            messages::with_suggestion(message, messages::any_of(names))
+        }
+    }
+}
+
 /// `; did you mean "a" or "b"?`, or nothing if no candidate is near.
 pub fn suggestion<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    match nearest(typed, candidates).as_slice() {
-        [] => String::new(),
-        near => format!("; did you mean {}?", any_of(near.iter().take(3).map(|name| quoted(name)))),
-    }
+    suggesting("".into(), typed, candidates).english()
 }
 
 /// `1 error`, `2 errors`

@@ -41,6 +41,9 @@ pub enum Error {
     Unsuitable(String),
     #[error("the store is not available: {0}")]
     Unavailable(String),
+    /// A commit was sent and not confirmed. It holds only the cause, without advice.
+    #[error("{}", crate::messages::outcome_unknown(.0).english())]
+    OutcomeUnknown(String),
     #[error("the store is damaged: {0}")]
     Damaged(String),
 }

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A folder imports only from those before it in this list.
-const LAYERS: [&str; 13] = [
-    "xml", "marc", "schema", "store", "faust", "auth", "search", "catalog", "http", "stand_in",
-    "doors", "server", "cli",
+const LAYERS: [&str; 14] = [
+    "xml", "marc", "messages", "schema", "store", "faust", "auth", "search", "catalog", "http",
+    "stand_in", "doors", "server", "cli",
 ];
 /// The same for the folders of `catalog`.
 const CATALOG: [&str; 9] =

@@ -5,6 +5,7 @@ mod doors;
 mod formats;
 mod layers;
 mod manual;
+mod messages;
 mod schemas;
 mod server;
 mod stand_in;

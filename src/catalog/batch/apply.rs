@@ -6,9 +6,10 @@ use super::{
 };
 use crate::catalog::matching::match_rules;
 use crate::catalog::record::danmarc::RecordId;
-use crate::catalog::{Actor, Catalog, Refusal, Save, Saved, Target};
+use crate::catalog::{Actor, Catalog, Outage, Refusal, Save, Saved, Target};
 use crate::faust::DrawError;
 use crate::marc::{Flavour, Record};
+use crate::messages::{self, Message};
 use crate::schema::Finding;
 use crate::store::records::{self, Stored};
 use crate::store::{self, Read, Transaction};
@@ -32,12 +33,20 @@ fn depends_on_others(refusal: &Refusal) -> bool {
 
 /// Whether it is no fault of the record's, so that the work stops and can be resumed.
 pub fn stops_the_batch(refusal: &Refusal) -> bool {
-    matches!(refusal, Refusal::Store(_) | Refusal::Roll(DrawError::Store(_) | DrawError::Closed))
+    match refusal {
+        Refusal::Outage(Outage::Roll(cause)) => {
+            matches!(cause, DrawError::Store(_) | DrawError::Closed)
+        }
+        other => matches!(other, Refusal::Outage(_)),
+    }
 }
 
 /// Whether time or the operator can lift it, so that a record in the reservoir had better stay there.
 fn may_pass_later(refusal: &Refusal) -> bool {
-    matches!(refusal, Refusal::Roll(_) | Refusal::DrawLimit(_) | Refusal::UnknownSchema(_))
+    matches!(
+        refusal,
+        Refusal::Outage(Outage::Roll(_)) | Refusal::DrawLimit(_) | Refusal::UnknownSchema(_)
+    )
 }
 
 /// Whether a commit should stop here, and go on when it is asked again.
@@ -103,7 +112,7 @@ impl Catalog {
                 Err(refusal) if halts_a_commit(batch, &refusal) => return Err(refusal),
                 Err(refusal) => {
                     entry.reset();
-                    entry.cause = Some(refusal.to_string());
+                    entry.cause = Some(refusal.message().into());
                     let waits = (patient && depends_on_others(&refusal))
                         || (batch.state == State::Staging && may_pass_later(&refusal));
                     if !waits {
@@ -135,7 +144,7 @@ impl Catalog {
         entry.matched = matched.as_ref().map(|stored| Match::Record(stored.biblionumber));
         entry.action = action_for(plan, matched.is_some());
         if is_deleted_already(transaction, &record)? {
-            return Ok(ignore(entry, "the record is deleted already"));
+            return Ok(ignore(entry, messages::deleted_already()));
         }
         let mut items = holdings::take(&mut record, item_action, entry);
         let mut save = addition(plan, record, Some(flavour));
@@ -148,9 +157,10 @@ impl Catalog {
             }
             (Action::Ignore, Some(stored)) => {
                 let Stored { biblionumber, library, record, .. } = stored;
-                if let Err(refusal) = actor.must_own(&library, "the matched record") {
+                if let Err(refusal) = actor.must_own(&library, messages::the_matched_record()) {
                     let places = 1..=std::mem::take(&mut items).len();
-                    entry.item_faults.extend(places.map(|at| format!("item {at}: {refusal}")));
+                    let fault = |at| messages::item_refused(at, refusal.message()).into();
+                    entry.item_faults.extend(places.map(fault));
                 }
                 let target = Target::Record(biblionumber);
                 save = Save { record, target, override_errors: true, ..Save::default() };
@@ -158,14 +168,14 @@ impl Catalog {
             }
             (Action::Ignore, None) => {
                 entry.items_left_out += items.len() as u64;
-                return Ok(ignore(entry, "it matches no record"));
+                return Ok(ignore(entry, messages::matches_no_record()));
             }
             _ => {}
         }
         let items = holdings::admit(transaction, items, &present, item_action, entry)?;
         if entry.action == Action::Ignore {
             if items.is_empty() {
-                return Ok(ignore(entry, "it matches a record"));
+                return Ok(ignore(entry, messages::matches_a_record()));
             }
             entry.action = Action::ItemsOnly;
         }
@@ -193,7 +203,7 @@ impl Catalog {
     }
 }
 
-fn ignore(entry: &mut Entry, cause: &str) -> Vec<Finding> {
+fn ignore(entry: &mut Entry, cause: Message) -> Vec<Finding> {
     (entry.action, entry.status, entry.cause) = (Action::Ignore, Status::Done, Some(cause.into()));
     Vec::new()
 }

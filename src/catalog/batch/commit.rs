@@ -5,6 +5,7 @@ use super::run::Run;
 use super::{Action, Batch, Entry, Match, State, Status, Watch, ledger};
 use crate::catalog::{Actor, Catalog, Refusal};
 use crate::faust::Roll;
+use crate::messages::{self, Message};
 use crate::search::Home;
 
 /// Where a rehearsal's biblionumbers start, far from any that a save may take meanwhile.
@@ -23,7 +24,7 @@ impl Catalog {
             match batch.state {
                 State::Staged => batch.findings.clear(),
                 State::Committing => {}
-                _ => return Err(batch.cannot_be("committed")),
+                _ => return Err(batch.refuse(messages::cannot_commit)),
             }
             batch.state = State::Committing;
             Ok(())
@@ -160,8 +161,9 @@ impl Entry {
         if self.matched_record().is_some_and(|number| number > REHEARSED_NUMBERS) {
             self.matched = Some(Match::InBatch);
         }
-        if let Some(cause) = &mut self.cause {
-            *cause = without_rehearsed_numbers(cause);
+        let unnumbered = |number| (number > REHEARSED_NUMBERS).then(messages::record_of_this_batch);
+        for remark in self.remarks() {
+            remark.0 = remark.0.naming_records(&unnumbered);
         }
         if self.action != Action::Skip {
             self.status = Status::Pending;
@@ -171,34 +173,17 @@ impl Entry {
     }
 }
 
-fn without_rehearsed_numbers(cause: &str) -> String {
-    const NOUN: &str = "record ";
-    let mut parts = cause.split(NOUN);
-    let mut text = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let rest = part.trim_start_matches(|sign: char| sign.is_ascii_digit());
-        match part[..part.len() - rest.len()].parse::<u64>() {
-            Ok(number) if number > REHEARSED_NUMBERS => {
-                text.extend(["a record of this batch", rest])
-            }
-            _ => text.extend([NOUN, part]),
-        }
-    }
-    text
-}
-
 impl Batch {
-    pub(super) fn cannot_be(&self, done: &str) -> Refusal {
+    /// Refuses what the batch's state does not allow. `message` gets the id, and where it stands.
+    pub(super) fn refuse(&self, message: fn(u64, Message) -> Message) -> Refusal {
         let standing = match self.state {
-            State::Staging | State::Loading => {
-                "its input was not read to the end; resume the import, or revert it"
-            }
-            State::Staged => "it is staged, and waits for its commit",
-            State::Committing => "its commit has begun; commit it again to go on, or revert it",
-            State::Committed => "it is committed already",
-            State::Reverting => "its revert has begun; revert it again to go on",
-            State::Reverted => "it is reverted already",
+            State::Staging | State::Loading => messages::batch_is_unread(),
+            State::Staged => messages::batch_is_staged(),
+            State::Committing => messages::batch_is_committing(),
+            State::Committed => messages::batch_is_committed(),
+            State::Reverting => messages::batch_is_reverting(),
+            State::Reverted => messages::batch_is_reverted(),
         };
-        Refusal::BatchState(format!("batch {} cannot be {done}: {standing}", self.id))
+        Refusal::BatchState(message(self.id, standing))
     }
 }

@@ -6,10 +6,11 @@ use std::collections::{HashMap, HashSet};
 use compact_str::ToCompactString;
 
 use super::{Entry, ItemAction};
-use crate::catalog::Refusal;
+use crate::messages::{self, Message};
+
 use crate::catalog::record::items::{self, ITEM_TAG, ITEMNUMBER};
 use crate::catalog::record::keys;
-use crate::marc::{Field, Flavour, Record, Subfield, quoted};
+use crate::marc::{Field, Flavour, Record, Subfield};
 use crate::store::records::Item;
 use crate::store::{Read, Result};
 
@@ -51,8 +52,9 @@ pub fn admit(
         .filter_map(|item| Some((items::barcode(&item.subfields)?, item.itemnumber)))
         .collect();
     let (mut admitted, mut barcodes) = (Vec::new(), HashSet::new());
-    for (place, mut field) in (1..).zip(fields) {
-        let mut refuse = |cause: String| entry.item_faults.push(format!("item {place}: {cause}"));
+    for (place, mut field) in (1_usize..).zip(fields) {
+        let mut refuse =
+            |cause: Message| entry.item_faults.push(messages::item_refused(place, cause).into());
         if let Some((_, cause)) = items::subfield_faults(field.subfields()).next() {
             refuse(cause);
             continue;
@@ -65,7 +67,7 @@ pub fn admit(
             let is_own = holder.is_some() && holder == updates;
             let is_taken = !is_own && keys::barcode(barcode).holder(store)?.is_some();
             if is_taken || !barcodes.insert(barcode.to_owned()) {
-                refuse(Refusal::BarcodeTaken(quoted(barcode)).to_string());
+                refuse(messages::barcode_taken(barcode));
                 continue;
             }
         }

@@ -9,6 +9,7 @@ use super::run::Run;
 use super::{Action, Batch, Entry, Plan, State, Status, Watch, ledger};
 use crate::catalog::{Actor, Catalog, Refusal};
 use crate::marc::{self, Loaded, Reader, Record};
+use crate::messages::{self, Message};
 use crate::store::codec;
 
 /// A slice is one transaction. Every other writer waits for it, and sled's memory grows with it.
@@ -50,10 +51,7 @@ impl Catalog {
         let read = loading.read(if name.is_empty() { "the input" } else { &name }, input);
         match (read, loading.batch()) {
             (Err(Refusal::BadImport(cause)), Batch { id: id @ 1.., counts, .. }) => {
-                Err(Refusal::BadImport(format!(
-                    "{cause}; batch {id} has the first {} records, and can be reverted",
-                    counts.records
-                )))
+                Err(Refusal::BadImport(messages::partly_loaded(cause, id, counts.records)))
             }
             (read, _) => read.and_then(|_| loading.finish()),
         }
@@ -80,7 +78,7 @@ impl Catalog {
     ) -> Result<Loading<'a>, Refusal> {
         let run = Run::of_stored(self, actor, id, |batch| match batch.state {
             State::Staging | State::Loading | State::Committing => Ok(()),
-            _ => Err(batch.cannot_be("resumed")),
+            _ => Err(batch.refuse(messages::cannot_resume)),
         })?;
         Ok(Loading::new(run, watch))
     }
@@ -100,7 +98,7 @@ impl<'a> Loading<'a> {
     /// Returns how many records the file has.
     pub fn read(&mut self, file: &str, input: impl io::Read) -> Result<u64, Refusal> {
         let before = self.met;
-        let unreadable = |cause| Refusal::BadImport(format!("cannot read {file}: {cause}"));
+        let unreadable = |cause| Refusal::BadImport(messages::unreadable_file(file, cause));
         for found in Reader::new(input, self.batch().plan.read).map_err(unreadable)? {
             let marc::Entry { number, offset, outcome } = found.map_err(unreadable)?;
             self.note(outcome.as_ref().ok());
@@ -112,7 +110,7 @@ impl<'a> Loading<'a> {
                 continue;
             }
             if self.batch().state == State::Committing {
-                return Err(self.batch().cannot_be("given more records"));
+                return Err(self.batch().refuse(messages::cannot_extend));
             }
             let (entry, record) = match outcome {
                 Ok(Loaded { record, flavour, warnings }) => {
@@ -120,7 +118,8 @@ impl<'a> Loading<'a> {
                 }
                 Err(cause) => {
                     let (action, status) = (Action::Skip, Status::Done);
-                    (Entry { action, status, cause: Some(cause), ..Entry::default() }, None)
+                    let cause = Some(Message::from(cause).into());
+                    (Entry { action, status, cause, ..Entry::default() }, None)
                 }
             };
             let entry = Entry { position: self.met, file: file.into(), number, offset, ..entry };
@@ -161,11 +160,7 @@ impl<'a> Loading<'a> {
 
     fn other_input(&self) -> Refusal {
         let Batch { id, counts, plan, .. } = self.batch();
-        Refusal::BadImport(format!(
-            "this input does not begin with the {} records that batch {id} has read from {}; give \
-             the same files in the same order, or revert the batch",
-            counts.records, plan.file_name
-        ))
+        Refusal::BadImport(messages::other_input(counts.records, id, &plan.file_name))
     }
 
     fn store_slice(&mut self) -> Result<(), Refusal> {

@@ -9,6 +9,7 @@ mod holdings;
 mod ledger;
 mod load;
 mod model;
+mod remark;
 mod revert;
 mod run;
 mod single;
@@ -18,8 +19,10 @@ pub use super::matching::overlay_rules::{
 };
 use super::{Actor, Catalog, Refusal};
 use crate::auth::Role;
+use crate::messages;
 pub use load::Mode;
 pub use model::{Action, Batch, Counts, Entry, Match, Plan, State, Status};
+pub use remark::Remark;
 pub(super) use run::AtWork;
 pub use run::Watch;
 
@@ -39,7 +42,7 @@ impl Catalog {
         let batch = ledger::batch(&self.store, id)?;
         if !may_see(actor, &batch) {
             let library = &batch.plan.library;
-            return Err(Refusal::Forbidden(format!("batch {id} belongs to library {library}")));
+            return Err(Refusal::Forbidden(messages::batch_of_another(id, library)));
         }
         Ok(batch)
     }

@@ -6,10 +6,11 @@ use std::fmt;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::Rules;
+use super::{Remark, Rules};
 use crate::auth::Role;
 use crate::catalog::{Actor, clock};
 use crate::marc::{Flavour, ReadOptions, Record};
+use crate::messages::{Bilingual, Language, Message};
 use crate::schema::{Finding, Severity};
 use crate::store::records::Door;
 
@@ -90,7 +91,7 @@ pub struct Tally {
     pub severity: Severity,
     pub count: u64,
     /// The first one's message.
-    pub example: String,
+    pub example: Remark,
 }
 
 /// One record of the input, and what the batch would do or did with it.
@@ -111,7 +112,7 @@ pub struct Entry {
     pub status: Status,
     /// Why it is skipped, ignored, waiting, or left alone by a revert.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cause: Option<String>,
+    pub cause: Option<Remark>,
     /// The record that it changed. In a forecast, only one that exists already.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub biblionumber: Option<u64>,
@@ -129,7 +130,7 @@ pub struct Entry {
     pub items_left_out: u64,
     /// The cause for each item that was refused.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub item_faults: Vec<String>,
+    pub item_faults: Vec<Remark>,
     /// The biblionumber and number of each version that it made.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) versions: Vec<(u64, u64)>,
@@ -209,6 +210,12 @@ impl Batch {
         if self.is_confined { actor.confined_to(&self.plan.library) } else { actor }
     }
 
+    /// The same batch with its remarks in one language, so that they serialise as plain strings.
+    pub fn in_language(mut self, language: Language) -> Self {
+        self.findings.values_mut().for_each(|tally| tally.example.settle(language));
+        self
+    }
+
     /// How many entries a commit or a revert has dealt with, and how many it has to.
     pub fn progress(&self) -> (u64, u64) {
         let counts = &self.counts;
@@ -226,7 +233,9 @@ impl Batch {
                 tally.count += 1;
                 tally.severity = tally.severity.max(*severity);
             } else {
-                let example = shortened(message, LONGEST_EXAMPLE);
+                let [en, da] =
+                    Language::ALL.map(|it| shortened(&message.word(it), LONGEST_EXAMPLE).into());
+                let example = Message::from(Bilingual { en, da }).into();
                 let tally = Tally { severity: *severity, count: 1, example };
                 self.findings.insert((*code).to_owned(), tally);
             }
@@ -295,6 +304,16 @@ impl Entry {
         (self.findings, self.items, self.items_left_out) = (0, 0, 0);
         self.item_faults.clear();
         self.versions.clear();
+    }
+
+    /// The same entry with its remarks in one language, so that they serialise as plain strings.
+    pub fn in_language(mut self, language: Language) -> Self {
+        self.remarks().for_each(|remark| remark.settle(language));
+        self
+    }
+
+    pub(super) fn remarks(&mut self) -> impl Iterator<Item = &mut Remark> {
+        self.cause.iter_mut().chain(&mut self.item_faults)
     }
 
     /// The stored record that it matched.

@@ -5,6 +5,7 @@ use super::run::Run;
 use super::{Batch, Entry, State, Status, Watch, ledger};
 use crate::catalog::write::commit;
 use crate::catalog::{Actor, Catalog, Refusal, Save, Target};
+use crate::messages;
 use crate::store::records::{self, Stored};
 use crate::store::{Read, Transaction};
 
@@ -20,7 +21,7 @@ impl Catalog {
     ) -> Result<Batch, Refusal> {
         let mut run = Run::of_stored(self, actor, id, |batch| {
             if batch.state == State::Reverted && batch.counts.left_alone == 0 {
-                return Err(batch.cannot_be("reverted"));
+                return Err(batch.refuse(messages::cannot_revert));
             }
             batch.state = State::Reverting;
             Ok(())
@@ -48,11 +49,12 @@ impl Catalog {
     ) -> Result<(), Refusal> {
         let mut latest =
             records::latest(transaction, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))?;
-        actor.must_own(&latest.library, format_args!("record {biblionumber}"))?;
+        actor.must_own(&latest.library, messages::the_record(biblionumber))?;
         if !stands_as(transaction, &latest, version)? {
-            let (done, by) = (if latest.deleted { "deleted" } else { "edited" }, latest.by);
-            let cause = format!("record {biblionumber} was {done} since, by {by}");
-            return Err(Refusal::BatchState(cause));
+            return Err(Refusal::BatchState(match latest.deleted {
+                true => messages::deleted_since(biblionumber, latest.by),
+                false => messages::edited_since(biblionumber, latest.by),
+            }));
         }
         let before = records::version(transaction, biblionumber, version - 1)?;
         let restores = before.as_ref().map(|before| before.version);
@@ -124,7 +126,7 @@ impl Run<'_> {
                 let standing = match outcome {
                     Ok(()) => (Status::Reverted, None),
                     Err(refusal) if stops_the_batch(&refusal) => return Err(refusal),
-                    Err(refusal) => (Status::LeftAlone, Some(refusal.to_string())),
+                    Err(refusal) => (Status::LeftAlone, Some(refusal.message().into())),
                 };
                 batch.counts.change(entry, |entry| (entry.status, entry.cause) = standing);
                 if entry.status == Status::Reverted {

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use super::{Batch, Entry, Plan, State, ledger};
 use crate::auth::is_library_number;
 use crate::catalog::{Actor, Catalog, Refusal};
-use crate::marc::quoted;
+use crate::messages;
 use crate::store::Transaction;
 
 const LONGEST_LABEL: usize = 1000;
@@ -38,7 +38,7 @@ impl Drop for Claim<'_> {
 }
 
 fn busy(id: u64) -> Refusal {
-    Refusal::BatchState(format!("somebody else is working on batch {id}; wait for that to end"))
+    Refusal::BatchState(messages::batch_taken(id))
 }
 
 pub(super) struct Run<'a> {
@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
     ) -> Result<Self, Refusal> {
         catalog.admit_writer(actor)?;
         let library = ledger::batch(&catalog.store, id)?.plan.library;
-        actor.must_own(&library, format_args!("batch {id}"))?;
+        actor.must_own(&library, messages::batch_number(id))?;
         let claim = Some(catalog.at_work.claim(id)?);
         let batch = catalog.store.transact(|transaction| {
             let mut batch = ledger::batch(transaction, id)?;
@@ -125,10 +125,9 @@ impl Catalog {
     pub(super) fn admit_plan(&self, actor: Actor<'_>, mut plan: Plan) -> Result<Plan, Refusal> {
         self.admit_writer(actor)?;
         if !is_library_number(&plan.library) {
-            let library = quoted(&plan.library);
-            return Err(Refusal::BadImport(format!("{library} is not a library number")));
+            return Err(Refusal::BadImport(messages::not_a_library_number(&plan.library)));
         }
-        actor.must_own(&plan.library, "the batch")?;
+        actor.must_own(&plan.library, messages::the_batch())?;
         for label in [&mut plan.file_name, &mut plan.comments] {
             label.truncate(label.floor_char_boundary(LONGEST_LABEL));
         }

@@ -3,6 +3,7 @@
 use super::{Batch, Entry, Mode, Plan, State, ledger};
 use crate::catalog::{Actor, Catalog, Refusal};
 use crate::marc::{Loaded, ReadOptions, Reader, Record};
+use crate::messages;
 use crate::schema::Finding;
 use crate::store::Transaction;
 
@@ -19,7 +20,7 @@ impl Catalog {
     ) -> Result<(u64, Entry), Refusal> {
         let plan = self.admit_plan(actor, plan)?;
         let Loaded { record, flavour, warnings } = only_record(input, plan.read)
-            .map_err(|cause| Refusal::BadImport(format!("the record cannot be read: {cause}")))?;
+            .map_err(|cause| Refusal::BadImport(messages::unreadable_record(cause)))?;
         let file = plan.file_name.clone();
         let entry = Entry { file, number: 1, ..Entry::describing(&record, flavour, warnings) };
         let batch = Batch::new(actor, plan, State::Committed);

@@ -8,7 +8,8 @@ use crate::catalog::refusal::{Refusal, fatal};
 use crate::catalog::rights::Actor;
 use crate::catalog::write::{Save, Target};
 use crate::catalog::{Catalog, clock};
-use crate::marc::{Flavour, Record, quoted};
+use crate::marc::{Flavour, Record};
+use crate::messages;
 use crate::schema::Finding;
 use crate::store::Read;
 
@@ -31,22 +32,16 @@ impl Update {
     pub fn check_sanity(&self) -> Result<(), Refusal> {
         let record = &self.record;
         if record.control("001").is_some() {
-            let message = "001 has no subfields, so the record is not danMARC2; save MARC 21 and UNIMARC through /svc/ or REST";
-            return Err(fatal("wrong-flavour", None, None, message.into()).into());
+            let message = messages::update_takes_danmarc();
+            return Err(fatal("wrong-flavour", None, None, message).into());
         }
         let mut faults = Vec::from_iter(RecordId::read(record).err());
         let spaced = danmarc::locate(record, "001", "a")
             .filter(|id| id.value.trim().contains(char::is_whitespace));
-        faults.extend(spaced.map(|id| {
-            id.fault("record-id", format!("001 *a: {} has a space in it", quoted(id.value)))
-        }));
+        faults.extend(spaced.map(|id| id.fault("record-id", messages::space_in_id(id.value))));
         for (position, field) in record.fields.iter().enumerate() {
             if !matches!(field.indicators().as_bytes(), [b'0', b'0'..=b'9']) {
-                let message = format!(
-                    "field {}: the indicators are {}, and must be 0 and a digit",
-                    quoted(&field.tag),
-                    quoted(field.indicators())
-                );
+                let message = messages::danmarc_indicators(&field.tag, field.indicators());
                 faults.push(fatal("indicators", Some(position), None, message));
             }
         }
@@ -73,10 +68,7 @@ impl Catalog {
                 true
             }
             Some(key) if !validate_only => {
-                let message = format!(
-                    "the double record key {} is unknown, more than a day old, or for another record or library; send the record without it",
-                    quoted(&key)
-                );
+                let message = messages::bad_double_record_key(key);
                 return Err(fatal("double-record-key", None, None, message).into());
             }
             _ => false,
@@ -110,10 +102,7 @@ impl Catalog {
         if self.policy.entitlement(library).is_none() || is_offered() {
             return Ok(());
         }
-        Err(Refusal::UnknownSchema(format!(
-            "library {library} may not use the schema {}; getSchemas lists those that it may",
-            quoted(name)
-        )))
+        Err(Refusal::UnknownSchema(messages::schema_not_offered(library, name)))
     }
 
     fn doubles(

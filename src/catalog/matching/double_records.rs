@@ -9,6 +9,7 @@ use uuid::Uuid;
 use crate::catalog::record::danmarc::RecordId;
 use crate::catalog::record::likeness::{Likeness, by_description, by_standard_number};
 use crate::marc::Record;
+use crate::messages::{self, Message};
 use crate::store::{self, Identity, Read, records};
 
 const MOST_REPORTED: usize = 20;
@@ -18,7 +19,7 @@ const KEY_SECONDS: i64 = 24 * 3600;
 pub struct Double {
     /// `ID:870970`
     pub pid: String,
-    pub message: String,
+    pub message: Message,
 }
 
 pub fn find(store: &dyn Read, record: &Record) -> store::Result<Vec<Double>> {
@@ -35,9 +36,7 @@ pub fn find(store: &dyn Read, record: &Record) -> store::Result<Vec<Double>> {
                 && let Some(stored) = records::live(store, biblionumber)?
                 && let Ok(RecordId { library, id }) = RecordId::read(&stored.record)
             {
-                let message = format!(
-                    "record {id} may describe the same publication: it has the same {places}"
-                );
+                let message = messages::double_record(&id, places.clone());
                 doubles.push(Double { pid: format!("{id}:{library}"), message });
             }
         }

@@ -3,7 +3,8 @@
 use crate::auth::is_library_number;
 use crate::catalog::refusal::fatal;
 use crate::marc::numbers::plain_id;
-use crate::marc::{Flavour, Record, Subfield, quoted};
+use crate::marc::{Flavour, Record, Subfield};
+use crate::messages::{self, Message};
 use crate::schema::Finding;
 use crate::store::records::{Key, KeyKind, Stored};
 
@@ -34,23 +35,18 @@ impl RecordId {
         if let Some((field, _)) =
             record.fields.iter().enumerate().filter(|(_, field)| field.tag == "001").nth(1)
         {
-            return Err(fatal(
-                "record-id",
-                Some(field),
-                None,
-                "001 is repeated, but a record has one id and one library".into(),
-            ));
+            return Err(fatal("record-id", Some(field), None, messages::repeated_001()));
         }
-        let library = sole(record, "001", "b", "record-id", "the library's number")?;
+        let library = sole(record, "001", "b", "record-id", messages::the_library_number)?;
         if !is_library_number(library.value) {
             return Err(library.fault(
                 "record-id",
-                format!("001 *b: {} is not a library number", quoted(library.value)),
+                messages::at_place("001 *b", messages::not_a_library_number(library.value)),
             ));
         }
         Ok(Self::new(
             library.value,
-            sole(record, "001", "a", "record-id", "the record's id")?.value,
+            sole(record, "001", "a", "record-id", messages::the_record_id)?.value,
         ))
     }
 
@@ -86,7 +82,7 @@ pub struct Located<'a> {
 }
 
 impl Located<'_> {
-    pub fn fault(&self, code: &'static str, message: String) -> Finding {
+    pub fn fault(&self, code: &'static str, message: Message) -> Finding {
         fatal(code, Some(self.field), Some(self.subfield), message)
     }
 }
@@ -109,35 +105,37 @@ fn sole<'a>(
     tag: &'a str,
     code: &'a str,
     fault: &'static str,
-    meaning: &str,
+    meaning: fn() -> Message,
 ) -> Result<Located<'a>, Finding> {
     let mut found = locate(record, tag, code);
     match (found.next(), found.next()) {
         (_, Some(second)) => {
-            Err(second
-                .fault(fault, format!("{tag} *{code} is repeated; it must hold {meaning}, once")))
+            Err(second.fault(fault, messages::sole_repeated(tag, code, meaning())))
         }
         (Some(only), _) if only.value.trim().is_empty() => {
-            Err(only.fault(fault, format!("{tag} *{code} is empty; it must hold {meaning}")))
+            Err(only.fault(fault, messages::sole_empty(tag, code, meaning())))
         }
         (Some(only), _) => Ok(only),
         (None, _) => {
             let field = record.fields.iter().position(|field| field.tag == tag);
-            Err(fatal(
-                fault,
-                field,
-                None,
-                format!("{tag} *{code} is missing; it must hold {meaning}"),
-            ))
+            Err(fatal(fault, field, None, messages::sole_missing(tag, code, meaning())))
         }
     }
+}
+
+/// What shows that a record is not of this flavour. Only danMARC2 has subfields in 001.
+pub fn evidence_against(flavour: Flavour, record: &Record) -> Option<Message> {
+    flavour.is_ruled_out_by(record).then(|| match flavour {
+        Flavour::Danmarc2 => messages::not_danmarc_by_001(),
+        _ => messages::danmarc_by_001(),
+    })
 }
 
 pub fn owner(id: &RecordId, record: &Record) -> Result<String, Finding> {
     if !id.is_common() {
         return Ok(id.library.clone());
     }
-    Ok(sole(record, "996", "a", "record-owner", "the library that owns this common record")?
+    Ok(sole(record, "996", "a", "record-owner", messages::the_common_owner)?
         .value
         .trim()
         .to_owned())
@@ -147,11 +145,7 @@ pub fn id_change(id: &RecordId, record: &Record, earlier: &Stored) -> Option<Fin
     let stored = RecordId::read(&earlier.record).ok().filter(|stored| stored != id)?;
     let (code, value) =
         if stored.library == id.library { ("a", stored.id) } else { ("b", stored.library) };
-    let message = format!(
-        "001 *{code} is {} in record {}, and a save may not change it",
-        quoted(&value),
-        earlier.biblionumber
-    );
+    let message = messages::record_id_changed(code, value, earlier.biblionumber);
     Some(locate(record, "001", code).next()?.fault("record-id-changed", message))
 }
 
@@ -170,11 +164,7 @@ pub fn set_id(record: &mut Record, id: &str) {
 }
 
 pub fn nothing_to_delete(id: &RecordId, record: &Record) -> Finding {
-    let message = format!(
-        "004 *r asks for a delete, but library {} has no record {}",
-        id.library,
-        quoted(&id.id)
-    );
+    let message = messages::nothing_to_delete(&id.library, &id.id);
     let place = locate(record, "004", "r").next();
     fatal(
         "nothing-to-delete",

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use compact_str::ToCompactString;
 
 use crate::catalog::refusal::{Refusal, fatal};
-use crate::marc::{Field, Flavour, Record, Subfield, quoted};
+use crate::marc::{Field, Flavour, Record, Subfield};
+use crate::messages::{self, Message};
 use crate::schema::Finding;
 use crate::store::records::Stored;
 
@@ -95,11 +96,7 @@ pub fn faults(sent: &[Sent], earlier: Option<&Stored>) -> Vec<Finding> {
             if let Some(earlier) = live.filter(|_| code == ITEMNUMBER && !value.trim().is_empty())
                 && !value.trim().parse().is_ok_and(|number: u64| unclaimed.remove(&number))
             {
-                let message = format!(
-                    "952 $9: record {} has no item {}, or it is named twice; leave $9 out to add an item",
-                    earlier.biblionumber,
-                    quoted(value)
-                );
+                let message = messages::unknown_item(earlier.biblionumber, value);
                 fault("unknown-item", at, message);
             }
         }
@@ -108,15 +105,13 @@ pub fn faults(sent: &[Sent], earlier: Option<&Stored>) -> Vec<Finding> {
 }
 
 /// What no item may have, with the subfield's position.
-pub fn subfield_faults(subfields: &[Subfield]) -> impl Iterator<Item = (usize, String)> {
+pub fn subfield_faults(subfields: &[Subfield]) -> impl Iterator<Item = (usize, Message)> {
     let codes = || subfields.iter().map(|subfield| &subfield.code).enumerate();
     let broken = codes()
         .filter(|(_, code)| code.chars().count() != 1 || code.contains(char::is_control))
-        .map(|(at, code)| {
-            (at, format!("952: {} is not a subfield code; a code is one character", quoted(code)))
-        });
+        .map(|(at, code)| (at, messages::bad_item_subfield_code(code)));
     let second_barcode = codes().filter(|(_, code)| *code == "p").nth(1);
-    let repeated = |(at, _)| (at, "952 $p is repeated, but an item has one barcode".into());
+    let repeated = |(at, _)| (at, messages::barcode_repeated());
     broken.chain(second_barcode.map(repeated))
 }
 

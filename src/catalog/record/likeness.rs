@@ -2,6 +2,7 @@
 
 use crate::marc::Record;
 use crate::marc::numbers::isbn_key;
+use crate::messages::{self, Message, all_of, any_of};
 use crate::store::records::{Key, KeyKind};
 
 const STANDARD_NUMBERS: [(&str, &str); 7] = [
@@ -16,16 +17,16 @@ const STANDARD_NUMBERS: [(&str, &str); 7] = [
 
 /// One way in which two records can be alike: where to look, and what stands there.
 pub struct Likeness {
-    pub places: String,
+    pub places: Message,
     pub key: Key,
 }
 
 impl Likeness {
-    fn new(places: impl Into<String>, values: &[&str]) -> Self {
-        let places = places.into();
+    /// `name` is part of stored keys, so it stays as it is when the wording of `places` changes.
+    fn new(name: &str, places: Message, values: &[&str]) -> Self {
         let values: Vec<_> = values.iter().map(|value| plain(value)).collect();
         Self {
-            key: Key::new(KeyKind::Likeness, &[&format!("{places}|{}", values.join("|"))]),
+            key: Key::new(KeyKind::Likeness, &[&format!("{name}|{}", values.join("|"))]),
             places,
         }
     }
@@ -41,7 +42,11 @@ pub fn by_standard_number(record: &Record) -> Vec<Likeness> {
         .flat_map(|(tag, code)| record.values(tag, code).map(move |value| (*tag, value)));
     let likeness = |(tag, value): (&str, &str)| {
         let isbn = isbn_key(value).filter(|_| tag == "021");
-        Likeness::new(format!("standard number in {tag}"), &[isbn.as_deref().unwrap_or(value)])
+        Likeness::new(
+            &format!("standard number in {tag}"),
+            messages::alike_in_standard_number(tag),
+            &[isbn.as_deref().unwrap_or(value)],
+        )
     };
     values.filter(|(_, value)| !plain(value).is_empty()).map(likeness).collect()
 }
@@ -53,20 +58,30 @@ pub fn by_description(record: &Record) -> Option<Likeness> {
             .into_iter()
             .find_map(|code| Some((code, record.value("245", code)?)))?;
         return Some(Likeness::new(
-            format!("004 *a, 014 *a and 245 *{code}"),
+            &format!("004 *a, 014 *a and 245 *{code}"),
+            all_of(["004 *a", "014 *a", &format!("245 *{code}")]),
             &[level, value("014", "a"), part],
         ));
     }
     let title: String =
         record.value("245", "a")?.chars().filter(|sign| *sign != '¤').take(20).collect();
     let creator = record.value("100", "a").unwrap_or_else(|| value("110", "a"));
-    let (places, marks) = match value("009", "a") {
-        "c" | "d" | "s" => ("100 or 110 *a", [creator, ""]),
-        "m" | "n" | "r" => ("008 *a and 300 *e", [value("008", "a"), value("300", "e")]),
-        _ => ("008 *a and 260 *b", [value("008", "a"), value("260", "b")]),
+    let (name, places, marks) = match value("009", "a") {
+        "c" | "d" | "s" => ("100 or 110 *a", any_of(["100", "110 *a"]), [creator, ""]),
+        "m" | "n" | "r" => (
+            "008 *a and 300 *e",
+            all_of(["008 *a", "300 *e"]),
+            [value("008", "a"), value("300", "e")],
+        ),
+        _ => (
+            "008 *a and 260 *b",
+            all_of(["008 *a", "260 *b"]),
+            [value("008", "a"), value("260", "b")],
+        ),
     };
     let values = [value("009", "a"), value("009", "g"), &title, marks[0], marks[1]];
-    Some(Likeness::new(format!("009 *a *g, start of 245 *a, {places}"), &values))
+    let name = format!("009 *a *g, start of 245 *a, {name}");
+    Some(Likeness::new(&name, messages::alike_in_title(places), &values))
 }
 
 /// Every key under which a later record may find this one.

@@ -2,8 +2,8 @@
 
 use super::items::ITEM_TAG;
 use super::stamps::NUMBER_TAG;
-use crate::catalog::refusal::fatal;
 use crate::marc::{Flavour, Record};
+use crate::messages;
 use crate::schema::{Finding, Severity};
 
 pub const ITEM_TYPE_TAG: &str = "942";
@@ -40,10 +40,7 @@ pub fn put_back(record: &mut Record, opened: &Record, flavour: Flavour) -> Vec<F
         field.set("a", id);
         undone.push("001 *a");
     }
-    let warning = |place| {
-        let message = format!("{place} is reserved, so the change to it will not be saved");
-        Finding { severity: Severity::Warning, ..fatal("reserved", None, None, message) }
-    };
+    let warning = |place| Finding::new(Severity::Warning, "reserved", messages::reserved(place));
     undone.into_iter().map(warning).collect()
 }
 

@@ -2,6 +2,7 @@
 
 use crate::catalog::refusal::fatal;
 use crate::marc::{Record, Subfield};
+use crate::messages::{self, Message};
 use crate::schema::Finding;
 use crate::store::records::Item;
 
@@ -13,24 +14,20 @@ pub fn fault(record: &Record) -> Option<Finding> {
         .fields
         .iter()
         .map(|field| 13 + field.control_value().map_or(0, str::len) + size_of(field.subfields()));
-    too_large("the record", record.leader.len() + fields.sum::<usize>())
+    too_large(messages::record_too_large, record.leader.len() + fields.sum::<usize>())
 }
 
 pub fn fault_of_items(items: &[Item]) -> Option<Finding> {
-    too_large("the record's items", items.iter().map(|item| 13 + size_of(&item.subfields)).sum())
+    too_large(
+        messages::items_too_large,
+        items.iter().map(|item| 13 + size_of(&item.subfields)).sum(),
+    )
 }
 
 fn size_of(subfields: &[Subfield]) -> usize {
     subfields.iter().map(|subfield| 1 + subfield.code.len() + subfield.value.len()).sum()
 }
 
-fn too_large(what: &str, bytes: usize) -> Option<Finding> {
-    (bytes > MAX_BYTES).then(|| {
-        fatal(
-            "too-large",
-            None,
-            None,
-            format!("{what} would take {bytes} bytes, and the limit is {MAX_BYTES} (4 MiB)"),
-        )
-    })
+fn too_large(message: fn(usize, usize) -> Message, bytes: usize) -> Option<Finding> {
+    (bytes > MAX_BYTES).then(|| fatal("too-large", None, None, message(bytes, MAX_BYTES)))
 }

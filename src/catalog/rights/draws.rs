@@ -25,7 +25,7 @@ impl Catalog {
     }
 
     pub fn draw(&self, library: &str) -> Result<Number, Refusal> {
-        self.within_limit(library, || self.roll.draw())?.map_err(Refusal::Roll)
+        self.within_limit(library, || self.roll.draw())?.map_err(Refusal::from)
     }
 
     /// A fresh number, if one can be had without blocking.

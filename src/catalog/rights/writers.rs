@@ -1,7 +1,8 @@
 //! Who may change what.
 
 use crate::auth::{Caller, Role};
-use crate::catalog::{Catalog, Refusal};
+use crate::catalog::{Catalog, Outage, Refusal};
+use crate::messages::{self, Message};
 use crate::store::records::Door;
 
 /// Who makes a change, and through which door.
@@ -38,23 +39,21 @@ impl<'a> Actor<'a> {
         }
     }
 
-    /// `what` is the subject of the refusal, such as "record 12".
+    /// `subject` is the subject of the refusal, such as "record 12".
     pub(in crate::catalog) fn must_own(
         &self,
         owner: &str,
-        what: impl std::fmt::Display,
+        subject: Message,
     ) -> Result<(), Refusal> {
         if self.may_write_for(owner) {
             return Ok(());
         }
         let owner = &owner[..owner.floor_char_boundary(40)];
         let who = match self.only_for {
-            Some(library) if self.caller.role == Role::Admin => format!("a batch of {library}"),
-            _ => self.caller.to_string(),
+            Some(library) if self.caller.role == Role::Admin => messages::batch_of_library(library),
+            _ => self.caller.to_string().into(),
         };
-        Err(Refusal::Forbidden(format!(
-            "{what} belongs to library {owner}, and {who} may not write for that library"
-        )))
+        Err(Refusal::Forbidden(messages::not_owner(subject, owner, who)))
     }
 }
 
@@ -62,13 +61,10 @@ impl Catalog {
     /// Refuses a caller who may change nothing at all just now.
     pub fn admit_writer(&self, actor: Actor<'_>) -> Result<(), Refusal> {
         if actor.caller.role == Role::Reader {
-            return Err(Refusal::Forbidden(format!(
-                "{} is a reader, and may not change records",
-                actor.caller
-            )));
+            return Err(Refusal::Forbidden(messages::reader_may_not_write(actor.caller)));
         }
         if self.policy.maintenance && actor.door != Door::CommandLine {
-            return Err(Refusal::Maintenance);
+            return Err(Outage::Maintenance.into());
         }
         Ok(())
     }

@@ -4,8 +4,10 @@ use compact_str::ToCompactString;
 
 use crate::catalog::Catalog;
 use crate::catalog::clock::today;
+use crate::catalog::record::danmarc;
 use crate::catalog::refusal::{Refusal, fatal};
 use crate::marc::Record;
+use crate::messages;
 use crate::schema::Schema;
 
 impl Catalog {
@@ -16,9 +18,9 @@ impl Catalog {
         schema: &Schema,
         record: Option<Record>,
     ) -> Result<Record, Refusal> {
-        if let Some(sign) = record.as_ref().and_then(|record| schema.flavour.ruled_out_by(record)) {
-            let message =
-                format!("{sign}, but the schema {} is for {}", schema.name, schema.flavour);
+        let against = |record| danmarc::evidence_against(schema.flavour, record);
+        if let Some(evidence) = record.as_ref().and_then(against) {
+            let message = messages::built_as_other_flavour(evidence, &schema.name, schema.flavour);
             return Err(fatal("wrong-flavour", None, None, message).into());
         }
         let number = schema.draws_number().then(|| self.draw(library)).transpose()?;

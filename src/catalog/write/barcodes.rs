@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::catalog::record::items::{Sent, barcode};
 use crate::catalog::record::keys;
 use crate::catalog::refusal::Refusal;
-use crate::marc::quoted;
+
 use crate::store::Read;
 use crate::store::records::Stored;
 
@@ -37,7 +37,7 @@ fn all_free<'a>(
     for barcode in barcodes {
         let twice = !seen.insert(barcode);
         if twice || (!own.contains(barcode) && keys::barcode(barcode).holder(store)?.is_some()) {
-            return Err(Refusal::BarcodeTaken(quoted(barcode)));
+            return Err(Refusal::BarcodeTaken(barcode.into()));
         }
     }
     Ok(())

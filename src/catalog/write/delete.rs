@@ -6,6 +6,7 @@ use crate::catalog::record::danmarc::{self, RecordId};
 use crate::catalog::record::stamps;
 use crate::catalog::rights::Actor;
 use crate::catalog::{Catalog, Refusal};
+use crate::messages;
 use crate::store::Transaction;
 use crate::store::records::Stored;
 
@@ -56,7 +57,7 @@ impl Catalog {
         annotate: impl FnOnce(&mut Stored),
     ) -> Result<Stored, Refusal> {
         let biblionumber = earlier.biblionumber;
-        actor.must_own(&earlier.library, format_args!("record {biblionumber}"))?;
+        actor.must_own(&earlier.library, messages::the_record(biblionumber))?;
         if !earlier.items.is_empty() {
             return Err(Refusal::HasItems { biblionumber, count: earlier.items.len() });
         }

@@ -1,7 +1,8 @@
 //! Holds a danMARC2 record's link to its parent against the store.
 
 use crate::catalog::record::danmarc::{RecordId, locate, parent};
-use crate::marc::{Record, quoted};
+use crate::marc::Record;
+use crate::messages::{self, Message};
 use crate::schema::Finding;
 use crate::store::records::Stored;
 use crate::store::{self, Read};
@@ -17,14 +18,12 @@ pub fn faults(
     let mut faults = Vec::new();
     let mut links = locate(record, "014", "a");
     if let Some((link, parent)) = links.next().zip(parent(id, record)) {
-        let cause = chain_fault(store, id, parent)?;
-        faults.extend(cause.map(|cause| {
-            link.fault("parent-link", format!("014 *a: {} {cause}", quoted(link.value)))
-        }));
+        let cause = chain_fault(store, id, link.value, parent)?;
+        faults.extend(cause.map(|cause| link.fault("parent-link", cause)));
     }
-    faults.extend(links.next().map(|second| {
-        second.fault("parent-link", "014 *a is repeated, but a record has one parent".into())
-    }));
+    faults.extend(
+        links.next().map(|second| second.fault("parent-link", messages::parent_repeated())),
+    );
     let was_parent =
         earlier.is_some_and(|earlier| matches!(earlier.record.value("004", "a"), Some("h" | "s")));
     if let Some(level) = locate(record, "004", "a")
@@ -32,34 +31,30 @@ pub fn faults(
         .filter(|level| level.value == "e" && was_parent && id.is_common())
         && let Some(child) = id.children_key().holder(store)?
     {
-        faults.push(level.fault("has-children", format!("004 *a: the record is the parent of record {child}, so it cannot become a single record")));
+        faults.push(level.fault("has-children", messages::parent_made_single(child)));
     }
     Ok(faults)
 }
 
+/// `link` is the parent's id as the record writes it.
 fn chain_fault(
     store: &dyn Read,
     id: &RecordId,
+    link: &str,
     mut ancestor: RecordId,
-) -> store::Result<Option<String>> {
+) -> store::Result<Option<Message>> {
     for step in 0..LONGEST_CHAIN {
         if ancestor == *id {
-            return Ok(Some(
-                if step == 0 {
-                    "is the record's own id"
-                } else {
-                    "descends from this record, so it cannot be its parent"
-                }
-                .into(),
-            ));
+            return Ok(Some(match step {
+                0 => messages::parent_is_self(link),
+                _ => messages::parent_is_descendant(link),
+            }));
         }
         let Some(stored) = ancestor.live(store)? else {
-            return Ok((step == 0).then(|| {
-                format!("is not a record of library {}; save the parent first", id.library)
-            }));
+            return Ok((step == 0).then(|| messages::parent_missing(link, &id.library)));
         };
         let Some(next) = parent(&ancestor, &stored.record) else { return Ok(None) };
         ancestor = next;
     }
-    Ok(Some(format!("has more than the limit of {LONGEST_CHAIN} ancestors")))
+    Ok(Some(messages::too_many_ancestors(link, LONGEST_CHAIN)))
 }

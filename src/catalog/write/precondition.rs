@@ -2,6 +2,7 @@
 
 use crate::catalog::Refusal;
 use crate::catalog::rights::Actor;
+use crate::messages;
 use crate::store::Read;
 use crate::store::records::{self, Stored};
 
@@ -32,7 +33,7 @@ pub fn to_change(
     expect: &Expect,
 ) -> Result<Stored, Refusal> {
     let stored = records::live(store, biblionumber)?.ok_or(Refusal::NotFound(biblionumber))?;
-    actor.must_own(&stored.library, format_args!("record {biblionumber}"))?;
+    actor.must_own(&stored.library, messages::the_record(biblionumber))?;
     expect.check(&stored)?;
     Ok(stored)
 }

@@ -5,6 +5,7 @@ use super::save::{Save, Saved, Target};
 use crate::catalog::Catalog;
 use crate::catalog::refusal::{Refusal, fatal};
 use crate::catalog::rights::Actor;
+use crate::messages;
 use crate::store::records::{self, Stored};
 
 impl Catalog {
@@ -23,9 +24,7 @@ impl Catalog {
             records::version(&self.store, biblionumber, version)?
                 .ok_or(Refusal::NoSuchVersion { biblionumber, version })?;
         if deleted {
-            let message = format!(
-                "version {version} is the record's deletion; restore one of the others, or delete the record"
-            );
+            let message = messages::nothing_to_restore(version);
             return Err(fatal("nothing-to-restore", None, None, message).into());
         }
         let save = Save {

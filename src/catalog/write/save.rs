@@ -13,7 +13,8 @@ use crate::catalog::record::{size, stamps};
 use crate::catalog::refusal::{Refusal, fatal};
 use crate::catalog::rights::Actor;
 use crate::catalog::{Catalog, clock};
-use crate::marc::{Flavour, Record, quoted};
+use crate::marc::{Flavour, Record};
+use crate::messages;
 use crate::schema::{Finding, Schema, Severity};
 use crate::store::records::{self, Door, Stored};
 use crate::store::{Read, Transaction};
@@ -258,7 +259,7 @@ impl Catalog {
 /// Ownership comes first, so that a stranger hears 403 whatever else is wrong.
 fn judge(actor: Actor<'_>, examined: &mut Examined, save: &Save) -> Result<(), Refusal> {
     if let Some(owner) = &examined.named_owner {
-        actor.must_own(owner, "the record as sent")?;
+        actor.must_own(owner, messages::the_record_as_sent())?;
     }
     if let Some(earlier) = &examined.earlier {
         if let Some(RecordId { library, id }) = examined.id.clone()
@@ -268,7 +269,7 @@ fn judge(actor: Actor<'_>, examined: &mut Examined, save: &Save) -> Result<(), R
         {
             return Err(Refusal::AlreadyStored { library, id, biblionumber: earlier.biblionumber });
         }
-        actor.must_own(&earlier.library, format_args!("record {}", earlier.biblionumber))?;
+        actor.must_own(&earlier.library, messages::the_record(earlier.biblionumber))?;
         save.expect.check(earlier)?;
     }
     examined.findings =
@@ -287,17 +288,20 @@ fn unless_blocking(findings: Vec<Finding>, override_errors: bool) -> Result<Vec<
 
 /// Flavours are never converted, and a danMARC2 record must not escape its rules under another's name.
 fn flavour_fault(save: &Save, flavour: Flavour, earlier: Option<&Stored>) -> Option<Finding> {
-    let schema = quoted(save.schema.as_deref().unwrap_or(flavour.name()));
+    let schema = save.schema.as_deref().unwrap_or(flavour.name());
     let message = match (earlier.map(|earlier| earlier.flavour), save.flavour) {
         (Some(stored), stated)
             if stored != flavour || stated.is_some_and(|stated| stated != stored) =>
         {
-            format!("the stored record is {stored}, and a save may not change its flavour")
+            messages::flavour_changed(stored)
         }
         (_, Some(stated)) if stated != flavour => {
-            format!("the record is said to be {stated}, but the schema {schema} is for {flavour}")
+            messages::flavour_unlike_schema(stated, schema, flavour)
         }
-        _ => format!("{}, but it is being saved as {flavour}", flavour.ruled_out_by(&save.record)?),
+        _ => messages::saved_as_other_flavour(
+            danmarc::evidence_against(flavour, &save.record)?,
+            flavour,
+        ),
     };
     Some(fatal("wrong-flavour", None, None, message))
 }

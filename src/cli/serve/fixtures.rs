@@ -17,6 +17,7 @@ use crate::cli::config;
 use crate::cli::import::TEST_LIBRARY;
 use crate::http::App;
 use crate::marc::ReadOptions;
+use crate::messages::Language;
 use crate::store::records::Door;
 
 const LOGINS: &str = "logins.toml";
@@ -122,7 +123,7 @@ fn load(catalog: &Catalog, library: &str, files: &[PathBuf]) -> Result<()> {
         for Entry { file, number, action, cause, item_faults, warnings, .. } in entries {
             warnings.iter().for_each(|it| tracing::warn!("{file}, record {number}: {it:?}"));
             let cause = cause.as_ref().filter(|_| *action == Action::Skip).or(item_faults.first());
-            if let Some(cause) = cause {
+            if let Some(cause) = cause.map(|cause| cause.word(Language::English)) {
                 fault.get_or_insert(format!("{file}, record {number}: {cause}"));
             }
         }

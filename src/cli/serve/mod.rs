@@ -20,6 +20,7 @@ use super::site::{Site, StoreFlags};
 use crate::catalog::Policy;
 use crate::faust::NumberRange;
 use crate::http::{BUILD_PATH, Settings, UPDATE_PATH};
+use crate::messages::Language;
 use crate::schema::Schemas;
 use crate::server::{self, Limits, Options, Tls, log};
 use crate::store::{Environment, Store};
@@ -74,6 +75,9 @@ pub struct Args {
     /// Answer `maintenance` at /svc/, and refuse saves at every door
     #[arg(long)]
     maintenance: bool,
+    /// The language of findings and refusals, unless Accept-Language or the library's own says otherwise
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    language: Language,
     /// Let SRU, the public REST routes and the record pages be read without a login, as in test
     #[arg(long)]
     public_reading: bool,
@@ -203,6 +207,7 @@ impl Args {
         let policy = Policy {
             draw_limit,
             maintenance: self.maintenance,
+            language: self.language,
             public_reading: self.public_reading,
             ..config.policy()
         };

@@ -12,6 +12,7 @@ use anyhow::Context;
 use super::input::{self, Input, Progress};
 use super::schema::SchemaFolders;
 use crate::marc::{Entry, Loaded, ReadOptions, Reader};
+use crate::messages::Language;
 use crate::schema::{Finding, Severity};
 use report::{Checked, Report, Style};
 use stand_ins::StandIns;
@@ -45,6 +46,10 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t = Style::Text, ignore_case = true)]
     format: Style,
 
+    /// The language of the findings
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    language: Language,
+
     #[command(flatten)]
     input: Input,
 }
@@ -74,7 +79,7 @@ fn check(args: Args) -> anyhow::Result<ExitCode> {
         })?;
     }
 
-    let mut report = Report::new(BufWriter::new(io::stdout().lock()), args.format);
+    let mut report = Report::new(BufWriter::new(io::stdout().lock()), args.format, args.language);
     for path in paths {
         let mut is_empty = true;
         read(path, options, &progress, |file, Entry { number, outcome, .. }| {
@@ -82,13 +87,15 @@ fn check(args: Args) -> anyhow::Result<ExitCode> {
             let (read, findings) = match outcome {
                 Ok(Loaded { record, flavour, warnings }) => {
                     let schema = named.unwrap_or_else(|| schemas.general(flavour));
-                    let repaired = |what| from_reader(Severity::Warning, "repaired-input", what);
+                    let repaired = |what: String| {
+                        Finding::new(Severity::Warning, "repaired-input", what.into())
+                    };
                     let repairs = warnings.into_iter().map(repaired);
                     let findings = repairs.chain(schema.validate(&record, &stored)).collect();
                     (Some((record, schema.flavour)), findings)
                 }
                 Err(cause) => {
-                    (None, vec![from_reader(Severity::Fatal, "unreadable-record", cause)])
+                    (None, vec![Finding::new(Severity::Fatal, "unreadable-record", cause.into())])
                 }
             };
             Ok(report.add(&Checked { file, number, read, findings })?)
@@ -113,8 +120,4 @@ fn read(
         each(&file, entry.with_context(unreadable)?)?;
     }
     Ok(())
-}
-
-fn from_reader(severity: Severity, code: &'static str, message: String) -> Finding {
-    Finding { severity, code, field: None, subfield: None, url: None, message, origin: None }
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::marc::{Field, Flavour, Record, Subfield, Text, padded_line};
+use crate::messages::Language;
 use crate::schema::{Finding, Severity, counted};
 
 /// How many subfields are shown on each side of the marked one.
@@ -44,12 +45,20 @@ struct JsonLine<'a> {
     file: &'a str,
     record: u64,
     id: Option<&'a str>,
-    findings: &'a [Finding],
+    findings: Vec<JsonFinding<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonFinding<'a> {
+    #[serde(flatten)]
+    finding: &'a Finding,
+    message: String,
 }
 
 pub struct Report<W> {
     out: W,
     style: Style,
+    language: Language,
     records: usize,
     /// Records whose worst finding is a warning.
     warned: usize,
@@ -58,8 +67,8 @@ pub struct Report<W> {
 }
 
 impl<W: Write> Report<W> {
-    pub fn new(out: W, style: Style) -> Self {
-        Self { out, style, records: 0, warned: 0, failed: 0, by_code: HashMap::new() }
+    pub fn new(out: W, style: Style, language: Language) -> Self {
+        Self { out, style, language, records: 0, warned: 0, failed: 0, by_code: HashMap::new() }
     }
 
     pub fn add(&mut self, checked: &Checked<'_>) -> io::Result<()> {
@@ -71,6 +80,11 @@ impl<W: Write> Report<W> {
             Some(_) => self.failed += 1,
         }
         if self.style == Style::Json {
+            let worded = findings.iter().map(|finding| JsonFinding {
+                finding,
+                message: finding.message.word(self.language),
+            });
+            let findings = worded.collect();
             let line = JsonLine { file, record: *number, id: checked.id(), findings };
             serde_json::to_writer(&mut self.out, &line)?;
             return writeln!(self.out);
@@ -78,6 +92,7 @@ impl<W: Write> Report<W> {
         let id = checked.id().map(|id| format!(" ({})", shown(id))).unwrap_or_default();
         for finding in findings {
             let Finding { severity, code, message, .. } = finding;
+            let message = message.word(self.language);
             *self.by_code.entry((*severity, code)).or_default() += 1;
             writeln!(self.out, "{file}: record {number}{id}: {severity}: {message} [{code}]")?;
             if let (Some((record, flavour)), Some(at)) = (&checked.read, finding.field) {

@@ -40,7 +40,9 @@ pub fn entries(call: &Call<'_>) -> Answer {
     let (page, total) = (Page::of(call)?, catalog.batch(actor, id)?.counts.records);
     let places = page.places_among(total)?;
     let entries = catalog.batch_entries(actor, id, places.start)?.take(places.count());
-    let rows = entries.map(|entry| entry.map(describe_entry)).collect::<Result<Value, _>>()?;
+    let language = call.language();
+    let describe = |entry: Entry| describe_entry(entry.in_language(language));
+    let rows = entries.map(|entry| entry.map(describe)).collect::<Result<Value, _>>()?;
     Ok(page.describe(call, Response::json(StatusCode::OK, &rows), total, total))
 }
 
@@ -153,7 +155,7 @@ fn describe(call: &Call<'_>, batch: &Batch) -> Value {
         "overlay_schema": rules.overlay_schema,
         "strict": rules.strict,
         "counts": batch.counts,
-        "findings": batch.findings,
+        "findings": batch.clone().in_language(call.language()).findings,
     })
 }
 

@@ -44,7 +44,7 @@ pub fn list(call: &Call<'_>) -> Answer {
 fn hits(catalog: &Catalog, cql: &str, query: &Query<Source>) -> Result<Vec<u64>, Problem> {
     let found = search::Query::parse(cql).and_then(|search| catalog.all_hits(&search));
     let mut hits = found.map_err(|error| match error.is_unavailable() {
-        true => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, error),
+        true => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, error.to_string()),
         false => Problem::invalid("cql", error),
     })?;
     if !query.order.is_empty() {

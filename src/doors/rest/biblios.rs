@@ -31,9 +31,9 @@ pub fn create(call: &Call<'_>) -> Answer {
         Some(_) => catalog.save(actor, save),
     };
     let saved = findings::linked(call.app, call.request, saved)
-        .map_err(|refusal| Problem::refused(&refusal, &sent.record))?;
+        .map_err(|refusal| Problem::refused(refusal, &sent.record))?;
     let location = call.url(format_args!("/biblios/{}", saved.stored.biblionumber));
-    Ok(reply(saved, &sent.record, &sent.repairs).with(header::LOCATION, &location))
+    Ok(reply(call, saved, &sent.record, &sent.repairs).with(header::LOCATION, &location))
 }
 
 pub fn replace(call: &Call<'_>) -> Answer {
@@ -43,8 +43,8 @@ pub fn replace(call: &Call<'_>) -> Answer {
     let (save, sent) = read_save(call, Some(biblionumber))?;
     let saved = call.app.catalog.save(actor, save);
     let saved = findings::linked(call.app, call.request, saved)
-        .map_err(|refusal| Problem::refused(&refusal, &sent.record))?;
-    Ok(reply(saved, &sent.record, &sent.repairs))
+        .map_err(|refusal| Problem::refused(refusal, &sent.record))?;
+    Ok(reply(call, saved, &sent.record, &sent.repairs))
 }
 
 pub fn delete(call: &Call<'_>) -> Answer {
@@ -64,20 +64,34 @@ pub fn validate(call: &Call<'_>) -> Answer {
             Err(other) => return Err(other.into()),
         };
     let body = json!({"valid": valid, "findings": []});
-    Ok(Response::json(StatusCode::OK, &with_remarks(body, &findings, &sent.record, &sent.repairs)))
+    Ok(Response::json(
+        StatusCode::OK,
+        &with_remarks(call, body, &findings, &sent.record, &sent.repairs),
+    ))
 }
 
 /// `sent` is the record that the findings point into.
-pub fn reply(Saved { stored, findings }: Saved, sent: &Record, repairs: &[String]) -> Response {
-    let body = with_remarks(json!({"id": stored.biblionumber}), &findings, sent, repairs);
+pub fn reply(
+    call: &Call<'_>,
+    Saved { stored, findings }: Saved,
+    sent: &Record,
+    repairs: &[String],
+) -> Response {
+    let body = with_remarks(call, json!({"id": stored.biblionumber}), &findings, sent, repairs);
     let mut response = Response::json(StatusCode::OK, &body).with(header::ETAG, &etag::of(&stored));
     response.note.schema = Some(stored.schema.into());
     response
 }
 
-fn with_remarks(mut body: Value, findings: &[Finding], sent: &Record, repairs: &[String]) -> Value {
+fn with_remarks(
+    call: &Call<'_>,
+    mut body: Value,
+    findings: &[Finding],
+    sent: &Record,
+    repairs: &[String],
+) -> Value {
     if !findings.is_empty() {
-        body["findings"] = problem::findings(findings, sent);
+        body["findings"] = problem::findings(findings, sent, call.language());
     }
     if !repairs.is_empty() {
         body["repairs"] = repairs.into();

@@ -8,10 +8,11 @@ use serde_json::json;
 use super::openapi;
 use super::problem::{Answer, Problem};
 use crate::auth::{Caller, Denied, Role};
-use crate::catalog::{Actor, Refusal};
+use crate::catalog::{Actor, Outage, Refusal};
 use crate::http::Failure;
 use crate::http::access::{self, First, Who};
 use crate::http::{App, Note, Params, Request, Response};
+use crate::messages::Language;
 use crate::stand_in::faults;
 use crate::store::records::Door;
 
@@ -59,7 +60,7 @@ pub fn answer(
         .and_then(|()| call.refuse_unknown(&operation.query_parameters))
         .and_then(|()| call.meet_faults())
         .and_then(|()| handle(&call));
-    call.finish(answer.unwrap_or_else(Response::from))
+    call.finish(answer.unwrap_or_else(|problem| problem.respond(call.language())))
 }
 
 impl Call<'_> {
@@ -116,8 +117,8 @@ impl Call<'_> {
         let struck = faults::strike(self.app, self.request, &note, self.named_schema().as_deref());
         struck.map_err(|failure| match failure {
             Failure::ExpiredSession => Problem::no_login(EXPIRED),
-            Failure::Maintenance => Refusal::Maintenance.into(),
-            other => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, other),
+            Failure::Maintenance => Refusal::from(Outage::Maintenance).into(),
+            other => Problem::of_status(StatusCode::SERVICE_UNAVAILABLE, other.to_string()),
         })
     }
 
@@ -144,6 +145,10 @@ impl Call<'_> {
         self.params.get("schema").or(self.request.header("x-framework-id").map(Into::into))
     }
 
+    pub fn language(&self) -> Language {
+        self.app.language(self.request, self.caller.as_ref().map(|caller| &*caller.library))
+    }
+
     pub fn actor(&self) -> Result<Actor<'_>, Problem> {
         let caller = self.caller.as_ref();
         let caller = caller.ok_or_else(|| Problem::no_login(NO_LOGIN))?;
@@ -157,7 +162,7 @@ impl Call<'_> {
         match self.app.catalog.admit_writer(actor) {
             Ok(()) => Ok(actor),
             Err(refusal) if actor.caller.role == Role::Reader => {
-                Err(Problem::lacks_permission("edit_catalogue", refusal))
+                Err(Problem::lacks_permission("edit_catalogue", refusal.message()))
             }
             Err(refusal) => Err(refusal.into()),
         }

@@ -71,5 +71,7 @@ pub const DOOR: Door = Door {
         "/oauth/token" { POST ToAll oauth::token }
         "/openapi.json" { GET ToAll openapi::serve }
     },
-    refuse: |_, _, status, cause| Problem::of_status(status, cause).into(),
+    refuse: |app, request, status, cause| {
+        Problem::of_status(status, cause).respond(app.language(request, None))
+    },
 };

@@ -6,33 +6,32 @@ use hyper::{StatusCode, header};
 use serde_json::{Value, json};
 
 use crate::auth::Denied;
-use crate::catalog::Refusal;
+use crate::catalog::{Outage, Refusal};
 use crate::http::access::Forgery;
 use crate::http::{Response, status};
 use crate::marc::Record;
+use crate::messages::{Language, Message};
 use crate::schema::Finding;
 
 pub type Answer = Result<Response, Problem>;
 
-/// A reply that refuses.
-pub struct Problem(Box<Response>);
+/// A reply that refuses. It is worded last, when the caller's language is known.
+pub struct Problem(Box<dyn FnOnce(Language) -> Response>);
 
 impl Problem {
-    pub fn new(status: StatusCode, code: &str, cause: impl Display) -> Self {
+    pub fn new(status: StatusCode, code: &str, cause: impl Into<Message>) -> Self {
         Self::with(status, code, cause, json!({}))
     }
 
     /// With the properties of `more` as well.
-    pub fn with(status: StatusCode, code: &str, cause: impl Display, more: Value) -> Self {
-        let cause = cause.to_string();
-        let mut body = json!({"error": cause, "error_code": code});
-        for (name, value) in more.as_object().into_iter().flatten() {
-            body[name] = value.clone();
-        }
-        Response::json(status, &body).failed(cause).into()
+    pub fn with(status: StatusCode, code: &str, cause: impl Into<Message>, more: Value) -> Self {
+        let (code, cause) = (code.to_owned(), cause.into());
+        Self::worded(move |language| {
+            reply(status, &code, &cause.word(language), more).failed(cause.english())
+        })
     }
 
-    pub fn of_status(status: StatusCode, cause: impl Display) -> Self {
+    pub fn of_status(status: StatusCode, cause: impl Into<Message>) -> Self {
         Self::new(status, &name_of(status), cause)
     }
 
@@ -45,50 +44,80 @@ impl Problem {
     }
 
     pub fn no_login(cause: &str) -> Self {
-        Response::from(Self::of_status(StatusCode::UNAUTHORIZED, cause)).challenge().into()
+        Self::of_status(StatusCode::UNAUTHORIZED, cause).amend(Response::challenge)
     }
 
     pub fn wrong_token() -> Self {
         let cause = "Authentication failure. The token is wrong or has expired.";
-        Response::from(Self::new(StatusCode::UNAUTHORIZED, "invalid_token", cause))
-            .with(header::WWW_AUTHENTICATE, "Bearer realm=\"marcsmith\", error=\"invalid_token\"")
-            .into()
+        let challenge = "Bearer realm=\"marcsmith\", error=\"invalid_token\"";
+        Self::new(StatusCode::UNAUTHORIZED, "invalid_token", cause)
+            .amend(|response| response.with(header::WWW_AUTHENTICATE, challenge))
     }
 
     /// `permission` is Koha's name for it.
-    pub fn lacks_permission(permission: &str, cause: impl Display) -> Self {
-        let more = json!({
-            "required_permissions": {"editcatalogue": permission},
-            "detail": cause.to_string(),
-        });
-        let error = "Authorization failure. Missing required permission(s).";
-        Self::with(StatusCode::FORBIDDEN, "forbidden", error, more)
+    pub fn lacks_permission(permission: &'static str, cause: impl Into<Message>) -> Self {
+        let cause = cause.into();
+        Self::worded(move |language| {
+            let more = json!({
+                "required_permissions": {"editcatalogue": permission},
+                "detail": cause.word(language),
+            });
+            let error = "Authorization failure. Missing required permission(s).";
+            reply(StatusCode::FORBIDDEN, "forbidden", error, more).failed(error)
+        })
     }
 
     /// `sent` is the record that the refusal's findings point into.
-    pub fn refused(refusal: &Refusal, sent: &Record) -> Self {
-        let mut more = json!({});
-        let kohas = match refusal {
-            Refusal::NotFound(_) => Some("Bibliographic record not found".into()),
-            Refusal::NoSuchItem(_) => Some("Item not found".into()),
-            Refusal::BarcodeTaken(_) => Some("Duplicate barcode.".into()),
-            Refusal::Duplicate(biblionumber) => Some(format!("Duplicate biblio {biblionumber}")),
-            _ => None,
-        };
-        match refusal {
-            Refusal::Findings(found) => more["findings"] = findings(found, sent),
-            Refusal::Duplicate(biblionumber) | Refusal::AlreadyStored { biblionumber, .. } => {
-                more["biblio_id"] = json!(biblionumber)
-            }
-            Refusal::BarcodeTaken(_) => more["detail"] = refusal.to_string().into(),
-            _ => {}
-        }
-        let error = kohas.unwrap_or_else(|| refusal.to_string());
-        status::refused(refusal, |status| {
-            Self::with(status, &code(refusal, status), error, more).into()
-        })
-        .into()
+    pub fn refused(refusal: Refusal, sent: &Record) -> Self {
+        let sent = sent.clone();
+        Self::worded(move |language| refusal_reply(&refusal, &sent, language))
     }
+
+    /// Changes the reply once it is worded, as by adding a header.
+    pub fn amend(self, change: impl FnOnce(Response) -> Response + 'static) -> Self {
+        Self::worded(|language| change(self.respond(language)))
+    }
+
+    pub fn respond(self, language: Language) -> Response {
+        self.0(language)
+    }
+
+    fn worded(reply: impl FnOnce(Language) -> Response + 'static) -> Self {
+        Self(Box::new(reply))
+    }
+}
+
+fn reply(status: StatusCode, code: &str, error: &str, more: Value) -> Response {
+    let mut body = json!({"error": error, "error_code": code});
+    for (name, value) in more.as_object().into_iter().flatten() {
+        body[name] = value.clone();
+    }
+    Response::json(status, &body)
+}
+
+/// Clients match Koha's own sentences, so those stay in `error`, and ours go in `detail`.
+fn refusal_reply(refusal: &Refusal, sent: &Record, language: Language) -> Response {
+    let ours = refusal.message().word(language);
+    let kohas = match refusal {
+        Refusal::NotFound(_) => Some("Bibliographic record not found".into()),
+        Refusal::NoSuchItem(_) => Some("Item not found".into()),
+        Refusal::BarcodeTaken(_) => Some("Duplicate barcode.".into()),
+        Refusal::Duplicate(biblionumber) => Some(format!("Duplicate biblio {biblionumber}")),
+        _ => None,
+    };
+    let mut more = match refusal {
+        Refusal::Findings(found) => json!({"findings": findings(found, sent, language)}),
+        Refusal::Duplicate(biblionumber) | Refusal::AlreadyStored { biblionumber, .. } => {
+            json!({"biblio_id": biblionumber})
+        }
+        _ => json!({}),
+    };
+    let says_more = matches!(refusal, Refusal::BarcodeTaken(_)) || language != Language::English;
+    if kohas.is_some() && says_more {
+        more["detail"] = ours.as_str().into();
+    }
+    let error = kohas.unwrap_or(ours);
+    status::refused(refusal, |status| reply(status, &code(refusal, status), &error, more))
 }
 
 /// The status's own name, unless a client has several causes of it to tell apart.
@@ -102,7 +131,10 @@ fn code(refusal: &Refusal, status: StatusCode) -> String {
         Refusal::HasItems { .. } => "has_items",
         Refusal::HasChildren { .. } => "has_children",
         Refusal::UnknownSchema(_) => "unknown_schema",
-        Refusal::Maintenance => "maintenance",
+        Refusal::Outage(Outage::Maintenance) => "maintenance",
+        Refusal::Outage(Outage::OutcomeUnknown(_)) => "outcome_unknown",
+        Refusal::Outage(Outage::Busy) => "busy",
+        Refusal::Outage(Outage::Deadline(_)) => "deadline_passed",
         _ => return name_of(status),
     };
     own.into()
@@ -114,14 +146,14 @@ fn name_of(status: StatusCode) -> String {
 }
 
 /// Findings, with what an editor needs to mark them in `sent`.
-pub fn findings(findings: &[Finding], sent: &Record) -> Value {
+pub fn findings(findings: &[Finding], sent: &Record, language: Language) -> Value {
     let describe = |finding: &Finding| {
         let field = finding.field.and_then(|at| sent.fields.get(at));
         let subfield = field.zip(finding.subfield).and_then(|(it, at)| it.subfields().get(at));
         json!({
             "severity": finding.severity,
             "code": finding.code,
-            "message": finding.message,
+            "message": finding.message.word(language),
             "tag": field.map(|field| &field.tag),
             "subfield": subfield.map(|subfield| &subfield.code),
             "field_position": finding.field,
@@ -134,25 +166,19 @@ pub fn findings(findings: &[Finding], sent: &Record) -> Value {
 
 impl From<Response> for Problem {
     fn from(response: Response) -> Self {
-        Self(Box::new(response))
-    }
-}
-
-impl From<Problem> for Response {
-    fn from(problem: Problem) -> Self {
-        *problem.0
+        Self::worded(|_| response)
     }
 }
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
-        Self::refused(&refusal, &Record::default())
+        Self::refused(refusal, &Record::default())
     }
 }
 
 impl From<Forgery> for Problem {
     fn from(forgery: Forgery) -> Self {
-        Self::of_status(StatusCode::FORBIDDEN, forgery)
+        Self::of_status(StatusCode::FORBIDDEN, forgery.to_string())
     }
 }
 
@@ -160,9 +186,11 @@ impl From<Denied> for Problem {
     fn from(denied: Denied) -> Self {
         let cause = match denied {
             Denied::Wrong => "Invalid password".into(),
-            _ => denied.to_string(),
+            _ => status::why_denied(&denied),
         };
-        status::denied(&denied, StatusCode::FORBIDDEN, |it| Self::of_status(it, cause).into())
-            .into()
+        Self::worded(move |language| {
+            let word = |status| Self::of_status(status, cause).respond(language);
+            status::denied(&denied, StatusCode::FORBIDDEN, word)
+        })
     }
 }

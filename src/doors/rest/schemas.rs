@@ -60,7 +60,7 @@ pub fn build(call: &Call<'_>) -> Answer {
 
 fn in_path(call: &Call<'_>) -> Result<Arc<Schema>, Problem> {
     let schema = call.app.catalog.schema(call.capture("name").unwrap_or_default());
-    schema.map_err(|unknown| Problem::of_status(StatusCode::NOT_FOUND, unknown))
+    schema.map_err(|unknown| Problem::of_status(StatusCode::NOT_FOUND, unknown.message()))
 }
 
 /// `name` may be an alias.

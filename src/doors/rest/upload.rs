@@ -7,6 +7,7 @@ use super::media::{self, FLAVOUR_PARAMETER};
 use super::problem::Problem;
 use crate::http::Request;
 use crate::marc::{self, Flavour, Format, ReadOptions, Record};
+use crate::messages;
 
 const FORMATS: [Format; 4] = [Format::Marcxml, Format::Json, Format::Iso2709, Format::Marcxchange];
 
@@ -80,7 +81,7 @@ fn unreadable(request: &Request, stated: Format, cause: impl ToString) -> Proble
         _ => stated,
     };
     if seen == stated {
-        let cause = format!("the record cannot be read: {:.600}", cause.to_string());
+        let cause = messages::unreadable_record(format!("{:.600}", cause.to_string()));
         return Problem::new(StatusCode::BAD_REQUEST, "unreadable_record", cause);
     }
     unsupported(format!("the body looks like {}, not like its Content-Type", seen.media_type()))

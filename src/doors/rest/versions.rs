@@ -48,6 +48,6 @@ pub fn restore(call: &Call<'_>) -> Answer {
     let saved =
         catalog.restore(actor, biblionumber, version, expect, call.params.is_on("override"));
     let saved = findings::linked(call.app, call.request, saved)
-        .map_err(|refusal| Problem::refused(&refusal, &earlier))?;
-    Ok(biblios::reply(saved, &earlier, &[]))
+        .map_err(|refusal| Problem::refused(refusal, &earlier))?;
+    Ok(biblios::reply(call, saved, &earlier, &[]))
 }

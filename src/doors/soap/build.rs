@@ -42,6 +42,7 @@ pub fn handle(app: &App, request: &Request) -> Response {
                     marc::xml::write(out, &record, MARCXCHANGE)
                 }),
                 Err(failure) => failure.respond(
+                    operations::language(app, request, login.as_ref(), &note),
                     |status| reply(&envelope, status, |_| ()),
                     |code, cause| envelope.fault(Fault::with_status(code, cause)),
                 ),

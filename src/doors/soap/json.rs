@@ -154,17 +154,15 @@ fn build(app: &App, request: &Request, call: &Call, note: &mut Note) -> Response
     let with_status = |status: &str| {
         Response::json(StatusCode::OK, &json!({"buildStatusEnumDTO": status.to_ascii_uppercase()}))
     };
-    let record = match operations::build(
-        app,
-        request,
-        call.login(app, request).as_ref(),
-        call.schema(),
-        call.sent(),
-        note,
-    ) {
-        Ok(record) => record,
-        Err(failure) => return failure.respond(with_status, error),
-    };
+    let login = call.login(app, request);
+    let record =
+        match operations::build(app, request, login.as_ref(), call.schema(), call.sent(), note) {
+            Ok(record) => record,
+            Err(failure) => {
+                let language = operations::language(app, request, login.as_ref(), note);
+                return failure.respond(language, with_status, error);
+            }
+        };
     let mut content = String::new();
     marc::xml::write(&mut content, &record, MARCXCHANGE);
     // Spliced in as text, so that it comes back to the letter.
@@ -197,7 +195,8 @@ fn get_schemas(app: &App, request: &Request, call: &Call, note: &mut Note) -> Re
         }
         Err(verdict) => {
             note.failure = verdict.failure();
-            json!({"updateStatusEnumDTO": "FAILED", "schemaDTOList": [], "error": true, "errorMessage": note.failure})
+            let cause = verdict.messages.first().map(|it| it.message.word(verdict.language));
+            json!({"updateStatusEnumDTO": "FAILED", "schemaDTOList": [], "error": true, "errorMessage": cause})
         }
     };
     Response::json(StatusCode::OK, &answer)
@@ -235,13 +234,13 @@ fn verdict_json(verdict: &Verdict) -> Value {
             "ordinalPositionOfField": finding.field,
             "ordinalPositionOfSubfield": finding.subfield,
             "ordinalPositionInSubfield": null,
-            "message": finding.message,
+            "message": finding.message.word(verdict.language),
         })
     });
     json!({
         "updateStatusEnumDTO": if verdict.ok { "OK" } else { "FAILED" },
         "messageEntryDTOS": messages.collect::<Vec<_>>(),
         "doubleRecordKey": verdict.double_record_key.map(|key| key.to_string()),
-        "doubleRecordFrontendDTOS": verdict.doubles.iter().map(|it| json!({"pid": it.pid, "message": it.message})).collect::<Vec<_>>(),
+        "doubleRecordFrontendDTOS": verdict.doubles.iter().map(|it| json!({"pid": it.pid, "message": it.message.word(verdict.language)})).collect::<Vec<_>>(),
     })
 }

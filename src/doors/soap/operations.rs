@@ -7,12 +7,13 @@ use hyper::StatusCode;
 use uuid::Uuid;
 
 use crate::auth::{Caller, Credentials, Denied};
-use crate::catalog::{Actor, Double, Refusal, Update, Updated};
+use crate::catalog::{Actor, Double, Outage, Refusal, Update, Updated};
 use crate::http::Failure;
-use crate::http::status::A_MOMENT;
+use crate::http::status::{A_MOMENT, why_denied};
 use crate::http::{App, BUILD_STATUSES, Note, Request, Response, findings};
 use crate::marc::xml::MARCXCHANGE;
 use crate::marc::{self, Record};
+use crate::messages::{self, Language, Message};
 use crate::schema::{Finding, Severity};
 use crate::stand_in::faults;
 use crate::store::records::Door;
@@ -53,14 +54,14 @@ impl Bibliographic {
         match payload {
             _ if record_schema != MARCXCHANGE => fail(
                 INVALID_RECORD_SCHEMA,
-                format!("recordSchema must be {MARCXCHANGE}, not {record_schema:.80?}"),
+                messages::wrong_record_schema(MARCXCHANGE, format!("{record_schema:.80?}")),
             ),
             Payload::Unreadable(cause) => {
-                fail(INVALID_RECORD_SCHEMA, format!("recordData is not a record: {cause}"))
+                fail(INVALID_RECORD_SCHEMA, messages::record_data_unreadable(cause))
             }
             _ if packing != "xml" => fail(
                 INVALID_RECORD_PACKING,
-                format!("recordPacking must be xml, not {packing:.80?}"),
+                messages::wrong_record_packing(format!("{packing:.80?}")),
             ),
             Payload::Record(record) => Ok(Some(record)),
             Payload::Empty => Ok(None),
@@ -76,26 +77,35 @@ const INTERNAL_ERROR: &str = BUILD_STATUSES[5];
 
 pub enum BuildFailure {
     /// One of the contract's statuses, and the reason.
-    Status(&'static str, String),
-    Login(String),
-    TooMany(String, Duration),
+    Status(&'static str, Message),
+    Login(Message),
+    /// With the HTTP status, and how long to wait.
+    Later(Message, StatusCode, Duration),
 }
 
 impl BuildFailure {
     /// `with_status` words a status of the contract's, and `with_code` a refusal in HTTP.
     pub fn respond(
         self,
+        language: Language,
         with_status: impl FnOnce(&str) -> Response,
         with_code: impl FnOnce(StatusCode, &str) -> Response,
     ) -> Response {
         match self {
-            // The contract has no room for a reason.
-            Self::Status(status, cause) => with_status(status)
-                .with("x-failure-reason", &cause[..cause.floor_char_boundary(600)])
-                .failed(format!("{status}: {cause}")),
-            Self::Login(cause) => with_code(StatusCode::UNAUTHORIZED, &cause).challenge(),
-            Self::TooMany(cause, wait) => {
-                with_code(StatusCode::TOO_MANY_REQUESTS, &cause).retry_after(wait)
+            Self::Status(status, cause) => {
+                // The contract has no room for a reason.
+                let reason = cause.word(language);
+                with_status(status)
+                    .with("x-failure-reason", &reason[..reason.floor_char_boundary(600)])
+                    .failed(format!("{status}: {}", cause.english()))
+            }
+            Self::Login(cause) => {
+                let cause = messages::authentication_error_because(cause);
+                let response = with_code(StatusCode::UNAUTHORIZED, &cause.word(language));
+                response.challenge().failed(cause.english())
+            }
+            Self::Later(cause, code, wait) => {
+                with_code(code, &cause.word(language)).retry_after(wait).failed(cause.english())
             }
         }
     }
@@ -103,15 +113,18 @@ impl BuildFailure {
 
 impl From<Refusal> for BuildFailure {
     fn from(refusal: Refusal) -> Self {
-        let cause = refusal.to_string();
+        let cause = refusal.message();
         match refusal {
             Refusal::UnknownSchema(_) => Self::Status(INVALID_SCHEMA, cause),
             Refusal::Findings(findings) => Self::Status(
                 INVALID_RECORD_SCHEMA,
-                findings.into_iter().map(|it| it.message).collect(),
+                Message::joined(findings.into_iter().map(|it| it.message), " | "),
             ),
-            Refusal::DrawLimit(wait) => Self::TooMany(cause, wait),
-            Refusal::Roll(_) | Refusal::Store(_) => Self::Status(NO_NUMBER, cause),
+            Refusal::DrawLimit(wait) => Self::Later(cause, StatusCode::TOO_MANY_REQUESTS, wait),
+            Refusal::Outage(Outage::Busy) => {
+                Self::Later(cause, StatusCode::SERVICE_UNAVAILABLE, A_MOMENT)
+            }
+            Refusal::Outage(Outage::Roll(_) | Outage::Store(_)) => Self::Status(NO_NUMBER, cause),
             _ => Self::Status(INTERNAL_ERROR, cause),
         }
     }
@@ -119,10 +132,11 @@ impl From<Refusal> for BuildFailure {
 
 impl From<Denied> for BuildFailure {
     fn from(denied: Denied) -> Self {
+        let cause = why_denied(&denied);
         match denied {
-            Denied::Wrong => Self::Login(format!("Authentication error: {denied}")),
-            Denied::Busy => Self::TooMany(denied.to_string(), A_MOMENT),
-            Denied::Store(cause) => Refusal::Store(cause).into(),
+            Denied::Wrong => Self::Login(cause),
+            Denied::Busy => Self::Later(cause, StatusCode::TOO_MANY_REQUESTS, A_MOMENT),
+            Denied::Store(_) => Self::Status(NO_NUMBER, cause),
         }
     }
 }
@@ -130,11 +144,21 @@ impl From<Denied> for BuildFailure {
 impl From<Failure> for BuildFailure {
     fn from(failure: Failure) -> Self {
         match failure {
-            Failure::BuildStatus(status) => Self::Status(status, failure.to_string()),
-            Failure::ExpiredSession => Self::Login(format!("Authentication error: {failure}")),
-            _ => Refusal::Maintenance.into(),
+            Failure::BuildStatus(status) => Self::Status(status, failure.to_string().into()),
+            Failure::ExpiredSession => Self::Login(messages::session_expired()),
+            _ => Refusal::from(Outage::Maintenance).into(),
         }
     }
+}
+
+/// A call that fails before its login has passed is answered as the library that it names would be.
+pub fn language(
+    app: &App,
+    request: &Request,
+    login: Option<&Credentials>,
+    note: &Note,
+) -> Language {
+    app.language(request, note.library.as_deref().or_else(|| login?.library.as_deref()))
 }
 
 pub fn build(
@@ -147,12 +171,10 @@ pub fn build(
 ) -> Result<Record, BuildFailure> {
     let library = match login {
         Some(login) => app.auth.check(login, request.peer)?.library,
-        None => app.catalog.builder_without_login(request.peer).ok_or_else(|| {
-            BuildFailure::Login(
-                "Authentication error: build needs a login, as HTTP Basic or in a SOAP header"
-                    .into(),
-            )
-        })?,
+        None => app
+            .catalog
+            .builder_without_login(request.peer)
+            .ok_or_else(|| BuildFailure::Login(messages::build_needs_login()))?,
     };
     note.library = Some(library.clone());
     faults::strike(app, request, note, Some(schema))?;
@@ -175,27 +197,28 @@ pub struct Verdict {
     pub messages: Vec<Finding>,
     pub double_record_key: Option<Uuid>,
     pub doubles: Vec<Double>,
+    /// What the messages are to be worded in.
+    pub language: Language,
 }
 
 impl Verdict {
-    fn failed(severity: Severity, code: &'static str, message: impl ToString) -> Self {
-        let message = Finding {
-            severity,
-            code,
-            field: None,
-            subfield: None,
-            url: None,
-            origin: None,
-            message: message.to_string(),
-        };
-        Self { messages: vec![message], ..Self::default() }
+    fn failed(severity: Severity, code: &'static str, message: Message) -> Self {
+        Self { messages: vec![Finding::new(severity, code, message)], ..Self::default() }
+    }
+
+    fn login_failed(cause: Message) -> Self {
+        Self::failed(
+            Severity::Error,
+            "authentication",
+            messages::authentication_error_because(cause),
+        )
     }
 
     /// The reason for the log, if it failed.
     pub fn failure(&self) -> Option<String> {
         let blocking = self.messages.iter().find(|finding| finding.severity > Severity::Warning);
         (!self.ok)
-            .then(|| blocking.map_or("double record".into(), |finding| finding.message.clone()))
+            .then(|| blocking.map_or("double record".into(), |finding| finding.message.english()))
     }
 }
 
@@ -205,23 +228,20 @@ impl From<Refusal> for Verdict {
             Refusal::Findings(messages) => return Self { messages, ..Self::default() },
             Refusal::Forbidden(_) => (Severity::Error, "forbidden"),
             Refusal::UnknownSchema(_) => (Severity::Error, "unknown-schema"),
-            Refusal::Maintenance => (Severity::Fatal, "maintenance"),
-            Refusal::Store(_) | Refusal::Roll(_) => (Severity::Fatal, "unavailable"),
+            Refusal::Outage(Outage::Maintenance) => (Severity::Fatal, "maintenance"),
+            Refusal::Outage(Outage::OutcomeUnknown(_)) => (Severity::Fatal, "outcome-unknown"),
+            Refusal::Outage(_) => (Severity::Fatal, "unavailable"),
             _ => (Severity::Error, "conflict"),
         };
-        Self::failed(severity, code, refusal)
+        Self::failed(severity, code, refusal.message())
     }
 }
 
 impl From<Failure> for Verdict {
     fn from(failure: Failure) -> Self {
         match failure {
-            Failure::ExpiredSession => Self::failed(
-                Severity::Error,
-                "authentication",
-                format!("Authentication error: {failure}"),
-            ),
-            _ => Refusal::Maintenance.into(),
+            Failure::ExpiredSession => Self::login_failed(messages::session_expired()),
+            _ => Refusal::from(Outage::Maintenance).into(),
         }
     }
 }
@@ -232,14 +252,8 @@ fn log_in(
     login: Option<&Credentials>,
     note: &mut Note,
 ) -> Result<Caller, Verdict> {
-    let missing = |part| {
-        Verdict::failed(
-            Severity::Error,
-            "authentication",
-            format!("Authentication error: {part} is missing"),
-        )
-    };
-    let login = login.ok_or_else(|| missing("the authentication block"))?;
+    let login =
+        login.ok_or_else(|| Verdict::login_failed(messages::authentication_block_missing()))?;
     let parts = [
         (login.library.as_deref(), "groupIdAut"),
         (Some(&login.user), "userIdAut"),
@@ -248,16 +262,14 @@ fn log_in(
     if let Some((_, part)) = parts.iter().find(|(value, _)| *value == Some(""))
         && login.token.is_none()
     {
-        return Err(missing(part));
+        return Err(Verdict::login_failed(messages::login_part_missing(part)));
     }
     let caller = app.auth.check(login, request.peer).map_err(|denied| match denied {
-        Denied::Wrong => Verdict::failed(Severity::Error, "authentication", "Authentication error"),
-        Denied::Busy => Verdict::failed(
-            Severity::Error,
-            "authentication",
-            format!("Authentication error: {denied}"),
-        ),
-        Denied::Store(cause) => Refusal::Store(cause).into(),
+        Denied::Wrong => {
+            Verdict::failed(Severity::Error, "authentication", messages::authentication_error())
+        }
+        Denied::Busy => Verdict::login_failed(why_denied(&denied)),
+        Denied::Store(cause) => Refusal::from(Outage::Store(cause)).into(),
     })?;
     note.library = Some(caller.library.clone());
     Ok(caller)
@@ -270,15 +282,21 @@ pub fn get_schemas(
     login: Option<&Credentials>,
     note: &mut Note,
 ) -> Result<Vec<(String, String)>, Verdict> {
+    let offered = offered_schemas(app, request, login, note);
+    offered.map_err(|verdict| Verdict { language: language(app, request, login, note), ..verdict })
+}
+
+fn offered_schemas(
+    app: &App,
+    request: &Request,
+    login: Option<&Credentials>,
+    note: &mut Note,
+) -> Result<Vec<(String, String)>, Verdict> {
     let library = log_in(app, request, login, note)?.library;
     faults::strike(app, request, note, None)?;
     let schemas = app.catalog.schemas_for(&library);
     if schemas.is_empty() {
-        return Err(Verdict::failed(
-            Severity::Error,
-            "no-schemas",
-            format!("library {library} has the rights for no schema of its template set"),
-        ));
+        return Err(Verdict::failed(Severity::Error, "no-schemas", messages::no_schemas(library)));
     }
     Ok(schemas)
 }
@@ -298,7 +316,7 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
         let record = match call.sent.map(Bibliographic::into_record) {
             Some(Ok(Some(record))) => record,
             Some(Err(BuildFailure::Status(_, cause))) => return Err(no_record(cause)),
-            _ => return Err(no_record("the request holds no record".into())),
+            _ => return Err(no_record(messages::no_record_sent())),
         };
         let update = Update {
             record,
@@ -313,13 +331,17 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
         let actor = Actor::new(&caller, Door::Soap).tracked(note.tracking_id.as_deref());
         Ok(match app.catalog.update(actor, update)? {
             Updated::Accepted(messages) => Verdict { ok: true, messages, ..Verdict::default() },
-            Updated::Doubles { doubles, key, findings } => {
-                Verdict { ok: false, messages: findings, double_record_key: Some(key), doubles }
-            }
+            Updated::Doubles { doubles, key, findings } => Verdict {
+                messages: findings,
+                double_record_key: Some(key),
+                doubles,
+                ..Verdict::default()
+            },
         })
     };
     let mut verdict = attempt(note).unwrap_or_else(|verdict| verdict);
     findings::link(app, request, &mut verdict.messages);
+    verdict.language = language(app, request, call.login.as_ref(), note);
     note.failure = verdict.failure();
     verdict
 }

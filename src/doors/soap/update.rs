@@ -141,7 +141,7 @@ fn write_verdict(out: &mut String, verdict: &Verdict) {
             .subfield
             .iter()
             .for_each(|at| push_element(out, "ordinalPositionOfSubfield", &at.to_string()));
-        push_element(out, "message", &finding.message);
+        push_element(out, "message", &finding.message.word(verdict.language));
     });
     write_list(
         out,
@@ -149,7 +149,7 @@ fn write_verdict(out: &mut String, verdict: &Verdict) {
         &verdict.doubles,
         |out, double| {
             push_element(out, "pid", &double.pid);
-            push_element(out, "message", &double.message);
+            push_element(out, "message", &double.message.word(verdict.language));
         },
     );
 }

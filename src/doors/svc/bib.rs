@@ -7,13 +7,14 @@ use super::reply::{self, Reply};
 use crate::catalog::{Refusal, Save, Saved, Target, with_items};
 use crate::http::{Response, etag, findings};
 use crate::marc::{self, Record};
+use crate::messages;
 use crate::store::records::Stored;
 
 pub fn by_number(call: &Call<'_>) -> Response {
     with_number(call, |number| match call.request.head.method {
         Method::POST => save(call, Target::Record(number)),
-        Method::DELETE => delete(call, number).unwrap_or_else(refused),
-        _ => fetch(call, number).unwrap_or_else(refused),
+        Method::DELETE => delete(call, number).unwrap_or_else(|it| refused(call, &it)),
+        _ => fetch(call, number).unwrap_or_else(|it| refused(call, &it)),
     })
 }
 
@@ -29,7 +30,7 @@ pub fn framework(call: &Call<'_>) -> Response {
         Ok(stored) => Reply::new()
             .leaf("frameworkcode", call.app.catalog.policy().framework_code(&stored.schema))
             .send(StatusCode::OK),
-        Err(refusal) => refused(refusal),
+        Err(refusal) => refused(call, &refusal),
     })
 }
 
@@ -38,7 +39,10 @@ pub fn validate(call: &Call<'_>) -> Response {
     let check = |target| {
         with_record(call, target, |save, sent| {
             let findings = findings::linked(call.app, call.request, call.app.catalog.check(save))?;
-            Ok(Reply::new().findings(&findings, sent).leaf("status", "ok").send(StatusCode::OK))
+            Ok(Reply::new()
+                .findings(&findings, sent, call.language)
+                .leaf("status", "ok")
+                .send(StatusCode::OK))
         })
     };
     if call.request.captures.is_empty() {
@@ -48,8 +52,8 @@ pub fn validate(call: &Call<'_>) -> Response {
     }
 }
 
-fn refused(refusal: Refusal) -> Response {
-    reply::refused(&refusal, &Record::default())
+fn refused(call: &Call<'_>, refusal: &Refusal) -> Response {
+    reply::refused(refusal, &Record::default(), call.language)
 }
 
 fn with_number(call: &Call<'_>, then: impl FnOnce(u64) -> Response) -> Response {
@@ -82,13 +86,13 @@ fn delete(call: &Call<'_>, number: u64) -> Result<Response, Refusal> {
 
 fn save(call: &Call<'_>, target: Target) -> Response {
     if let Err(refusal) = call.app.catalog.admit_writer(call.actor) {
-        return refused(refusal);
+        return refused(call, &refusal);
     }
     with_record(call, target, |save, sent| {
         let saved = call.app.catalog.save(call.actor, save);
         let Saved { stored, findings } = findings::linked(call.app, call.request, saved)?;
         let mut reply = Reply::new();
-        reply.leaf("biblionumber", stored.biblionumber).findings(&findings, sent);
+        reply.leaf("biblionumber", stored.biblionumber).findings(&findings, sent, call.language);
         reply.raw("marcxml", |out| write(out, call, &stored)).leaf("status", "ok");
         let mut response = reply.send(StatusCode::OK).with(header::ETAG, &etag::of(&stored));
         response.note.schema = Some(stored.schema.into());
@@ -105,7 +109,11 @@ fn with_record(
     let sent = match call.request.xml().and_then(|text| marc::xml::parse_one(&text)) {
         Ok(record) => record,
         Err(cause) => {
-            return reply::failed(StatusCode::OK, format!("the record cannot be read: {cause}"));
+            return reply::failed_in(
+                call.language,
+                StatusCode::OK,
+                &messages::unreadable_record(cause),
+            );
         }
     };
     let Call { params, request, .. } = call;
@@ -122,7 +130,7 @@ fn with_record(
         items: params.is_on("items"),
         override_errors: params.is_on("override"),
     };
-    then(save, &sent).unwrap_or_else(|refusal| reply::refused(&refusal, &sent))
+    then(save, &sent).unwrap_or_else(|refusal| reply::refused(&refusal, &sent, call.language))
 }
 
 fn write(out: &mut String, call: &Call<'_>, stored: &Stored) {

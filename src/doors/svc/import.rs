@@ -14,7 +14,7 @@ use crate::marc::Record;
 const DETAIL_PAGE: &str = "/cgi-bin/koha/catalogue/detail.pl";
 
 pub fn import(call: &Call<'_>) -> Response {
-    let Call { app, request, params, actor } = call;
+    let Call { app, request, params, actor, language } = call;
     // XML in the charset that its Content-Type names, as the other calls read it.
     let is_labelled = request.type_parameter("charset").is_some() && request.looks_like_xml();
     let decoded = is_labelled.then(|| request.xml().ok()).flatten();
@@ -35,14 +35,10 @@ pub fn import(call: &Call<'_>) -> Response {
     match app.catalog.import_one(*actor, plan, mode, sent) {
         Ok((batch, entry)) => imported(call, batch, &entry, mode),
         // These are no fault of the record's, and keep the status that every call gives them.
-        Err(
-            refusal @ (Refusal::Forbidden(_)
-            | Refusal::DrawLimit(_)
-            | Refusal::Roll(_)
-            | Refusal::Maintenance
-            | Refusal::Store(_)),
-        ) => reply::refused(&refusal, &Record::default()),
-        Err(refusal) => reply::failed(StatusCode::OK, refusal),
+        Err(refusal @ (Refusal::Forbidden(_) | Refusal::DrawLimit(_) | Refusal::Outage(_))) => {
+            reply::refused(&refusal, &Record::default(), *language)
+        }
+        Err(refusal) => reply::failed_in(*language, StatusCode::OK, &refusal.message()),
     }
 }
 
@@ -116,7 +112,8 @@ fn imported(call: &Call<'_>, batch: u64, entry: &Entry, mode: Mode) -> Response 
         format!("{}{DETAIL_PAGE}?biblionumber={biblionumber}", call.request.base_url(call.app));
     let mut reply = Reply::new();
     reply.leaf("biblionumber", biblionumber).leaf("import_batch_id", batch);
-    list(&mut reply, ["item_errors", "item_error"], &entry.item_faults);
+    let item_faults: Vec<_> = entry.item_faults.iter().map(|it| it.word(call.language)).collect();
+    list(&mut reply, ["item_errors", "item_error"], &item_faults);
     reply.leaf("match_status", match_status).leaf("status", "ok").leaf("url", url);
     list(&mut reply, ["warnings", "warning"], &entry.warnings);
     reply.send(StatusCode::OK)

@@ -10,6 +10,7 @@ use crate::catalog::Actor;
 use crate::http::Failure;
 use crate::http::access::{self, First, Forgery, Who};
 use crate::http::{App, Note, Params, Request, Response, status};
+use crate::messages::Language;
 use crate::stand_in::faults;
 use crate::store::records::Door;
 
@@ -19,6 +20,7 @@ pub struct Call<'a> {
     pub request: &'a Request,
     pub params: Params,
     pub actor: Actor<'a>,
+    pub language: Language,
 }
 
 /// A schema's name, or Koha's framework code. An empty one asks for the default.
@@ -41,14 +43,14 @@ enum Stop {
 }
 
 impl Stop {
-    fn respond(self) -> Response {
+    fn respond(self, language: Language) -> Response {
         match self {
             Self::Forged(forgery) => {
                 Response::text(StatusCode::FORBIDDEN, forgery.to_string()).failed(forgery)
             }
-            Self::Denied(denied) => {
-                status::denied(&denied, StatusCode::FORBIDDEN, |it| reply::failed(it, &denied))
-            }
+            Self::Denied(denied) => status::denied(&denied, StatusCode::FORBIDDEN, |it| {
+                reply::failed_in(language, it, &status::why_denied(&denied))
+            }),
         }
     }
 }
@@ -199,7 +201,7 @@ pub fn authentication(app: &App, request: &Request) -> Response {
                 .then(|| format!("login {status}"));
             (status, None)
         }
-        Err(stop) => return stop.respond().noting(note),
+        Err(stop) => return stop.respond(app.language(request, None)).noting(note),
     };
     let response = Reply::new().leaf("status", status).send(StatusCode::OK);
     with_cookie_and_token(
@@ -229,8 +231,9 @@ pub fn guarded(
     );
     let response = match standing {
         Ok(Standing::In(caller, started)) => {
-            let response =
-                handle(&Call { app, request, params, actor: Actor::new(&caller, Door::Svc) });
+            let (actor, language) =
+                (Actor::new(&caller, Door::Svc), app.language(request, Some(&caller.library)));
+            let response = handle(&Call { app, request, params, actor, language });
             note.schema.clone_from(&response.note.schema);
             match started {
                 Some(session) => with_cookie_and_token(app, request, response, &session),
@@ -241,7 +244,7 @@ pub fn guarded(
             .leaf("auth_status", status)
             .send(StatusCode::FORBIDDEN)
             .failed(format!("login {status}")),
-        Err(stop) => stop.respond(),
+        Err(stop) => stop.respond(app.language(request, None)),
     };
     response.noting(note)
 }

@@ -18,7 +18,7 @@ pub fn show(call: &Call<'_>) -> Response {
         .schema(catalog.policy().schema_named(&code).unwrap_or(Flavour::Marc21.name()))
     {
         Ok(schema) => schema,
-        Err(refusal) => return reply::refused(&refusal, &Record::default()),
+        Err(refusal) => return reply::refused(&refusal, &Record::default(), call.language),
     };
     let is_danmarc = schema.flavour == Flavour::Danmarc2;
     let mut reply = Reply::new();

@@ -6,6 +6,7 @@ use hyper::StatusCode;
 use crate::catalog::Refusal;
 use crate::http::{Response, status};
 use crate::marc::Record;
+use crate::messages::{Language, Message};
 use crate::schema::Finding;
 use crate::xml;
 
@@ -41,7 +42,12 @@ impl Reply {
     }
 
     /// Lists findings with what an editor needs to mark them in `sent`.
-    pub fn findings(&mut self, findings: &[Finding], sent: &Record) -> &mut Self {
+    pub fn findings(
+        &mut self,
+        findings: &[Finding],
+        sent: &Record,
+        language: Language,
+    ) -> &mut Self {
         if findings.is_empty() {
             return self;
         }
@@ -53,7 +59,7 @@ impl Reply {
                 let parts = [
                     ("code", Some(finding.code.to_owned())),
                     ("field_position", finding.field.map(|at| at.to_string())),
-                    ("message", Some(finding.message.clone())),
+                    ("message", Some(finding.message.word(language))),
                     ("severity", Some(finding.severity.name().to_owned())),
                     ("subfield", subfield.map(|subfield| subfield.code.to_string())),
                     ("subfield_position", finding.subfield.map(|at| at.to_string())),
@@ -86,16 +92,21 @@ pub fn failed(status: StatusCode, cause: impl ToString) -> Response {
     Reply::new().leaf("error", &cause).leaf("status", "failed").send(status).failed(cause)
 }
 
+/// The same for what a cataloguer may be shown, which follows the caller's language.
+pub fn failed_in(language: Language, status: StatusCode, cause: &Message) -> Response {
+    failed(status, cause.word(language)).failed(cause.english())
+}
+
 /// `sent` is the record that the refusal's findings point into.
-pub fn refused(refusal: &Refusal, sent: &Record) -> Response {
+pub fn refused(refusal: &Refusal, sent: &Record, language: Language) -> Response {
     status::refused(refusal, |status| {
         let mut reply = Reply::new();
         if matches!(refusal, Refusal::Forbidden(_)) {
             reply.leaf("auth_status", "failed");
         }
-        reply.leaf("error", refusal);
+        reply.leaf("error", refusal.message().word(language));
         if let Refusal::Findings(findings) = refusal {
-            reply.findings(findings, sent);
+            reply.findings(findings, sent, language);
         }
         // Koha answers a delete that something still depends on with 400.
         let depended_on = matches!(refusal, Refusal::HasItems { .. } | Refusal::HasChildren { .. });

@@ -24,7 +24,7 @@ pub fn list_or_upload(visit: &Visit<'_>) -> Outcome {
         let batch = batch?;
         total += 1;
         if total > paging.offset() && batches.len() < PAGE {
-            batches.push(batch);
+            batches.push(batch.in_language(visit.language()));
         }
     }
     let schemas = catalog.schemas();
@@ -82,13 +82,15 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
                 (passing.skip(paging.offset()).take(PAGE).collect(), total)
             }
         };
+    let language = visit.language();
+    let entries: Vec<_> = entries?.into_iter().map(|entry| entry.in_language(language)).collect();
     visit.page(
         "batch.html",
         json!({
             "progress": progress(visit, &batch),
             "may_edit": actor.may_write_for(&batch.plan.library),
-            "batch": batch,
-            "entries": entries?,
+            "batch": batch.clone().in_language(language),
+            "entries": entries,
             "only": only,
             "paging": paging.links(visit, total as usize),
         }),

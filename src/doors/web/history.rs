@@ -76,7 +76,7 @@ pub fn restore(visit: &Visit<'_>) -> Outcome {
                 "version": version,
                 "current": current,
                 "fatal": findings.iter().any(|finding| finding.severity == Severity::Fatal),
-                "findings": findings.iter().map(labelled::finding).collect::<Vec<_>>(),
+                "findings": findings.iter().map(|it| labelled::finding(it, visit.language())).collect::<Vec<_>>(),
             });
             let page =
                 visit.page_with_status(StatusCode::UNPROCESSABLE_ENTITY, "restore.html", content);

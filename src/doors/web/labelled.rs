@@ -9,6 +9,7 @@ use super::render::web_address;
 use super::visit::Visit;
 use crate::http::findings;
 use crate::marc::Field;
+use crate::messages::Language;
 use crate::schema::{Finding, Schema};
 use crate::store::records::Stored;
 
@@ -65,14 +66,14 @@ pub fn meaning<'a>(schema: &'a Schema, tag: &str, code: &str, value: &str) -> Op
     list.iter().find(|(known, label)| *known == value && !label.is_empty()).map(|(_, label)| label)
 }
 
-pub fn finding(finding: &Finding) -> Value {
+pub fn finding(finding: &Finding, language: Language) -> Value {
     let own = finding.url.as_deref().and_then(web_address).map(String::from);
     json!({
         "severity": finding.severity,
         "code": finding.code,
         "field": finding.field,
         "subfield": finding.subfield,
-        "message": finding.message,
+        "message": finding.message.word(language),
         "url": own.or_else(|| findings::schema_page(finding)),
     })
 }

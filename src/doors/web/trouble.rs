@@ -5,15 +5,19 @@ use serde_json::{Value, json};
 
 use super::render;
 use super::visit::Visit;
-use crate::catalog::Refusal;
+use crate::catalog::{Outage, Refusal};
 use crate::http::access::Forgery;
 use crate::http::response::in_url;
 use crate::http::status;
 use crate::http::{App, Request, Response};
+use crate::messages;
+
+const LOOK_FIRST: &str =
+    "Open the record or the batch, or search for it, to see whether the change is there.";
 
 #[derive(Debug, thiserror::Error)]
 pub enum Trouble {
-    #[error("the session has ended, or there was none")]
+    #[error("{}", messages::no_session().english())]
     NoLogin,
     #[error(transparent)]
     Forged(#[from] Forgery),
@@ -39,7 +43,11 @@ impl Trouble {
     }
 
     pub fn respond(self, visit: &Visit<'_>) -> Response {
-        let cause = self.to_string();
+        let cause = match &self {
+            Self::NoLogin => messages::no_session().word(visit.language()),
+            Self::Refused(refusal) => refusal.message().word(visit.language()),
+            other => other.to_string(),
+        };
         let word = |status, advice: &str| {
             if is_from_script(visit.request) {
                 return render::json(status, &json!({ "error": sentence(&cause) }));
@@ -55,11 +63,15 @@ impl Trouble {
                  send it again. Logging in needs cookies.",
             ),
             Self::Refused(refusal) => {
+                let advice = |status| match refusal {
+                    Refusal::Outage(Outage::OutcomeUnknown(_)) => LOOK_FIRST,
+                    _ => advice(status),
+                };
                 status::refused(refusal, |status| word(status, advice(status)))
             }
             Self::Other(status, _) => word(*status, advice(*status)),
         };
-        response.failed(cause)
+        response.failed(self)
     }
 }
 

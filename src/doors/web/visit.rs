@@ -12,6 +12,7 @@ use crate::auth::{Caller, Denied, Role, SessionKind};
 use crate::catalog::Actor;
 use crate::http::access::{self, First, Who};
 use crate::http::{App, FORM_OPERATION, PAGE_OPERATION, Params, Request, Response};
+use crate::messages::Language;
 use crate::store::records::Door;
 
 #[derive(Clone, Copy)]
@@ -75,6 +76,10 @@ impl Visit<'_> {
             return Err(Trouble::NoLogin);
         }
         Ok(access::check_cookie_write(self.app, self.request, &self.params, SessionKind::Guarded)?)
+    }
+
+    pub fn language(&self) -> Language {
+        self.app.language(self.request, self.caller.as_ref().map(|caller| &*caller.library))
     }
 
     pub fn actor(&self) -> Result<Actor<'_>, Trouble> {

@@ -5,10 +5,11 @@ use serde_json::Value;
 use super::Check;
 use super::params::{Code, Param, Params, Path, Read, Setting, Tag, Values};
 use crate::marc::{Field, Text, quoted};
+use crate::messages::{self, Message};
 use crate::schema::load::{Node, Problem};
 use crate::schema::model::{NUMERATOR, sort_form_of};
 use crate::schema::validate::Site;
-use crate::schema::wording::{all_of, any_of};
+use crate::schema::wording::any_of;
 
 /// The pairs that a field's indicators may be.
 struct Indicators(Vec<Text>);
@@ -28,20 +29,20 @@ impl Param for Indicators {
 }
 
 impl Indicators {
-    fn allowed(&self) -> String {
-        any_of(self.0.iter().map(|pair| quoted(pair)))
+    fn allowed(&self) -> Message {
+        messages::any_of(self.0.iter().map(|pair| quoted(pair)))
     }
 }
 
 impl Check for Indicators {
     fn describe(&self, _: char) -> String {
-        format!("The indicators must be {}.", self.allowed())
+        format!("The indicators must be {}.", self.allowed().english())
     }
 
     fn field(&self, site: &Site, field: &Field) {
         let found = field.indicators();
         if !self.0.iter().any(|pair| pair == found) {
-            site.fail(format!("the indicators are {}; use {}", quoted(found), self.allowed()));
+            site.fail(messages::wrong_indicators(found, self.allowed()));
         }
     }
 }
@@ -67,7 +68,7 @@ impl Check for TextOrParts {
         }
         let sign = site.sign;
         for code in NOTE_PARTS.into_iter().filter(|code| field.value(code).is_some()) {
-            site.fail(format!("{sign}a cannot stand with {sign}{code}; keep one of them"));
+            site.fail(messages::text_or_parts(format!("{sign}a"), format!("{sign}{code}")));
         }
     }
 }
@@ -87,7 +88,7 @@ impl Check for AtMostOne {
         let listed = |code: &Text| self.0.iter().any(|listed| listed.text == *code);
         let count = field.subfields().iter().filter(|subfield| listed(&subfield.code)).count();
         if count > 1 {
-            site.fail(format!("only one {} is allowed, but there are {count}", any_of(&self.0)));
+            site.fail(messages::at_most_one(messages::any_of(&self.0), count));
         }
     }
 }
@@ -116,7 +117,7 @@ impl Check for CodesUnless {
             let (code, value) = (&subfield.code, &subfield.value);
             if code != NUMERATOR && sort_form_of(code).is_none() && !self.values.contains(value) {
                 let refusal = site.refusal(&self.values, value);
-                site.fail(format!("in a field without {}, {refusal}", self.unless));
+                site.fail(messages::in_field_without(&self.unless, refusal));
             }
         }
     }
@@ -133,23 +134,23 @@ pub fn needs_field(params: &mut Params) -> Read {
 }
 
 impl NeedsField {
-    fn needed(&self) -> String {
+    fn needed(&self) -> Message {
         match self.codes.as_slice() {
-            [] => format!("a field {}", self.tag),
-            codes => format!("a field {} with {}", self.tag, all_of(codes)),
+            [] => messages::a_field(&self.tag),
+            codes => messages::a_field_with(&self.tag, messages::all_of(codes)),
         }
     }
 }
 
 impl Check for NeedsField {
     fn describe(&self, _: char) -> String {
-        format!("The record must also have {}.", self.needed())
+        format!("The record must also have {}.", self.needed().english())
     }
 
     fn field(&self, site: &Site, _: &Field) {
         let whole = |other: &Field| self.codes.iter().all(|code| other.value(&code.text).is_some());
         if !*site.once_per_record(|| site.record.tagged(&self.tag.0).any(whole)) {
-            site.fail(format!("the record must also have {}", self.needed()));
+            site.fail(messages::record_also_needs(self.needed()));
         }
     }
 }
@@ -178,7 +179,7 @@ impl Check for ValueNeedsSubfield {
         let Self { when, values, needs } = self;
         let cause = field.values(&when.text).find(|value| values.contains(value));
         if let (Some(cause), None) = (cause, field.value(&needs.text)) {
-            site.fail(format!("{needs} is missing; it is needed when {when} is {}", quoted(cause)));
+            site.fail(messages::needed_when(needs, messages::subfield_is(when, quoted(cause))));
         }
     }
 }
@@ -208,7 +209,7 @@ impl Check for ValueNeedsOtherField {
         if field.values(&when.text).any(|found| found == value)
             && !*site.once_per_record(|| needs.is_in(site.record))
         {
-            site.fail(format!("{needs} is missing; it is needed when {when} is {}", quoted(value)));
+            site.fail(messages::needed_when(needs, messages::subfield_is(when, quoted(value))));
         }
     }
 }
@@ -240,8 +241,8 @@ impl Check for SubfieldOrAlternative {
                 || self.alternatives.iter().any(|path| path.is_in(site.record))
         };
         if field.value(&self.code.text).is_none() && !*site.once_per_record(anywhere) {
-            let alternatives = any_of(&self.alternatives);
-            site.fail(format!("{} is missing; add it, or else {alternatives}", self.code));
+            let alternatives = messages::any_of(&self.alternatives);
+            site.fail(messages::subfield_or_alternative(&self.code, alternatives));
         }
     }
 }

@@ -5,26 +5,27 @@ use jiff::civil::{Date, Time};
 use super::Check;
 use super::params::{Params, Read};
 use crate::marc::numbers::{is_faust, is_isbn10, is_isbn13, is_issn, isbn_key};
-use crate::marc::{Field, Subfield, Text, quoted};
+use crate::marc::{Field, Subfield, Text};
+use crate::messages::{self, Message};
 use crate::schema::model::is_number;
 use crate::schema::validate::Site;
 
 /// A test of a value, and what a value that passes it is.
-struct Form(fn(&str) -> bool, &'static str);
+struct Form(fn(&str) -> bool, Message);
 
 impl Check for Form {
     fn describe(&self, _: char) -> String {
-        format!("The value must be {}.", self.1)
+        format!("The value must be {}.", self.1.english())
     }
 
     fn subfield(&self, site: &Site, _: &Field, subfield: &Subfield) {
         if !self.0(&subfield.value) {
-            site.fail(format!("{} is not {}", quoted(&subfield.value), self.1));
+            site.fail(messages::value_is_not(&subfield.value, self.1.clone()));
         }
     }
 }
 
-fn form(passes: fn(&str) -> bool, noun: &'static str) -> Read {
+fn form(passes: fn(&str) -> bool, noun: Message) -> Read {
     Ok(Box::new(Form(passes, noun)))
 }
 
@@ -33,31 +34,28 @@ fn without(value: &str, unwanted: impl Fn(char) -> bool) -> Text {
 }
 
 pub fn faust(_: &mut Params) -> Read {
-    form(is_faust, "a FAUST number: 8 or more digits, of which the last is the right check digit")
+    form(is_faust, messages::a_faust_number())
 }
 
 pub fn isbn10(_: &mut Params) -> Read {
     form(
         |value| is_isbn10(&without(value, |char| char == '-' || char == ' ')),
-        "an ISBN-10: 9 digits and the right check digit",
+        messages::an_isbn10(),
     )
 }
 
 pub fn isbn13(_: &mut Params) -> Read {
-    form(is_isbn13, "an ISBN-13: 12 digits and the right check digit, without hyphens")
+    form(is_isbn13, messages::an_isbn13())
 }
 
 /// As MARC 21 has it, where a qualifier or punctuation may follow: `0-14-044913-2 (pbk.) :`.
 pub fn isbn(_: &mut Params) -> Read {
     let passes = |value: &str| isbn_key(value).is_some_and(|key| is_isbn13(&key));
-    form(passes, "an ISBN: 9 or 12 digits and the right check digit")
+    form(passes, messages::an_isbn())
 }
 
 pub fn issn(_: &mut Params) -> Read {
-    form(
-        |value| is_issn(&without(value, |char| char == '-')),
-        "an ISSN: 7 digits and the right check digit",
-    )
+    form(|value| is_issn(&without(value, |char| char == '-')), messages::an_issn())
 }
 
 pub fn year(_: &mut Params) -> Read {
@@ -65,11 +63,11 @@ pub fn year(_: &mut Params) -> Read {
         let year = without(value, char::is_whitespace);
         year.len() == 4 && year.trim_end_matches('?').bytes().all(|byte| byte.is_ascii_digit())
     };
-    form(passes, "a year of four digits, with ? for any at the end that are unknown (19??)")
+    form(passes, messages::a_year())
 }
 
 pub fn digits(_: &mut Params) -> Read {
-    form(is_number, "a number in digits only")
+    form(is_number, messages::a_number())
 }
 
 pub fn system_number(_: &mut Params) -> Read {
@@ -77,7 +75,7 @@ pub fn system_number(_: &mut Params) -> Read {
         let source = value.strip_prefix('(').and_then(|rest| rest.split_once(')'));
         source.is_some_and(|(source, _)| !source.is_empty() && !source.contains('('))
     };
-    form(passes, "a number that opens with its source in parentheses, such as (DK-870970)20171065")
+    form(passes, messages::a_system_number())
 }
 
 pub fn dk5(_: &mut Params) -> Read {
@@ -95,17 +93,14 @@ pub fn dk5(_: &mut Params) -> Read {
             text == "sk" || text.contains("uden klassem") || text.contains("ny titel")
         }
     };
-    form(passes, "a DK5 class mark such as 99.4, or \"sk\", \"Uden klassemærke\" or \"Ny titel\"")
+    form(passes, messages::a_dk5_mark())
 }
 
 pub fn date(params: &mut Params) -> Read {
     if params.optional("time", "allowLong")?.unwrap_or(false) {
-        form(
-            |value| is_date(value) || is_date_and_time(value),
-            "a real date, written yyyymmdd or yyyymmddhhmmss",
-        )
+        form(|value| is_date(value) || is_date_and_time(value), messages::a_date_or_time())
     } else {
-        form(is_date, "a real date, written yyyymmdd")
+        form(is_date, messages::a_date())
     }
 }
 
@@ -137,28 +132,27 @@ pub fn length(params: &mut Params) -> Read {
 }
 
 impl Length {
-    fn allowed(&self) -> String {
+    fn allowed(&self) -> Message {
         match (self.min, self.max) {
-            (Some(min), Some(max)) if min == max => min.to_string(),
-            (Some(min), Some(max)) => format!("{min} to {max}"),
-            (None, Some(max)) => format!("at most {max}"),
-            (min, None) => format!("at least {}", min.unwrap_or(0)),
+            (Some(min), Some(max)) if min == max => min.to_string().into(),
+            (Some(min), Some(max)) => messages::from_to(min, max),
+            (None, Some(max)) => messages::at_most(max),
+            (min, None) => messages::at_least(min.unwrap_or(0)),
         }
     }
 
     fn measure(&self, site: &Site, value: &str) {
         // In UTF-16 units, as DBC counts.
-        let length = value.encode_utf16().count().try_into().unwrap_or(u32::MAX);
+        let length: u32 = value.encode_utf16().count().try_into().unwrap_or(u32::MAX);
         if !(self.min.unwrap_or(0)..=self.max.unwrap_or(u32::MAX)).contains(&length) {
-            let (value, allowed) = (quoted(value), self.allowed());
-            site.fail(format!("{value} has {length} characters, but should have {allowed}"));
+            site.fail(messages::wrong_length(value, length, self.allowed()));
         }
     }
 }
 
 impl Check for Length {
     fn describe(&self, _: char) -> String {
-        format!("The value must have {} characters.", self.allowed())
+        format!("The value must have {} characters.", self.allowed().english())
     }
 
     fn field(&self, site: &Site, field: &Field) {

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::Check;
 use crate::marc::{Flavour, Record, Text, quoted};
+use crate::messages::{self, Message};
 use crate::schema::CodeList;
 use crate::schema::load::{Dialect, Node, Problem, Problems};
 use crate::schema::model::{code_char, is_tag};
@@ -278,9 +279,28 @@ impl Condition {
 
 impl fmt::Display for Condition {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} is {}", self.path, self.values.summary())
+        out.write_str(&Message::from(self).english())
     }
 }
+
+impl From<&Condition> for Message {
+    fn from(Condition { path, values }: &Condition) -> Self {
+        messages::subfield_is(path, values.phrase())
+    }
+}
+
+/// These read the same in every language.
+macro_rules! verbatim {
+    ($($name:ty),*) => {$(
+        impl From<&$name> for Message {
+            fn from(name: &$name) -> Self {
+                name.to_string().into()
+            }
+        }
+    )*};
+}
+
+verbatim!(Tag, Code, Path);
 
 impl Param for Condition {
     /// Each of DBC's rules spells a condition in its own way.

@@ -2,6 +2,7 @@
 
 use super::Check;
 use super::params::{Condition, Params, Path, Read, Tag};
+use crate::messages;
 use crate::schema::validate::Site;
 use crate::schema::wording::{all_of, any_of};
 
@@ -20,7 +21,7 @@ impl Check for ConflictingFields {
         let mut present = self.0.iter().filter(|tag| tag.is_in(site.record));
         let Some(first) = present.next() else { return };
         for other in present {
-            site.fail(format!("field {other} cannot stand with field {first}; keep one of them"));
+            site.fail(messages::conflicting_fields(other, first));
         }
     }
 }
@@ -39,7 +40,7 @@ impl Check for ConflictingSubfields {
     fn record(&self, site: &Site) {
         let present = || self.0.iter().filter(|path| path.is_in(site.record));
         if present().count() > 1 {
-            site.fail(format!("{} cannot stand together; keep one of them", all_of(present())));
+            site.fail(messages::conflicting_subfields(messages::all_of(present())));
         }
     }
 }
@@ -57,7 +58,7 @@ impl Check for OneOfFields {
 
     fn record(&self, site: &Site) {
         if !self.0.iter().any(|tag| tag.is_in(site.record)) {
-            site.fail(format!("the record must have field {}", any_of(&self.0)));
+            site.fail(messages::one_of_fields(messages::any_of(&self.0)));
         }
     }
 }
@@ -81,7 +82,7 @@ impl Check for FieldsNeedFields {
         let Some(cause) = self.when.iter().find(|tag| tag.is_in(site.record)) else { return };
         let missing: Vec<_> = self.needs.iter().filter(|tag| !tag.is_in(site.record)).collect();
         if !missing.is_empty() {
-            site.fail(format!("a record with field {cause} must also have {}", all_of(missing)));
+            site.fail(messages::field_needs_fields(cause, messages::all_of(missing)));
         }
     }
 }
@@ -105,11 +106,7 @@ impl Check for ValuesNeedSubfield {
 
     fn record(&self, site: &Site) {
         if self.when.iter().all(|when| when.holds(site.record)) && !self.needs.is_in(site.record) {
-            site.fail(format!(
-                "{} is missing; it is needed when {}",
-                self.needs,
-                all_of(&self.when)
-            ));
+            site.fail(messages::needed_when(&self.needs, messages::all_of(&self.when)));
         }
     }
 }

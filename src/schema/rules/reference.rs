@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::Check;
 use super::params::{Params, Read};
-use crate::marc::{Field, Record, Subfield, Text, quoted};
+use crate::marc::{Field, Record, Subfield, Text};
+use crate::messages;
 use crate::schema::model::{NUMERATOR, is_number, is_tag};
 use crate::schema::validate::Site;
 
@@ -20,30 +21,30 @@ impl Check for CrossReference {
     }
 
     fn subfield(&self, site: &Site, _: &Field, subfield: &Subfield) {
-        let fail = |why: String| site.fail(format!("{} {why}", quoted(&subfield.value)));
-        let Some(Reference { tag, numerator, codes }) = Reference::parse(&subfield.value) else {
-            return fail("is not a reference; write it as 700, 700/1 or 700/1(a,h)".into());
+        let (value, fail) = (&subfield.value, |message| site.fail(message));
+        let Some(Reference { tag, numerator, codes }) = Reference::parse(value) else {
+            return fail(messages::not_a_reference(value));
         };
         let targets = site.once_per_record(|| targets(site.record));
         let Some(tagged) = targets.get(tag) else {
-            return fail(format!("points at field {tag}, which the record does not have"));
+            return fail(messages::reference_to_missing_field(value, tag));
         };
         let Some(numerator) = numerator else {
             if codes.is_empty() && tagged.unnumbered == 0 {
-                fail(format!("must say which {tag} it means, as in {tag}/1, since each has *å"));
+                fail(messages::reference_needs_numerator(value, tag));
             } else if codes.is_empty() && tagged.unnumbered > 1 && tagged.numbered.is_empty() {
-                fail(format!("could mean any of several; give one {tag} *å 1 and write {tag}/1"));
+                fail(messages::ambiguous_reference(value, tag));
             }
             return;
         };
         let Some(target) = tagged.numbered.get(numerator) else {
-            return fail(format!("points at no field: no {tag} has that number in *å"));
+            return fail(messages::reference_to_missing_numerator(value, tag));
         };
         for (code, wanted) in codes {
             match target.fewest(code) {
-                0 => fail(format!("points at *{code}, which that {tag} does not have")),
+                0 => fail(messages::reference_to_missing_subfield(value, code, tag)),
                 found if found < wanted => {
-                    fail(format!("points at *{code} number {wanted}, but that {tag} has {found}"));
+                    fail(messages::reference_past_last_subfield(value, code, wanted, tag, found));
                 }
                 _ => {}
             }

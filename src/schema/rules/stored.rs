@@ -4,17 +4,15 @@ use serde_json::Value;
 
 use super::Check;
 use super::params::{Condition, Param, Params, Path, Read, Setting, Values};
-use crate::marc::{Field, Subfield, Text, quoted};
+use crate::marc::{Field, Subfield, Text};
+use crate::messages;
 use crate::schema::load::{Node, Problem};
 use crate::schema::model::is_number;
 use crate::schema::validate::{Contents, Site};
 
 /// The record's own library. The rule fails if that is no number.
 fn own_library<'a>(site: &Site<'_, 'a>) -> Option<&'a str> {
-    let unusable = |found| {
-        let found = quoted(found);
-        site.fail(format!("this cannot be checked until 001 *b is a library number, not {found}"));
-    };
+    let unusable = |found| site.fail(messages::check_needs_library(found));
     site.relatives().library().map_err(unusable).ok()
 }
 
@@ -42,11 +40,8 @@ impl Check for AllowedChange {
         });
         let Some(old) = &*stored_value else { return };
         if !self.from.contains(old) || !self.to.contains(&subfield.value) {
-            let (old, new) = (quoted(old), quoted(&subfield.value));
-            let (from, to) = (self.from.summary(), self.to.summary());
-            site.fail(format!(
-                "the stored record has {old} and this one {new}; it may only go from {from} to {to}"
-            ));
+            let (from, to) = (self.from.phrase(), self.to.phrase());
+            site.fail(messages::forbidden_change(old, &subfield.value, from, to));
         }
     }
 }
@@ -139,12 +134,12 @@ impl Check for LinkedRecord {
     fn subfield(&self, site: &Site, _: &Field, subfield: &Subfield) {
         let stated = site.once_per_record(|| self.stated_library(site));
         let Some(library) = stated.as_deref().or_else(|| own_library(site)) else { return };
-        let id = || quoted(&subfield.value);
-        let linked = is_number(library).then(|| site.relatives().fetch(library, &subfield.value));
+        let id = &subfield.value;
+        let linked = is_number(library).then(|| site.relatives().fetch(library, id));
         match (linked.flatten(), &self.demand) {
-            (None, _) => site.fail(format!("library {} has no record {}", quoted(library), id())),
+            (None, _) => site.fail(messages::no_linked_record(library, id)),
             (Some(linked), Some(demand)) if !demand.holds(&linked) => {
-                site.fail(format!("record {} will not do; it must be one in which {demand}", id()));
+                site.fail(messages::unfit_linked_record(id, demand));
             }
             _ => {}
         }
@@ -186,10 +181,10 @@ impl OneLevel {
 
     fn compare(self, site: &Site, tag: &str, code: Option<&str>) {
         if let Some(id) = self.others(site).and_then(|others| others.holder(tag, code)) {
-            let (id, direction) = (quoted(id), self.direction());
-            site.fail(format!(
-                "record {id}, {direction} this one, has it too; keep it at one level"
-            ));
+            site.fail(match self {
+                Self::NotInParent => messages::also_in_parent(id),
+                Self::NotInChildren => messages::also_in_child(id),
+            });
         }
     }
 }

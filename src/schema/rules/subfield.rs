@@ -3,6 +3,7 @@
 use super::params::{Code, Condition, Params, Read, Tag, Values};
 use super::{Check, MAX_REPEATS};
 use crate::marc::{Field, Subfield, Text, quoted};
+use crate::messages;
 use crate::schema::validate::Site;
 use crate::schema::wording::any_of;
 
@@ -20,7 +21,7 @@ impl Check for NotAlone {
     fn subfield(&self, site: &Site, field: &Field, subfield: &Subfield) {
         let alone = || field.subfields().iter().all(|other| other.code == subfield.code);
         if *site.once_per_field(alone) {
-            site.fail("this subfield cannot stand alone; the field must also have another");
+            site.fail(messages::not_alone());
         }
     }
 }
@@ -44,7 +45,7 @@ impl Check for ValueNeedsField {
     fn subfield(&self, site: &Site, _: &Field, subfield: &Subfield) {
         let Self { value, needs } = self;
         if subfield.value == *value && !*site.once_per_record(|| needs.is_in(site.record)) {
-            site.fail(format!("{} needs field {needs}, which is missing", quoted(value)));
+            site.fail(messages::value_needs_field(value, needs));
         }
     }
 }
@@ -59,21 +60,19 @@ pub fn forbidden_values(params: &mut Params) -> Read {
     Ok(Box::new(ForbiddenValues { values, unless: params.optional("unless", "notcondition")? }))
 }
 
-impl ForbiddenValues {
-    fn exception(&self) -> String {
-        self.unless.as_ref().map(|unless| format!(" unless {unless}")).unwrap_or_default()
-    }
-}
-
 impl Check for ForbiddenValues {
     fn describe(&self, _: char) -> String {
-        format!("The value cannot be {}{}.", self.values.summary(), self.exception())
+        let exception = self.unless.as_ref().map(|unless| format!(" unless {unless}"));
+        format!("The value cannot be {}{}.", self.values.summary(), exception.unwrap_or_default())
     }
 
     fn subfield(&self, site: &Site, _: &Field, subfield: &Subfield) {
         let excused = || self.unless.as_ref().is_some_and(|unless| unless.holds(site.record));
         if self.values.contains(&subfield.value) && !*site.once_per_record(excused) {
-            site.fail(format!("{} is not allowed{}", quoted(&subfield.value), self.exception()));
+            site.fail(match &self.unless {
+                Some(unless) => messages::forbidden_value_unless(&subfield.value, unless),
+                None => messages::forbidden_value(&subfield.value),
+            });
         }
     }
 }
@@ -92,7 +91,7 @@ impl Check for AllowedOnlyWith {
 
     fn subfield(&self, site: &Site, _: &Field, _: &Subfield) {
         if !*site.once_per_record(|| self.0.holds(site.record)) {
-            site.fail(format!("this subfield is allowed only when {}", self.0));
+            site.fail(messages::allowed_only_when(&self.0));
         }
     }
 }
@@ -121,7 +120,7 @@ impl Check for ValueExcludesSubfields {
         let excluded = |other: &Subfield| self.excluded.iter().find(|code| code.text == other.code);
         let present = || field.subfields().iter().filter_map(excluded).take(MAX_REPEATS).cloned();
         for code in site.once_per_field(|| Vec::from_iter(present())).iter() {
-            site.fail(format!("{} cannot stand with {code}", quoted(&subfield.value)));
+            site.fail(messages::value_excludes_subfield(&subfield.value, code));
         }
     }
 }
@@ -149,7 +148,7 @@ impl Check for ValueExcludesFields {
         let excluded = |other: &Field| self.excluded.iter().find(|tag| tag.0 == other.tag);
         let present = || site.record.fields.iter().filter_map(excluded).take(MAX_REPEATS).cloned();
         for tag in site.once_per_record(|| Vec::from_iter(present())).iter() {
-            site.fail(format!("{} cannot stand with field {tag}", quoted(&subfield.value)));
+            site.fail(messages::value_excludes_field(&subfield.value, tag));
         }
     }
 }
@@ -182,8 +181,7 @@ impl Check for ValueAllowsFields {
         }
         let present = || self.tags.iter().find(|tag| tag.is_in(site.record)).cloned();
         if let Some(tag) = &*site.once_per_record(present) {
-            let (value, allowed) = (quoted(value), self.values.summary());
-            site.fail(format!("field {tag} is allowed only when this is {allowed}, not {value}"));
+            site.fail(messages::field_needs_value(tag, self.values.phrase(), value));
         }
     }
 }

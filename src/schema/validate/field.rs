@@ -2,8 +2,8 @@
 
 use super::{Place, Run};
 use crate::marc::{Content, Field, Flavour, Subfield, quoted};
+use crate::messages::{self, Message, any_of, labelled};
 use crate::schema::model::{NUMERATOR, code_char, is_number, sort_form_of};
-use crate::schema::wording::{any_of, labelled};
 use crate::schema::{FieldDef, Severity};
 
 pub fn check<'a>(run: &Run<'a>, at: usize, field: &'a Field, def: &'a FieldDef) {
@@ -40,13 +40,9 @@ fn check_shape(run: &Run<'_>, place: Place<'_>, field: &Field, def: &FieldDef) -
             check_indicators(run, place, indicators, def);
             return true;
         }
-        (Content::Data { .. }, false) => ("empty-field", "the field has no subfields"),
-        (Content::Data { .. }, true) => {
-            ("wrong-field-kind", "this must be a control field, without indicators and subfields")
-        }
-        (Content::Control(_), false) => {
-            ("wrong-field-kind", "this is a control field, but must have indicators and subfields")
-        }
+        (Content::Data { .. }, false) => ("empty-field", messages::empty_field()),
+        (Content::Data { .. }, true) => ("wrong-field-kind", messages::must_be_control_field()),
+        (Content::Control(_), false) => ("wrong-field-kind", messages::must_be_data_field()),
     };
     run.report(place, run.severity(def.mandatory), code, message);
     false
@@ -54,20 +50,21 @@ fn check_shape(run: &Run<'_>, place: Place<'_>, field: &Field, def: &FieldDef) -
 
 fn check_indicators(run: &Run<'_>, place: Place<'_>, indicators: &str, def: &FieldDef) {
     let name = |indicator: char| match indicator {
-        ' ' => "blank".into(),
-        _ => quoted(indicator.encode_utf8(&mut [0; 4])),
+        ' ' => messages::blank_indicator(),
+        _ => quoted(indicator.encode_utf8(&mut [0; 4])).into(),
     };
     let mut given = indicators.chars();
-    for (allowed, which) in def.allowed_indicators.iter().zip(["first", "second"]) {
+    let faults: [fn(Message, Message) -> Message; 2] =
+        [messages::bad_first_indicator, messages::bad_second_indicator];
+    for (allowed, fault) in def.allowed_indicators.iter().zip(faults) {
         let found = given.next().unwrap_or(' ');
         if let Some(allowed) = allowed.as_ref().filter(|allowed| !allowed.contains(found)) {
-            let (found, allowed) = (name(found), any_of(allowed.chars().map(name)));
-            let message = format!("the {which} indicator is {found}; use {allowed}");
+            let message = fault(name(found), any_of(allowed.chars().map(name)));
             run.fault(place, "bad-indicator", message);
         }
     }
     if run.schema.flavour != Flavour::Danmarc2 && given.next().is_some() {
-        let message = format!("the indicators are {}, but there should be two", quoted(indicators));
+        let message = messages::too_many_indicators(indicators);
         run.fault(place, "bad-indicator", message);
     }
 }
@@ -76,7 +73,7 @@ fn check_sort_forms(run: &Run<'_>, place: Place<'_>, subfields: &[Subfield]) {
     for (at, Subfield { code, .. }) in subfields.iter().enumerate() {
         let Some(partner) = sort_form_of(code) else { continue };
         if subfields.get(at + 1).and_then(|next| code_char(&next.code)) != Some(partner) {
-            let message = format!("the sort form *{code} must stand directly before a *{partner}");
+            let message = messages::unpaired_sort_form(code, partner);
             run.fault(place, "unpaired-sort-form", message);
         }
     }
@@ -98,14 +95,14 @@ pub fn check_subfield<'a>(
         return;
     }
     if danmarc && code == NUMERATOR && !is_number(value) {
-        return run.fault(place, "bad-numerator", format!("{} is not a number", quoted(value)));
+        return run.fault(place, "bad-numerator", messages::bad_numerator(value));
     }
     let Some(def) = schema.subfield(field_def, code) else {
         if !schema.is_free_subfield(field_def, code) {
             let sign = schema.flavour.subfield_sign();
             let listed =
                 any_of(field_def.subfields.iter().map(|def| format!("{sign}{}", def.code)));
-            run.fault(place, "unknown-subfield", format!("no such subfield here; use {listed}"));
+            run.fault(place, "unknown-subfield", messages::unknown_subfield(listed));
         }
         return;
     };
@@ -115,8 +112,11 @@ pub fn check_subfield<'a>(
         false => value.trim().is_empty() && !field_def.free,
     };
     if empty {
-        let remedy = if def.mandatory { "fill it in" } else { "fill it in or remove it" };
-        let message = format!("{} is empty; {remedy}", labelled("the subfield", &def.label));
+        let name = labelled(messages::the_subfield(), &*def.label);
+        let message = match def.mandatory {
+            true => messages::empty_mandatory_subfield(name),
+            false => messages::empty_subfield(name),
+        };
         return run.report(place, run.severity(def.mandatory), "empty-subfield", message);
     }
     for (site, rule) in run.sites(place, &def.rules) {
@@ -134,12 +134,12 @@ fn check_characters(run: &Run<'_>, place: Place<'_>, value: &str) -> bool {
         return true;
     }
     let Some(byte) = value.bytes().find(|&byte| byte < b' ') else { return true };
-    let what = match byte {
-        b'\t' => "a tab".into(),
-        b'\n' | b'\r' => "a line break".into(),
-        _ => format!("the control character U+{byte:04X}, which XML cannot carry"),
+    let message = match byte {
+        b'\t' => messages::holds_tab(value),
+        b'\n' | b'\r' => messages::holds_line_break(value),
+        _ => messages::holds_control_character(value, format_args!("{byte:04X}")),
     };
-    run.fault(place, "control-character", format!("{} holds {what}; remove it", quoted(value)));
+    run.fault(place, "control-character", message);
     false
 }
 
@@ -147,8 +147,8 @@ fn check_occurrences(run: &Run<'_>, place: Place<'_>, field: &Field, def: &Field
     let sign = run.schema.flavour.subfield_sign();
     for wanted in def.subfields.iter().filter(|wanted| wanted.mandatory) {
         if field.value(&wanted.code).is_none() {
-            let name = labelled(format_args!("{sign}{}", wanted.code), &wanted.label);
-            let message = format!("subfield {name} is missing");
+            let name = labelled(format!("{sign}{}", wanted.code), &*wanted.label);
+            let message = messages::missing_subfield(name);
             run.report(place, Severity::Error, "missing-subfield", message);
         }
     }
@@ -168,8 +168,8 @@ fn check_occurrences(run: &Run<'_>, place: Place<'_>, field: &Field, def: &Field
     for single in others.chain(numerator).filter(|single| !single.repeatable) {
         let count = field.values(&single.code).count();
         if count > 1 {
-            let name = labelled(format_args!("{sign}{}", single.code), &single.label);
-            let message = format!("subfield {name} occurs {count} times, but may occur only once");
+            let name = labelled(format!("{sign}{}", single.code), &*single.label);
+            let message = messages::repeated_subfield(name, count);
             run.fault(place, "repeated-subfield", message);
         }
     }

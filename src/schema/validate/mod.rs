@@ -12,9 +12,9 @@ use run::{Place, Run};
 pub(super) use stored::Contents;
 pub use stored::{NothingStored, StoredRecords};
 
-use super::wording::labelled;
 use super::{Finding, Schema, Severity};
-use crate::marc::{Flavour, Record, quoted};
+use crate::marc::{Flavour, Record};
+use crate::messages::{self, labelled};
 
 /// The danMARC2 fields whose *a is the id of another record.
 const LINKS: [&str; 7] = ["011", "013", "014", "015", "016", "017", "018"];
@@ -54,8 +54,7 @@ fn check_self_references(run: &Run<'_>) {
     let Some(id) = run.record.value("001", "a") else { return };
     for field in run.record.fields.iter().filter(|field| LINKS.contains(&&*field.tag)) {
         for _ in field.values("a").filter(|&target| target == id) {
-            let (tag, id) = (&field.tag, quoted(id));
-            let message = format!("{tag} *a is {id}, the record's own id; it must name another");
+            let message = messages::self_reference(&field.tag, id);
             run.fault(Place::RECORD, "self-reference", message);
         }
     }
@@ -63,7 +62,7 @@ fn check_self_references(run: &Run<'_>) {
 
 fn check_fields(run: &Run<'_>) {
     let schema = run.schema;
-    let mut listed = vec![0; schema.fields.len()];
+    let mut listed = vec![0_usize; schema.fields.len()];
     let mut unlisted: IndexMap<&str, usize> = IndexMap::new();
     for (at, field) in run.record.fields.iter().enumerate() {
         if !structure::check_field(run, at, field) {
@@ -76,7 +75,7 @@ fn check_fields(run: &Run<'_>) {
             field::check_free(run, at, field);
         } else {
             *unlisted.entry(&field.tag).or_default() += 1;
-            let message = format!("the schema {} has no such field", schema.name);
+            let message = messages::unknown_field(&schema.name);
             run.fault(Place::field(at, field, None), "unknown-field", message);
         }
     }
@@ -86,16 +85,15 @@ fn check_fields(run: &Run<'_>) {
     }
     let counted = || schema.fields().zip(listed.iter().copied());
     for (def, _) in counted().filter(|&(def, count)| def.mandatory && count == 0) {
-        let message = format!("field {} is missing", labelled(&def.tag, &def.label));
+        let message = messages::missing_field(labelled(&*def.tag, &*def.label));
         run.report(Place::about(def), Severity::Error, "missing-field", message);
     }
     for (def, count) in counted().filter(|&(def, count)| !def.repeatable && count > 1) {
-        let name = labelled(&def.tag, &def.label);
-        let message = format!("field {name} occurs {count} times, but may occur only once");
+        let message = messages::repeated_field(labelled(&*def.tag, &*def.label), count);
         run.fault(Place::about(def), "repeated-field", message);
     }
     for (tag, count) in unlisted.into_iter().filter(|&(_, count)| schema.strict && count > 1) {
-        let message = format!("field {tag} occurs {count} times, and is not in the schema");
+        let message = messages::repeated_unknown_field(tag, count);
         run.fault(Place::RECORD, "repeated-field", message);
     }
 }

@@ -2,11 +2,12 @@
 
 use std::any::Any;
 use std::cell::RefCell;
-use std::fmt::Display;
+
 use std::rc::Rc;
 
 use super::stored::{Relatives, StoredRecords};
-use crate::marc::{Field, Record, Subfield, quoted};
+use crate::marc::{Field, Record, Subfield};
+use crate::messages::{self, Message};
 use crate::schema::finding::Origin;
 use crate::schema::model::{code_char, is_tag};
 use crate::schema::rules::Check;
@@ -42,17 +43,18 @@ impl<'a> Place<'a> {
         Self { subfield: Some((at, &subfield.code)), ..self }
     }
 
-    /// `245 *a: `
-    fn prefix(self, sign: char) -> String {
-        let Some((_, tag)) = self.field else { return String::new() };
-        let tag = if is_tag(tag) { tag.into() } else { format!("field {}", quoted(tag)) };
-        match self.subfield {
-            None => format!("{tag}: "),
+    /// Puts the name of the place before a message, as in `245 *a: …`.
+    fn introduce(self, message: Message, sign: char) -> Message {
+        let Some((_, tag)) = self.field else { return message };
+        let field = || if is_tag(tag) { tag.into() } else { messages::odd_field(tag) };
+        let place = match self.subfield {
+            None => field(),
             Some((_, code)) if code_char(code).is_some_and(|code| code > ' ') => {
-                format!("{tag} {sign}{code}: ")
+                Message::joined([field(), format!("{sign}{code}").into()], " ")
             }
-            Some((_, code)) => format!("{tag} subfield {}: ", quoted(code)),
-        }
+            Some((_, code)) => messages::odd_subfield(field(), code),
+        };
+        messages::at_place(place, message)
     }
 }
 
@@ -87,7 +89,7 @@ impl<'a> Run<'a> {
         if self.schema.strict || mandatory { Severity::Error } else { Severity::Warning }
     }
 
-    pub fn fault(&self, place: Place<'_>, code: &'static str, message: impl Display) {
+    pub fn fault(&self, place: Place<'_>, code: &'static str, message: Message) {
         self.report(place, self.severity(false), code, message);
     }
 
@@ -97,16 +99,16 @@ impl<'a> Run<'a> {
         place: Place<'_>,
         severity: Severity,
         code: &'static str,
-        message: impl Display,
+        message: Message,
     ) {
         let mut findings = self.findings.borrow_mut();
         if let Some(rest) = findings.get_mut(MAX_FINDINGS) {
             rest.severity = rest.severity.max(severity);
             return;
         }
-        let (place, code, message): (_, _, &dyn Display) = match findings.len() {
-            MAX_FINDINGS => (Place::RECORD, "too-many-findings", &"further findings are left out"),
-            _ => (place, code, &message),
+        let (place, code, message) = match findings.len() {
+            MAX_FINDINGS => (Place::RECORD, "too-many-findings", messages::too_many_findings()),
+            _ => (place, code, message),
         };
         findings.push(Finding {
             severity,
@@ -114,7 +116,7 @@ impl<'a> Run<'a> {
             field: place.field.map(|(at, _)| at),
             subfield: place.subfield.map(|(at, _)| at),
             url: place.def.and_then(|def| def.url.as_deref()).map(String::from),
-            message: format!("{}{message}", place.prefix(self.schema.flavour.subfield_sign())),
+            message: place.introduce(message, self.schema.flavour.subfield_sign()),
             origin: Some(Box::new(Origin {
                 schema: self.schema.name.as_str().into(),
                 tag: place.def.map(|def| def.tag.clone()),
@@ -122,7 +124,7 @@ impl<'a> Run<'a> {
         });
     }
 
-    pub fn refusal(&self, list: &CodeList, value: &str) -> String {
+    pub fn refusal(&self, list: &CodeList, value: &str) -> Message {
         list.refusal(value, self.findings.borrow().len() < FINDINGS_WITH_ADVICE)
     }
 
@@ -150,13 +152,13 @@ pub struct Site<'r, 'a> {
 
 impl<'a> Site<'_, 'a> {
     /// Reports that the rule is broken here. The name of the place is put before the message.
-    pub fn fail(&self, message: impl Display) {
+    pub fn fail(&self, message: Message) {
         let severity = self.rule.severity().unwrap_or(self.run.severity(false));
         self.run.report(self.place, severity, self.rule.name(), message);
     }
 
     /// Says that a value is not in a list, and what would be.
-    pub fn refusal(&self, list: &CodeList, value: &str) -> String {
+    pub fn refusal(&self, list: &CodeList, value: &str) -> Message {
         self.run.refusal(list, value)
     }
 

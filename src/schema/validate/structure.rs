@@ -1,7 +1,8 @@
 //! The shape that a record must have whatever its schema is.
 
 use super::{Place, Run};
-use crate::marc::{Field, leader, quoted};
+use crate::marc::{Field, leader};
+use crate::messages;
 use crate::schema::Severity;
 use crate::schema::model::{code_char, is_tag};
 
@@ -9,11 +10,7 @@ use crate::schema::model::{code_char, is_tag};
 pub fn check_leader(run: &Run<'_>) {
     let given = &run.record.leader;
     if !given.is_empty() && !leader::is_sound(given) {
-        let (found, length) = (quoted(given), given.chars().count());
-        let message = format!(
-            "the leader {found} has {length} characters; it should be {} printable ASCII ones",
-            leader::LENGTH
-        );
+        let message = messages::bad_leader(given, given.chars().count(), leader::LENGTH);
         run.report(Place::RECORD, Severity::Warning, "bad-leader", message);
     }
 }
@@ -23,12 +20,12 @@ pub fn check_field(run: &Run<'_>, at: usize, field: &Field) -> bool {
     let tagged = is_tag(&field.tag);
     let place = Place::field(at, field, None);
     if !tagged {
-        let message = "a tag must be three letters or digits";
+        let message = messages::bad_tag();
         run.report(place, Severity::Fatal, "bad-tag", message);
     }
     for (at, subfield) in field.subfields().iter().enumerate() {
         if code_char(&subfield.code).is_none() {
-            let message = "a subfield code must be one character";
+            let message = messages::bad_subfield_code();
             run.report(place.subfield(at, subfield), Severity::Fatal, "bad-subfield-code", message);
         }
     }

@@ -123,9 +123,7 @@ impl Round {
             parcel.add(table, &key, value);
         }
         match lease.run(2 * ANSWER, async |session| session.commit(&parcel).await) {
-            Err(Error::Unavailable(cause)) => Err(Error::Unavailable(format!(
-                "{cause}; the change was not confirmed, so look before you send it again"
-            ))),
+            Err(Error::Unavailable(cause)) => Err(Error::OutcomeUnknown(cause)),
             outcome => outcome,
         }
     }

@@ -86,7 +86,7 @@ pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
     findings.iter_mut().for_each(|finding| origins.relocate(finding));
     let newer = stored.filter(|stored| stored.version != call.version);
     let body = json!({
-        "findings": findings.iter().chain(&notes).map(labelled::finding).collect::<Vec<_>>(),
+        "findings": findings.iter().chain(&notes).map(|it| labelled::finding(it, visit.language())).collect::<Vec<_>>(),
         "sheet": Sheet::from(&record),
         "text": as_text(&record, flavour),
         "newer": newer.map(|newer| conflict(visit, &schema, call.version, &as_typed, newer)).transpose()?,

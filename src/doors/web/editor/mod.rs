@@ -14,6 +14,7 @@ use super::{labelled, schemas, summary};
 use crate::catalog::{Refusal, reserved};
 use crate::http::response::in_url;
 use crate::marc::Flavour;
+use crate::messages;
 use opening::Opening;
 use sheet::Sheet;
 pub use sheet::SheetField;
@@ -60,10 +61,7 @@ fn serve(visit: &Visit<'_>, opening: &Opening) -> Outcome {
     let (catalog, actor) = (&visit.app.catalog, visit.writer()?);
     let Opening { schema, record, stored } = opening;
     if let Some(stored) = stored.as_ref().filter(|stored| !actor.may_write_for(&stored.library)) {
-        let cause = format!(
-            "record {} belongs to library {}; make a copy to get one of your own",
-            stored.biblionumber, stored.library
-        );
+        let cause = messages::copy_to_edit(stored.biblionumber, &stored.library);
         return Err(Refusal::Forbidden(cause).into());
     }
     let schemas = catalog.schemas();

@@ -1,0 +1,28 @@
+//! What becomes of an import batch and its records. The Danish calls a batch "en import".
+
+messages! {
+    batch_number(id: Text);
+    the_batch();
+    record_of_this_batch();
+    no_such_batch(id: Text);
+    batch_of_another(id: Text, library: Text);
+    batch_taken(id: Text);
+    cannot_commit(id: Text, standing: Phrase);
+    cannot_revert(id: Text, standing: Phrase);
+    cannot_resume(id: Text, standing: Phrase);
+    cannot_extend(id: Text, standing: Phrase);
+    batch_is_unread();
+    batch_is_staged();
+    batch_is_committing();
+    batch_is_committed();
+    batch_is_reverting();
+    batch_is_reverted();
+    unreadable_file(file: Text, cause: Text);
+    partly_loaded(cause: Phrase, id: Text, count: Number);
+    other_input(count: Number, id: Text, file: Text);
+    deleted_already();
+    matches_no_record();
+    matches_a_record();
+    edited_since(record: Record, login: Text);
+    deleted_since(record: Record, login: Text);
+}

@@ -1,0 +1,36 @@
+### What can be wrong with a record's items.
+
+no-such-item =
+    .en = there is no item { $itemnumber }
+    .da = eksemplar { $itemnumber } findes ikke
+
+barcode-taken =
+    .en = duplicate barcode: { $barcode } is already on another item
+    .da = stregkoden { $barcode } bruges allerede af et andet eksemplar
+
+has-items =
+    .en = { $record } has { $count } item(s); delete them first
+    .da = { $record } har { $count ->
+        [one] ét eksemplar; slet det først
+       *[other] { $count } eksemplarer; slet dem først
+    }
+
+items-too-large =
+    .en = the record's items would take { $bytes } bytes, and the limit is { $limit } (4 MiB)
+    .da = postens eksemplarer ville fylde { $bytes } byte, og grænsen er { $limit } (4 MiB)
+
+unknown-item =
+    .en = 952 $9: { $record } has no item { $itemnumber }, or it is named twice; leave $9 out to add an item
+    .da = 952 $9: { $record } har intet eksemplar { $itemnumber }, eller det er nævnt to gange; udelad $9 for at tilføje et eksemplar
+
+bad-item-subfield-code =
+    .en = 952: { $code } is not a subfield code; a code is one character
+    .da = 952: { $code } er ikke en delfeltkode; en kode er ét tegn
+
+barcode-repeated =
+    .en = 952 $p is repeated, but an item has one barcode
+    .da = 952 $p er gentaget, men et eksemplar har kun én stregkode
+
+item-refused =
+    .en = item { $place }: { $cause }
+    .da = eksemplar { $place }: { $cause }

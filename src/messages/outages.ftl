@@ -1,0 +1,41 @@
+### Why the server cannot do something that the caller was right to ask for.
+
+store-unavailable =
+    .en = the store is not available: { $cause }
+    .da = databasen er ikke tilgængelig: { $cause }
+
+store-damaged =
+    .en = the store is damaged: { $cause }
+    .da = databasen er beskadiget: { $cause }
+
+outcome-unknown =
+    .en = the change may or may not have been saved; look before you send it again: { $cause }
+    .da = det vides ikke, om ændringen er gemt; se efter, før du sender den igen: { $cause }
+
+maintenance =
+    .en = the catalogue is closed for maintenance
+    .da = kataloget er lukket på grund af vedligeholdelse
+
+server-busy =
+    .en = the server is too busy to take this request; try again in a moment
+    .da = serveren har for travlt til at tage imod forespørgslen; prøv igen om lidt
+
+deadline-passed =
+    .en = the request was stopped at its limit of { $seconds } s; ask for less at a time
+    .da = forespørgslen blev afbrudt ved grænsen på { $seconds } s; bed om mindre ad gangen
+
+server-stopping =
+    .en = the server is stopping
+    .da = serveren er ved at lukke ned
+
+range-used-up =
+    .en = the FAUST range { $range } is used up; restart with a new --faust-range
+    .da = faustnumrene i intervallet { $range } er brugt op; serveren skal genstartes med et nyt --faust-range
+
+no-range =
+    .en = there is no FAUST range to draw a number from
+    .da = der er intet interval at trække et faustnummer fra
+
+roll-suspended =
+    .en = the roll was restored from a backup, and issues nothing until `marcsmith roll resume` is given the highest number issued since, or the server a --faust-range that overlaps none known to the backup
+    .da = nummerrullen er gendannet fra en sikkerhedskopi og udsteder ingen numre, før `marcsmith roll resume` har fået det højeste nummer, der er udstedt siden, eller serveren har fået et --faust-range, som ikke overlapper noget interval i sikkerhedskopien

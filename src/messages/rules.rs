@@ -1,0 +1,54 @@
+//! What a schema's rules find.
+
+messages! {
+    subfield_is(subfield: Text, values: Phrase);
+    not_alone();
+    value_needs_field(value: Quoted, tag: Text);
+    forbidden_value(value: Quoted);
+    forbidden_value_unless(value: Quoted, condition: Phrase);
+    allowed_only_when(condition: Phrase);
+    value_excludes_subfield(value: Quoted, code: Text);
+    value_excludes_field(value: Quoted, tag: Text);
+    field_needs_value(tag: Text, allowed: Phrase, value: Quoted);
+    wrong_indicators(found: Quoted, allowed: Phrase);
+    text_or_parts(text: Text, part: Text);
+    at_most_one(codes: Phrase, count: Number);
+    in_field_without(code: Text, fault: Phrase);
+    a_field(tag: Text);
+    a_field_with(tag: Text, codes: Phrase);
+    record_also_needs(needed: Phrase);
+    needed_when(subfield: Text, condition: Phrase);
+    subfield_or_alternative(code: Text, alternatives: Phrase);
+    conflicting_fields(tag: Text, other: Text);
+    conflicting_subfields(subfields: Phrase);
+    one_of_fields(tags: Phrase);
+    field_needs_fields(tag: Text, missing: Phrase);
+    check_needs_library(found: Quoted);
+    forbidden_change(old: Quoted, new: Quoted, from: Phrase, to: Phrase);
+    no_linked_record(library: Quoted, id: Quoted);
+    unfit_linked_record(id: Quoted, condition: Phrase);
+    also_in_parent(id: Quoted);
+    also_in_child(id: Quoted);
+    a_faust_number();
+    an_isbn10();
+    an_isbn13();
+    an_isbn();
+    an_issn();
+    a_year();
+    a_number();
+    a_system_number();
+    a_dk5_mark();
+    a_date();
+    a_date_or_time();
+    wrong_length(value: Quoted, length: Number, allowed: Phrase);
+    from_to(min: Number, max: Number);
+    at_most(max: Number);
+    at_least(min: Number);
+    not_a_reference(value: Quoted);
+    reference_to_missing_field(value: Quoted, tag: Text);
+    reference_needs_numerator(value: Quoted, tag: Text);
+    ambiguous_reference(value: Quoted, tag: Text);
+    reference_to_missing_numerator(value: Quoted, tag: Text);
+    reference_to_missing_subfield(value: Quoted, code: Text, tag: Text);
+    reference_past_last_subfield(value: Quoted, code: Text, wanted: Number, tag: Text, found: Number);
+}
