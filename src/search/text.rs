@@ -14,8 +14,17 @@ pub const MASKS: [char; 2] = [ANY_LETTERS, ONE_LETTER];
 pub const FIELD_END: &str = "\u{1E}";
 /// Sorts before every word.
 pub const SUBFIELD_START: &str = "\u{1F}";
+/// The term of every record that has anything at all in a source. It sorts before every word.
+pub const ANYTHING: &str = SUBFIELD_START;
 /// Words and codes are compared by this many bytes.
 const LONGEST: usize = 200;
+
+/// Where in its subfield a word stands, or must stand.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Edges {
+    pub opens: bool,
+    pub closes: bool,
+}
 
 /// Appends the text without case, accents or filing marks.
 pub fn fold(text: &str, out: &mut String) {

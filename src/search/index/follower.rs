@@ -11,9 +11,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use tempfile::TempDir;
 
 use super::folder::{Folder, Home};
-use super::index::{Order, Shared};
 use super::mark::{self, Mark};
 use super::writer::Writer;
+use super::{Order, Shared};
 use crate::store::records::{self, Stored};
 use crate::store::{self, Store};
 

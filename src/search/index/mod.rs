@@ -1,5 +1,16 @@
 //! The index as the rest of the program sees it, and what it shares with its follower.
 
+mod document;
+mod folder;
+mod follower;
+mod mark;
+mod matching;
+mod order;
+mod scan;
+mod snapshot;
+mod tokens;
+mod writer;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,12 +19,14 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use super::folder::Folder;
-use super::follower::Follower;
-use super::order::{self, Page};
-use super::scan::{Scan, Term};
-use super::snapshot::Snapshot;
-use super::{Error, Home, Query, mark};
+use self::folder::Folder;
+pub use self::folder::Home;
+use self::follower::Follower;
+use self::order::Page;
+pub use self::scan::Scan;
+use self::scan::Term;
+use self::snapshot::Snapshot;
+use crate::search::{Error, Query};
 use crate::store::records::{self, Stored};
 use crate::store::{self, Store};
 
@@ -26,7 +39,7 @@ pub struct Index {
     follower: Mutex<Option<JoinHandle<()>>>,
 }
 
-pub(super) struct Shared {
+struct Shared {
     pub store: Store,
     pub home: Home,
     pub for_the_public: fn(Stored) -> Stored,
@@ -52,7 +65,7 @@ struct State {
 
 /// What is asked of the follower's next round.
 #[derive(Clone, Default)]
-pub(super) struct Order {
+struct Order {
     /// How many rounds were begun before it.
     after: u64,
     /// Searches may come, so changes are committed as they come.

@@ -1,6 +1,6 @@
 //! Cuts CQL into tokens.
 
-use super::{Diagnostic, Error};
+use crate::search::{Diagnostic, Error};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Token<'a> {

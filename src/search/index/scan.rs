@@ -6,14 +6,16 @@ use tantivy::postings::TermInfo;
 use tantivy::schema::IndexRecordOption;
 use tantivy::{DocSet, InvertedIndexReader, TERMINATED};
 
-use super::clause::{Clause, Relation};
-use super::definition::SourceId;
-use super::kind::Kind;
-use super::query::{Node, Probe};
 use super::snapshot::{Segment, Snapshot};
-use super::text::{self, Words};
-use super::tokens::ANYTHING;
-use super::{Diagnostic, Error, cql, document, matching};
+use super::{document, matching};
+use crate::search::definition::SourceId;
+use crate::search::kind::Kind;
+use crate::search::query::cql;
+use crate::search::query::{Clause, Relation};
+use crate::search::query::{Node, Probe};
+use crate::search::text::ANYTHING;
+use crate::search::text::{self, Words};
+use crate::search::{Diagnostic, Error};
 
 pub struct Term {
     pub value: String,

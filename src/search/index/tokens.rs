@@ -5,29 +5,18 @@
 
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
-use super::text::{FIELD_END, SUBFIELD_START, Words};
+use crate::search::text::{ANYTHING, Edges, FIELD_END, SUBFIELD_START, Words};
 
 pub const TOKENIZER: &str = "folded";
-/// The term of every record that has anything at all in a source. It sorts before every word.
-pub const ANYTHING: &str = SUBFIELD_START;
 const EDGE_BITS: u32 = 2;
 
-/// Where in its subfield a word stands, or must stand.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Edges {
-    pub opens: bool,
-    pub closes: bool,
+fn bits(edges: Edges) -> u32 {
+    u32::from(edges.opens) | u32::from(edges.closes) << 1
 }
 
-impl Edges {
-    fn bits(self) -> u32 {
-        u32::from(self.opens) | u32::from(self.closes) << 1
-    }
-
-    /// The place in a position, if the word there has at least these edges.
-    pub fn place(self, position: u32) -> Option<u32> {
-        (position & self.bits() == self.bits()).then_some(position >> EDGE_BITS)
-    }
+/// The place in a position, if the word there has at least these edges.
+pub fn place(position: u32, edges: Edges) -> Option<u32> {
+    (position & bits(edges) == bits(edges)).then_some(position >> EDGE_BITS)
 }
 
 #[derive(Clone, Default)]
@@ -65,7 +54,7 @@ impl<'a> FoldedTokens<'a> {
                 word => {
                     let closes = matches!(self.next, Some(SUBFIELD_START | FIELD_END));
                     *place += 1;
-                    return Some((word, *place << EDGE_BITS | Edges { opens, closes }.bits()));
+                    return Some((word, *place << EDGE_BITS | bits(Edges { opens, closes })));
                 }
             }
         }

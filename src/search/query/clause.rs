@@ -2,12 +2,12 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use super::definition::{NamedIndex, SourceId};
-use super::kind::Kind;
-use super::query::{Boolean, Node, Probe};
-use super::text::{self, ANY_LETTERS, MASKS, ONE_LETTER, Words};
-use super::tokens::{ANYTHING, Edges};
-use super::{Diagnostic, Error};
+use super::{Boolean, Node, Probe};
+use crate::search::definition::{NamedIndex, SourceId};
+use crate::search::kind::Kind;
+use crate::search::text::{self, ANY_LETTERS, MASKS, ONE_LETTER, Words};
+use crate::search::text::{ANYTHING, Edges};
+use crate::search::{Diagnostic, Error};
 
 const MOST_WORDS: usize = 500;
 /// Each may cost a pass over the whole vocabulary.

@@ -8,13 +8,14 @@ use tantivy::postings::{Postings, TermInfo};
 use tantivy::schema::IndexRecordOption::{Basic, WithFreqsAndPositions};
 use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED};
 
-use super::definition::DEFINITION;
-use super::kind::Kind;
-use super::query::{Boolean, Node, Probe};
 use super::snapshot::Segment;
-use super::text::{self, MASKS};
-use super::tokens::{ANYTHING, Edges};
-use super::{Diagnostic, Error, document};
+use super::{document, tokens};
+use crate::search::definition::DEFINITION;
+use crate::search::kind::Kind;
+use crate::search::query::{Boolean, Node, Probe};
+use crate::search::text::{self, MASKS};
+use crate::search::text::{ANYTHING, Edges};
+use crate::search::{Diagnostic, Error};
 
 /// The places of all these words may have to be held at once.
 const MOST_WORDS_FOR_A_MASK_IN_A_PHRASE: usize = 10_000;
@@ -184,7 +185,7 @@ struct Slot {
 impl Slot {
     /// Where the phrase starts, if it has this word at this position.
     fn start(self, position: u32) -> Option<u32> {
-        self.edges.place(position)?.checked_sub(self.distance)
+        tokens::place(position, self.edges)?.checked_sub(self.distance)
     }
 }
 

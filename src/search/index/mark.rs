@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::definition::DEFINITION;
+use crate::search::definition::DEFINITION;
 use crate::store::{self, Store, Table, records};
 
 const EDITION: &[u8] = b"index-edition";

@@ -1,10 +1,10 @@
 //! The grammar of CQL 1.2, with one liberty: a term may be several bare words.
 
 use super::clause::{Budget, Clause, Relation};
-use super::definition::{DEFINITION, NamedIndex};
 use super::lexer::{self, Token};
-use super::query::{Boolean, Node, Query};
-use super::{Diagnostic, Error};
+use super::{Boolean, Node, Query};
+use crate::search::definition::{DEFINITION, NamedIndex};
+use crate::search::{Diagnostic, Error};
 
 const LONGEST_QUERY: usize = 16 << 10;
 const DEEPEST: usize = 32;

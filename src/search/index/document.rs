@@ -7,11 +7,11 @@ use tantivy::schema::{
     FAST, Field, INDEXED, IndexRecordOption, NumericOptions, Schema, TextFieldIndexing, TextOptions,
 };
 
-use super::definition::{Codes, DEFINITION, Feed, Selector, SourceId};
-use super::kind::{self, Kind};
-use super::text::{self, FIELD_END, SUBFIELD_START, Words};
 use super::tokens::TOKENIZER;
 use crate::marc::{Content, Flavour, Subfield};
+use crate::search::definition::{Codes, DEFINITION, Feed, Selector, SourceId};
+use crate::search::kind::{self, Kind};
+use crate::search::text::{self, FIELD_END, SUBFIELD_START, Words};
 use crate::store::records::Stored;
 
 pub const BIBLIONUMBER: &str = "biblionumber";

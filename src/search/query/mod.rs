@@ -1,13 +1,18 @@
 //! A query that is known to be answerable, and the ways to make one.
 
+mod clause;
+pub(super) mod cql;
+mod lexer;
+
 use std::ops::{Bound, RangeInclusive};
 
-use super::clause::{Budget, Clause, Relation};
-use super::cql::Step;
-use super::definition::{DEFINITION, NamedIndex, SortBy, SourceId};
-use super::text::{self, Words};
-use super::tokens::Edges;
-use super::{Diagnostic, Error, cql};
+use self::clause::Budget;
+pub use self::clause::{Clause, Relation};
+pub use self::cql::Step;
+use crate::search::definition::{DEFINITION, NamedIndex, SortBy, SourceId};
+use crate::search::text::Edges;
+use crate::search::text::{self, Words};
+use crate::search::{Diagnostic, Error};
 
 pub const MOST_SORT_KEYS: usize = 3;
 

@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 
 use tantivy::DocId;
 
-use super::definition::SortBy;
-use super::query::{MOST_SORT_KEYS, Query};
+use super::matching;
 use super::snapshot::{Segment, Snapshot};
-use super::{Error, matching};
+use crate::search::Error;
+use crate::search::definition::SortBy;
+use crate::search::query::{MOST_SORT_KEYS, Query};
 
 pub struct Page {
     pub total: usize,
