@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::media::flavour_name;
 use super::property::{self, Kind, Property};
 use crate::catalog::Policy;
-use crate::marc::{Field, Flavour, Format};
+use crate::marc::{Field, Flavour, Format, Selector};
 use crate::store::records::Stored;
 
 pub const ID: &str = "biblio_id";
@@ -65,9 +65,8 @@ pub fn value(stored: &Stored, policy: &Policy, property: &Property<Source>) -> V
         (Source::Fields(places), Flavour::Marc21) => &places.marc21,
         (Source::Fields(places), Flavour::Unimarc) => &places.unimarc,
     };
-    let values = places.split_ascii_whitespace().flat_map(|place| {
-        let (tag, codes) = place.split_at(3);
-        stored.record.tagged(tag).flat_map(move |field| values_in(field, codes))
+    let values = Selector::list(places).flat_map(|selector| {
+        selector.fields(&stored.record).flat_map(move |field| values_in(field, selector.codes))
     });
     let Some(text) = property::joined(values) else { return Value::Null };
     let text: String = stored.flavour.without_filing_marks(&text).collect();
