@@ -29,7 +29,10 @@ pub fn install(store: &Store) -> store::Result<()> {
             transaction.put_json(Table::Meta, INSTALLED, &true);
             for (library, user, hash, role) in LOGINS {
                 let name = LoginName { library: library.into(), user: user.into() };
-                Login { name, role, hash: hash.into() }.save(transaction);
+                // A copy of another site may have brought a login of the same name.
+                if transaction.get(Table::Logins, &super::logins::key(user, library))?.is_none() {
+                    Login { name, role, hash: hash.into() }.save(transaction);
+                }
             }
         }
         Ok(())

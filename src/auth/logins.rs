@@ -56,7 +56,7 @@ impl fmt::Display for LoginName {
 }
 
 /// The user comes first, so that a bare user name is a prefix.
-fn key(user: &str, library: &str) -> Vec<u8> {
+pub(super) fn key(user: &str, library: &str) -> Vec<u8> {
     format!("{user}/{library}").into_bytes()
 }
 

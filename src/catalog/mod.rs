@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 use parking_lot::RwLock;
 
-use crate::faust::{self, Roll};
+use crate::faust::Roll;
 use crate::schema::{Schema, Schemas};
 use crate::search::{Home, Index};
 use crate::store::{self, Store};
@@ -40,7 +40,7 @@ pub use refusal::Refusal;
 use rights::DrawLimit;
 pub use rights::{Actor, for_the_public, is_public_in_items};
 pub use templates::draft;
-pub use upkeep::{Audit, ResetError};
+pub use upkeep::{Audit, ResetError, upgrade};
 pub use write::{Expect, Save, Saved, Target};
 
 pub struct Catalog {
@@ -63,7 +63,7 @@ impl Catalog {
 
     /// Keeps the roll and the index up with the store from now on, whichever server changes it.
     pub fn follow_store(&self) -> store::Result<()> {
-        faust::watch(&self.store, &self.roll)?;
+        self.roll.work_in_background()?;
         self.index.follow();
         Ok(())
     }

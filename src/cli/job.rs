@@ -236,6 +236,7 @@ impl Job {
         let app = site.open(store, index)?;
         let outcome = self.run(&app, console);
         app.catalog.roll().close()?;
+        app.catalog.store().close();
         outcome
     }
 }

@@ -14,6 +14,7 @@ mod import;
 mod input;
 mod job;
 mod manual;
+mod recover;
 mod reindex;
 mod restore;
 mod roll;
@@ -63,6 +64,7 @@ enum Command {
     Reindex(reindex::Args),
     Backup(backup::Args),
     Restore(restore::Args),
+    Recover(recover::Args),
     Check(check::Args),
     Convert(convert::Args),
     Schema(schema::Args),
@@ -71,8 +73,21 @@ enum Command {
     Man(manual::ManPage),
 }
 
+impl Command {
+    /// Lets the operator hear what the store has to say, such as how far an upgrade has come. The
+    /// server has a log for that.
+    fn heard(self) -> Self {
+        if !matches!(self, Self::Serve(_)) {
+            let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_ansi(false);
+            let store_only = "marcsmith::store=info,marcsmith::store::postgres=off,marcsmith::catalog::upkeep=warn";
+            log.without_time().with_target(false).with_env_filter(store_only).init();
+        }
+        self
+    }
+}
+
 pub fn run() -> ExitCode {
-    let outcome = flags::parse::<Cli>().and_then(|(cli, config)| match cli.command {
+    let outcome = flags::parse::<Cli>().and_then(|(cli, config)| match cli.command.heard() {
         Command::Serve(args) => serve::run(args, &config),
         Command::User(args) => user::run(args, &config),
         Command::Roll(args) => roll::run(args, &config),
@@ -82,6 +97,7 @@ pub fn run() -> ExitCode {
         Command::Reindex(args) => reindex::run(args, &config),
         Command::Backup(args) => backup::run(args, &config),
         Command::Restore(args) => restore::run(args),
+        Command::Recover(args) => recover::run(args),
         Command::Check(args) => check::run(args, &config),
         Command::Validate(args) => validate::run(args),
         Command::Schema(args) => schema::run(args),

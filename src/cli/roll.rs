@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::config::Config;
 use super::job::{Console, Job};
 use super::site::StoreFlags;
-use crate::faust::{self, DrawError, Number, Status};
+use crate::faust::{self, Number, Status};
 use crate::http::App;
 
 /// Look at the roll of FAUST numbers, or let it go on after a restore
@@ -56,8 +56,7 @@ pub fn resume(
 }
 
 pub fn status(app: &App, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
-    let Some(Status { range, size, left, next, suspended, spent }) = app.catalog.roll().status()?
-    else {
+    let Some(Status { range, size, left, next, bar, spent }) = app.catalog.roll().status()? else {
         writeln!(
             out,
             "The roll has no range yet. `marcsmith serve --faust-range FIRST..LAST` gives it one."
@@ -67,7 +66,7 @@ pub fn status(app: &App, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
     writeln!(out, "range  {range}")?;
     writeln!(out, "left   {left} of {size}")?;
     match next {
-        _ if suspended => writeln!(out, "next   none: {}", DrawError::Suspended)?,
+        _ if let Some(bar) = bar => writeln!(out, "next   none: {bar}")?,
         Some(number) => writeln!(out, "next   {number}")?,
         None => writeln!(out, "next   none: the range is used up")?,
     }

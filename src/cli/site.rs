@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, bail};
 
 use crate::auth::Auth;
-use crate::catalog::{Catalog, Policy};
+use crate::catalog::{self, Catalog, Policy};
 use crate::faust::{NumberRange, Roll};
 use crate::http::{App, Settings};
 use crate::schema::Schemas;
@@ -73,6 +73,7 @@ pub struct Site {
 
 impl Site {
     pub fn open(self, store: Store, index: Home) -> Result<App> {
+        catalog::upgrade(&store)?;
         let roll = Roll::open(store.clone(), self.range)?;
         let auth = Auth::open(store.clone(), self.session_idle)?;
         let catalog = Catalog::new(store, roll, self.schemas, self.policy, index);

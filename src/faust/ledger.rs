@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::NumberRange;
 use super::stems::Stems;
-use crate::store::{self, Read, Table, Transaction};
+use super::{DrawError, NumberRange};
+use crate::store::{self, Read, Store, Table, Transaction};
 
 const KEY: &[u8] = b"roll";
 
@@ -21,6 +21,9 @@ pub struct Ledger {
     /// After a restore, the stems that may have been issued since the backup.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub in_doubt: Option<Stems>,
+    /// In a copy of another site, the ranges of that site, which it may still be issuing from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub foreign: Option<Stems>,
 }
 
 impl Ledger {
@@ -32,6 +35,23 @@ impl Ledger {
         transaction.put_json(Table::Meta, KEY, self);
     }
 
+    /// Saves what is spent in the folder's counter first, and then in the catalogue. A number is
+    /// issued only once both have it, so that either can be lost.
+    pub fn save_both(&self, store: &Store, transaction: &mut Transaction<'_>) -> store::Result<()> {
+        store.counter().map_or(Ok(()), |counter| counter.set_spent(&self.used))?;
+        self.save(transaction);
+        Ok(())
+    }
+
+    /// Adds what only the counter knows to be spent. Returns whether the two had come apart.
+    pub fn add_counter(&mut self, store: &Store) -> store::Result<bool> {
+        let Some(counter) = store.counter() else { return Ok(false) };
+        let counted: Stems = counter.spent()?.unwrap_or_default();
+        let differed = counted.intervals() != self.used.intervals();
+        counted.intervals().iter().for_each(|stems| self.used.add(stems.clone()));
+        Ok(differed)
+    }
+
     /// The parts of a range that nobody has reserved, in the order in which a server that has come
     /// to `reached` takes them. What others have given back below it comes last, so that its
     /// numbers ascend for as long as they can.
@@ -40,8 +60,22 @@ impl Ledger {
         [self.used.gaps(start.max(reached)..end), self.used.gaps(start..end.min(reached))].concat()
     }
 
-    pub fn suspends(&self, range: NumberRange) -> bool {
-        self.in_doubt.as_ref().is_some_and(|stems| stems.overlaps(&range.stems()))
+    /// Why nothing may be issued from this range, if that is so.
+    pub fn bar(&self, range: NumberRange) -> Option<DrawError> {
+        let overlaps =
+            |stems: &Option<Stems>| stems.as_ref().is_some_and(|it| it.overlaps(&range.stems()));
+        match overlaps(&self.foreign) {
+            true => Some(DrawError::Foreign(range)),
+            false => overlaps(&self.in_doubt).then_some(DrawError::Suspended),
+        }
+    }
+
+    /// Every stem that the store has spent, or has had in a range.
+    pub fn ever_known(&self, environment: store::Environment) -> Stems {
+        let latest = NumberRange::in_force(self.range, environment).map(NumberRange::stems);
+        let mut stems = self.known.clone();
+        self.used.intervals().iter().cloned().chain(latest).for_each(|it| stems.add(it));
+        stems
     }
 }
 

@@ -1,12 +1,14 @@
 //! A restored roll does not know what was issued after the backup, so it waits to be told.
 
+use super::Number;
 use super::ledger::Ledger;
-use super::{Number, NumberRange};
-use crate::store::{self, Environment, Store, Transaction};
+use crate::store::{self, Environment, Identity, Store, Transaction};
 
 #[derive(Debug, thiserror::Error)]
 pub enum ResumeError {
-    #[error("the roll has not been restored, or has been resumed already")]
+    #[error(
+        "the roll has not been restored, or has been resumed already; after a snapshot was put back, run `marcsmith recover` first"
+    )]
     NotSuspended,
     #[error("--lowest {lowest} is above {highest}")]
     Backwards { lowest: Number, highest: Number },
@@ -21,14 +23,32 @@ pub enum ResumeError {
 /// Stops every range that overlaps one known to the store, which is being restored.
 pub fn suspend(transaction: &mut Transaction<'_>, environment: Environment) -> store::Result<()> {
     let mut ledger = Ledger::load(transaction)?;
-    let mut in_doubt = ledger.known.clone();
-    let latest = NumberRange::in_force(ledger.range, environment).map(NumberRange::stems);
-    for stems in ledger.used.intervals().iter().cloned().chain(latest) {
-        in_doubt.add(stems);
-    }
-    ledger.in_doubt = Some(in_doubt);
+    ledger.in_doubt = Some(ledger.ever_known(environment));
     ledger.save(transaction);
     Ok(())
+}
+
+/// Bars those ranges for good in a store that is being restored as a copy of another site.
+pub fn make_a_copy(transaction: &mut Transaction<'_>, of: Environment) -> store::Result<()> {
+    let original = Ledger::load(transaction)?;
+    let mut foreign = original.foreign.clone().unwrap_or_default();
+    original.ever_known(of).intervals().iter().for_each(|stems| foreign.add(stems.clone()));
+    Ledger { foreign: Some(foreign), ..Ledger::default() }.save(transaction);
+    Ok(())
+}
+
+/// Makes a store that has gone back in time like a restored one. Returns its highest spent number.
+pub fn recover(store: &Store) -> store::Result<Option<Number>> {
+    let environment = store.identity().environment;
+    store.transact(|transaction| {
+        let mut ledger = Ledger::load(transaction)?;
+        ledger.add_counter(store)?;
+        ledger.save_both(store, transaction)?;
+        suspend(transaction, environment)?;
+        Identity::create(transaction, environment)?;
+        let spent = ledger.used.intervals().iter().rev();
+        Ok(spent.flat_map(|stems| stems.clone().rev()).find_map(Number::from_stem))
+    })
 }
 
 /// Counts every number up to `highest` as spent, and lets the roll go on. With no `lowest` that
@@ -47,7 +67,6 @@ pub fn resume(store: &Store, lowest: Option<Number>, highest: Number) -> Result<
             }
             _ => ledger.used.add(stems),
         }
-        ledger.save(transaction);
-        Ok(())
+        Ok(ledger.save_both(store, transaction)?)
     })
 }

@@ -2,19 +2,23 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::OnceLock;
+use std::thread::Thread;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
 use super::ledger::Ledger;
+use super::reserved::Reserved;
 use super::stem::count_numbers;
 use super::{Number, NumberRange};
 use crate::store::{self, Read, Span, Store, Table, Transaction};
 
 const SMALLEST_BLOCK: u64 = 8;
-const LARGEST_BLOCK: u64 = 65_536;
-/// A block should last about this long, which bounds what a crash wastes.
-const BLOCK_LIFE: Duration = Duration::from_secs(1);
+const LARGEST_BLOCK: u64 = 262_144;
+/// A block should last about this long. That bounds what a crash wastes, and half of it is how long
+/// a write may hold the store before builds wait.
+const BLOCK_LIFE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, thiserror::Error)]
 pub enum DrawError {
@@ -26,6 +30,10 @@ pub enum DrawError {
         "the roll was restored from a backup, and issues nothing until `marcsmith roll resume` is given the highest number issued since, or the server a --faust-range that overlaps none known to the backup"
     )]
     Suspended,
+    #[error(
+        "the store is a copy of another site, which has numbers in {0}; restart with a --faust-range of the copy's own"
+    )]
+    Foreign(NumberRange),
     #[error("the server is stopping")]
     Closed,
     #[error(transparent)]
@@ -38,29 +46,21 @@ pub struct Status {
     pub size: u64,
     pub left: u64,
     pub next: Option<Number>,
-    /// It was restored, and issues nothing from this range as yet.
-    pub suspended: bool,
+    /// Why it issues nothing from this range, though numbers may be left.
+    pub bar: Option<DrawError>,
     /// The first and last number of each interval that is spent, under any range.
     pub spent: Vec<(Number, Number)>,
 }
 
 pub struct Roll {
-    store: Store,
+    pub(super) store: Store,
     range: Option<NumberRange>,
     /// Never held across a wait, so the async workers may take it.
-    block: Mutex<Block>,
+    reserved: Mutex<Reserved>,
     /// Held by whoever is reserving or releasing.
     demand: Mutex<Demand>,
-}
-
-#[derive(Default)]
-struct Block {
-    /// What is durably ours and not yet issued.
-    stems: Range<u64>,
-    /// The block, from the moment that its reservation is decided.
-    watched: Range<u64>,
-    /// Numbers in the block that stored records have.
-    withheld: BTreeSet<Number>,
+    /// The thread that reserves ahead, in a server.
+    pub(super) reserver: OnceLock<Thread>,
 }
 
 #[derive(Default)]
@@ -79,28 +79,47 @@ impl Roll {
     pub fn open(store: Store, range: Option<NumberRange>) -> store::Result<Self> {
         let ledger = store.transact(|transaction| {
             let mut ledger = Ledger::load(transaction)?;
+            let has_come_apart = match ledger.add_counter(&store) {
+                // The store can then only be read, so nothing is issued.
+                Err(store::Error::Unavailable(_)) => false,
+                outcome => outcome?,
+            };
             let is_known = |range: NumberRange| ledger.known.gaps(range.stems()).is_empty();
-            if let Some(range) = range.filter(|it| ledger.range != Some(*it) || !is_known(*it)) {
+            let new_range = range.filter(|it| ledger.range != Some(*it) || !is_known(*it));
+            if let Some(range) = new_range {
                 ledger.range = Some(range);
                 ledger.known.add(range.stems());
-                ledger.save(transaction);
+            }
+            if has_come_apart || new_range.is_some() {
+                ledger.save_both(&store, transaction)?;
             }
             Ok::<_, store::Error>(ledger)
         })?;
-        if range.is_some_and(|range| ledger.suspends(range)) {
-            tracing::warn!("{}", DrawError::Suspended);
+        if let Some(bar) = range.and_then(|range| ledger.bar(range)) {
+            tracing::warn!("{bar}");
         }
         let range = NumberRange::in_force(ledger.range, store.identity().environment);
         let warn_at = range.map_or(0, |range| count_numbers(&range.stems()).div_ceil(5));
-        let demand = Demand { block_size: SMALLEST_BLOCK, warn_at, ..Demand::default() };
-        Ok(Self { store, range, block: Mutex::default(), demand: Mutex::new(demand) })
+        let demand = Demand { block_size: SMALLEST_BLOCK, warn_at, ..Demand::default() }.into();
+        Ok(Self { store, range, reserved: Mutex::default(), demand, reserver: OnceLock::new() })
     }
 
     /// The next number, if it can be had without waiting for the disk.
     pub fn draw_reserved(&self) -> Option<Number> {
-        let mut block = self.block.lock();
-        let Block { stems, withheld, .. } = &mut *block;
-        stems.filter_map(Number::from_stem).find(|number| !withheld.contains(number))
+        let mut reserved = self.reserved.lock();
+        let number = reserved.draw()?;
+        if let Some(reserver) = self.reserver.get().filter(|_| reserved.is_low()) {
+            reserver.unpark();
+        }
+        Some(number)
+    }
+
+    /// A failure is left for the draw that finds no number in hand to meet and report.
+    pub(super) fn reserve_ahead(&self) {
+        let mut demand = self.demand.lock();
+        if !demand.closed && self.reserved.lock().is_low() {
+            demand.unless_failed_since(Instant::now(), |demand| self.reserve(demand)).ok();
+        }
     }
 
     /// The next number. It may block, and must not be called inside a transaction.
@@ -125,52 +144,49 @@ impl Roll {
         self.skip(number);
     }
 
-    /// Keeps a number that is already noted in the store out of the block in hand.
+    /// Keeps a number that is already noted in the store out of those in hand.
     pub fn skip(&self, number: Number) {
-        let mut block = self.block.lock();
-        if block.watched.contains(&(number.0 / 10)) {
-            block.withheld.insert(number);
-        }
+        self.reserved.lock().skip(number);
     }
 
     /// Forgets every number that was issued. Only the reset of a disposable `test` store may.
     pub fn start_over(&self) -> store::Result<()> {
         let _alone = self.demand.lock();
-        *self.block.lock() = Block::default();
-        self.store.transact_unsynced(|transaction| {
-            Ledger { used: Default::default(), ..Ledger::load(transaction)? }.save(transaction);
-            Ok(())
+        *self.reserved.lock() = Reserved::default();
+        self.store.transact(|transaction| {
+            Ledger { used: Default::default(), ..Ledger::load(transaction)? }
+                .save_both(&self.store, transaction)
         })
     }
 
-    /// Gives the rest of the block back, so that a clean stop wastes nothing.
+    /// Gives back what is reserved, so that a clean stop wastes nothing.
     pub fn close(&self) -> store::Result<()> {
         let mut demand = self.demand.lock();
         demand.closed = true;
-        let rest = std::mem::take(&mut *self.block.lock()).stems;
-        if rest.is_empty() {
+        let rest = std::mem::take(&mut *self.reserved.lock());
+        if rest.stems().next().is_none() {
             return Ok(());
         }
         self.store.transact(|transaction| {
             let mut ledger = Ledger::load(transaction)?;
-            ledger.used.remove(&rest);
-            ledger.save(transaction);
-            Ok(())
+            rest.stems().for_each(|stems| ledger.used.remove(stems));
+            ledger.save_both(&self.store, transaction)
         })
     }
 
     /// How many numbers can be issued, without looking for those that stored records have.
     pub fn left(&self) -> store::Result<u64> {
         let Some(range) = self.range else { return Ok(0) };
-        let (ledger, reached) = self.ledger_without_block()?;
-        let free = if ledger.suspends(range) { Vec::new() } else { ledger.free(range, reached) };
+        let (ledger, reached) = self.ledger_without_reserved()?;
+        let free =
+            if ledger.bar(range).is_some() { Vec::new() } else { ledger.free(range, reached) };
         Ok(free.iter().map(count_numbers).sum())
     }
 
     /// The exact state, or `None` if no server has given the roll a range.
     pub fn status(&self) -> store::Result<Option<Status>> {
         let Some(range) = self.range else { return Ok(None) };
-        let (ledger, reached) = self.ledger_without_block()?;
+        let (ledger, reached) = self.ledger_without_reserved()?;
         let (mut left, mut next) = (0, None);
         for gap in ledger.free(range, reached) {
             let stored = stored_numbers(&self.store, &gap)?;
@@ -185,27 +201,25 @@ impl Roll {
             Some((first, numbers.next_back().unwrap_or(first)))
         };
         let spent = ledger.used.intervals().iter().filter_map(ends).collect();
-        let (size, suspended) = (count_numbers(&range.stems()), ledger.suspends(range));
-        Ok(Some(Status { range, size, left, next, suspended, spent }))
+        let (size, bar) = (count_numbers(&range.stems()), ledger.bar(range));
+        Ok(Some(Status { range, size, left, next, bar, spent }))
     }
 
-    /// The ledger as if the rest of the block were given back, and where that block began.
-    fn ledger_without_block(&self) -> store::Result<(Ledger, u64)> {
+    /// The ledger as if what is reserved were given back, and where the next number comes from.
+    fn ledger_without_reserved(&self) -> store::Result<(Ledger, u64)> {
         let mut ledger = Ledger::load(&self.store)?;
-        let block = self.block.lock();
-        if !block.stems.is_empty() {
-            ledger.used.remove(&block.stems);
-        }
-        Ok((ledger, block.watched.start))
+        let reserved = self.reserved.lock();
+        reserved.stems().for_each(|stems| ledger.used.remove(stems));
+        Ok((ledger, reserved.position()))
     }
 
     fn reserve(&self, demand: &mut Demand) -> Result<(), DrawError> {
         let range = self.range.ok_or(DrawError::NoRange)?;
-        let (size, reached) = (demand.next_block_size(), self.block.lock().watched.start);
-        let (stems, left) = self.store.transact(|transaction| {
+        let (size, reached) = (demand.next_block_size(), self.reserved.lock().latest_start());
+        let outcome = self.store.transact(|transaction| {
             let mut ledger = Ledger::load(transaction)?;
-            if ledger.suspends(range) {
-                return Err(DrawError::Suspended);
+            if let Some(bar) = ledger.bar(range) {
+                return Err(bar);
             }
             let free = ledger.free(range, reached);
             let gap = free.first().ok_or(DrawError::UsedUp(range))?;
@@ -213,15 +227,16 @@ impl Roll {
             // Near the end, neither a crash nor one server of several may take what remains.
             let size = size.min(left / 20 + 1);
             let stems = gap.start..gap.end.min(gap.start + size);
-            // No save runs now, and each later one sees `watched`, so no stored number slips through.
+            // No save runs now, and each later one sees the block, so no stored number slips through.
             let withheld = stored_numbers(transaction, &stems)?;
-            *self.block.lock() = Block { stems: 0..0, watched: stems.clone(), withheld };
-            ledger.used.add(stems.clone());
-            ledger.save(transaction);
-            Ok::<_, DrawError>((stems, left))
-        })?;
+            self.reserved.lock().expect(stems.clone(), withheld);
+            ledger.used.add(stems);
+            ledger.save_both(&self.store, transaction)?;
+            Ok::<_, DrawError>(left)
+        });
+        self.reserved.lock().settle(outcome.is_ok());
+        let left = outcome?;
         (demand.block_size, demand.reserved) = (size, Some(Instant::now()));
-        self.block.lock().stems = stems;
         if left <= demand.warn_at {
             tracing::warn!("only {left} FAUST numbers are left in {range}; get a new range soon");
             demand.warn_at = left / 2;
@@ -295,6 +310,9 @@ mod tests {
                             Ok::<_, store::Error>(())
                         }).unwrap();
                         taken.insert(number);
+                    }
+                    if draw % 3 == 0 {
+                        roll.reserve_ahead();
                     }
                     let free: Vec<_> = inside.iter().filter(|number| !taken.contains(*number)).copied().collect();
                     let (status, drawn) = (roll.status().unwrap().unwrap(), roll.draw().ok());

@@ -1,7 +1,7 @@
 //! The state that a disposable store can be put back to. It is kept in the store itself, as a copy
 //! of each entry behind its table's letter, so that it outlasts a restart and the fixtures' files.
 //!
-//! The work is cut into small transactions, since sled's memory grows with their size. The mark
+//! The work is cut into small transactions, since memory grows with their size. The mark
 //! says whether it was finished, and the caller keeps everybody else out meanwhile.
 
 use std::cmp::Ordering;
@@ -15,7 +15,7 @@ use super::{Entry, Environment, Error, Result, Span, Store, Table, entries, get_
 const MARK: &[u8] = b"!";
 /// What a reset leaves in `Meta`, beside the store's own keys. The change log only ever grows.
 const LASTING_KEYS: [&[u8]; 3] = [b"roll", b"built-in-logins", b"last/change"];
-const WRITES_AT_A_TIME: usize = 256;
+const WRITES_AT_A_TIME: usize = 2000;
 
 /// A store that has one is disposable. The text is a digest of the fixtures.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl Store {
 
     /// Makes the baseline that of an empty store.
     pub fn forget_baseline(&self) -> Result<()> {
-        let mut writes = Piecemeal::new(self);
+        let mut writes = BatchedWrites::new(self);
         for entry in entries(self, Table::Baseline, Span::starting([MARK[0] + 1])) {
             writes.push(Table::Baseline, entry?.0, None)?;
         }
@@ -52,7 +52,7 @@ impl Store {
 
     /// Makes the present state the baseline, which must be empty.
     pub fn take_baseline(&self) -> Result<()> {
-        let mut writes = Piecemeal::new(self);
+        let mut writes = BatchedWrites::new(self);
         for table in self.tables_to_reset() {
             for entry in self.entries_to_reset(table) {
                 let (key, value) = entry?;
@@ -64,7 +64,7 @@ impl Store {
 
     /// Writes only what differs. Returns whether any record did.
     pub fn return_to_baseline(&self) -> Result<bool> {
-        let (mut writes, mut records_differed) = (Piecemeal::new(self), false);
+        let (mut writes, mut records_differed) = (BatchedWrites::new(self), false);
         for table in self.tables_to_reset() {
             let mut present = self.entries_to_reset(table);
             let mut wanted = entries(self, Table::Baseline, Span::prefix(&[table as u8]))
@@ -120,13 +120,13 @@ impl Store {
     }
 }
 
-/// Writes that reach the disk with the next mark.
-struct Piecemeal<'a> {
+/// Commits each time that enough writes have gathered.
+struct BatchedWrites<'a> {
     store: &'a Store,
     waiting: Vec<(Table, Vec<u8>, Option<Vec<u8>>)>,
 }
 
-impl<'a> Piecemeal<'a> {
+impl<'a> BatchedWrites<'a> {
     fn new(store: &'a Store) -> Self {
         Self { store, waiting: Vec::new() }
     }
@@ -137,7 +137,7 @@ impl<'a> Piecemeal<'a> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.store.transact_unsynced(|transaction| {
+        self.store.transact(|transaction| {
             for (table, key, value) in self.waiting.drain(..) {
                 match value {
                     Some(value) => transaction.put(table, key, value),
@@ -157,7 +157,7 @@ mod tests {
     use crate::store::Read;
 
     fn change(store: &Store, changes: &[(bool, u16, Option<u8>)]) {
-        let mut writes = Piecemeal::new(store);
+        let mut writes = BatchedWrites::new(store);
         for (is_record, key, value) in changes {
             let table = if *is_record { Table::Records } else { Table::Keys };
             writes.push(table, key.to_be_bytes().into(), value.map(|it| vec![it])).unwrap();

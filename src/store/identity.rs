@@ -6,10 +6,10 @@ use hmac::{Hmac, KeyInit, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
-use super::{Backend, Error, Read, Result, Table, Transaction, get_json, transaction};
+use super::{Backend, Error, Read, Result, Table, Transaction, get_json, transaction, upgrade};
 
-/// Of the tables, and so of a backup and of a store in PostgreSQL.
-pub(super) const FORMAT: u32 = 1;
+/// Of a data folder, a store in PostgreSQL and a backup alike.
+pub(super) const FORMAT: u32 = 3;
 pub(super) const IDENTITY: &[u8] = b"identity";
 /// In `Meta` while a restore is unfinished.
 pub(super) const RESTORING: &[u8] = b"restoring";
@@ -40,35 +40,52 @@ pub struct Identity {
     /// Tells this store from any other, such as the one that an index was made from.
     pub id: String,
     secret: [u8; 32],
+    /// A server stops writing when the stored identity changes, and this makes an upgrade change it.
+    #[serde(default)]
+    format: u32,
 }
 
-/// No format so far needs more of an older store than this.
-pub(super) fn set_format(transaction: &mut Transaction<'_>, format: u32) {
-    transaction.put_json(Table::Meta, b"format", &format);
+pub(super) fn check_format(format: u32) -> Result<()> {
+    if format > FORMAT {
+        return Err(Error::Unsuitable(format!(
+            "the store has format {format}, and this marcsmith reads up to format {FORMAT}; use a newer marcsmith"
+        )));
+    }
+    Ok(())
+}
+
+/// Shuts out earlier releases. If the entries are of an earlier format, they await their upgrade.
+pub(super) fn set_format(transaction: &mut Transaction<'_>, of_entries: u32) -> Result<()> {
+    transaction.put_json(Table::Meta, b"format", &FORMAT);
+    if of_entries < FORMAT { upgrade::begin(transaction, of_entries) } else { Ok(()) }
+}
+
+pub(super) fn unfinished_restore() -> Error {
+    Error::Unsuitable(
+        "a restore into this store has not finished; wait for it, or run `marcsmith restore` again"
+            .into(),
+    )
 }
 
 impl Identity {
     pub(super) fn establish(backend: &dyn Backend, stated: Option<Environment>) -> Result<Self> {
         transaction::run(backend, |transaction| {
-            let own = backend.format();
-            match get_json::<u32>(transaction, Table::Meta, b"format")? {
-                Some(format) if format > own => {
-                    return Err(Error::Unsuitable(format!(
-                        "the store has format {format}, and this marcsmith reads up to format {own}; use a newer marcsmith"
-                    )));
-                }
-                Some(format) if format == own => {}
-                _ => set_format(transaction, own),
-            }
+            let format = get_json::<u32>(transaction, Table::Meta, b"format")?;
+            check_format(format.unwrap_or(FORMAT))?;
             if transaction.get(Table::Meta, RESTORING)?.is_some() {
-                return Err(Error::Unsuitable(
-                    "a restore into this store has not finished; wait for it, or run `marcsmith restore` again".into(),
-                ));
+                return Err(unfinished_restore());
             }
-            match get_json::<Self>(transaction, Table::Meta, IDENTITY)? {
-                Some(identity) => identity.check(stated).map(|()| identity),
-                None => Self::create(transaction, stated.unwrap_or(Environment::Test)),
+            if format != Some(FORMAT) {
+                set_format(transaction, format.unwrap_or(FORMAT))?;
             }
+            let Some(mut identity) = get_json::<Self>(transaction, Table::Meta, IDENTITY)? else {
+                return Self::create(transaction, stated.unwrap_or(Environment::Test));
+            };
+            if identity.format != FORMAT {
+                identity.format = FORMAT;
+                transaction.put_json(Table::Meta, IDENTITY, &identity);
+            }
+            identity.check(stated).map(|()| identity)
         })?
     }
 
@@ -83,14 +100,13 @@ impl Identity {
         }
     }
 
-    pub(super) fn create(
-        transaction: &mut Transaction<'_>,
-        environment: Environment,
-    ) -> Result<Self> {
+    /// Replaces any earlier identity, so that indexes are rebuilt and tokens stop working.
+    pub fn create(transaction: &mut Transaction<'_>, environment: Environment) -> Result<Self> {
         let mut secret = [0; 32];
         getrandom::fill(&mut secret)
             .map_err(|cause| Error::Unavailable(format!("no random numbers: {cause}")))?;
-        let identity = Self { environment, id: uuid::Uuid::new_v4().to_string(), secret };
+        let identity =
+            Self { environment, id: uuid::Uuid::new_v4().to_string(), secret, format: FORMAT };
         transaction.put_json(Table::Meta, IDENTITY, &identity);
         Ok(identity)
     }

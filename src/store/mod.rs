@@ -3,19 +3,22 @@
 
 pub mod backup;
 mod baseline;
-mod before_images;
+pub mod checksum;
 pub mod codec;
-mod embedded;
+mod counter;
+mod folder;
+mod group_commit;
 mod identity;
 mod memory;
 mod postgres;
-#[allow(dead_code)]
-mod receipt;
 pub mod records;
 mod rehearsal;
+mod sqlite;
 mod transaction;
+pub mod upgrade;
 
 use std::collections::BTreeMap;
+use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -24,10 +27,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::de::DeserializeOwned;
 
 pub use baseline::Mark;
-use before_images::BeforeImages;
+pub use counter::Counter;
+use folder::Folder;
 pub use identity::{Environment, Identity};
 pub use postgres::Address;
-use receipt::Receipt;
 pub use transaction::{Transaction, last_counted};
 
 #[derive(Debug, Clone, thiserror::Error)]
@@ -46,6 +49,21 @@ pub enum Error {
     OutcomeUnknown(String),
     #[error("the store is damaged: {0}")]
     Damaged(String),
+}
+
+impl Error {
+    fn disk_full() -> Self {
+        Self::Unavailable("the disk is full, so nothing was saved".into())
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        match cause.kind() {
+            ErrorKind::StorageFull => Self::disk_full(),
+            _ => Self::Unavailable(format!("the data folder cannot be used: {cause}")),
+        }
+    }
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -91,8 +109,8 @@ impl Table {
         matches!(self, Self::Keys | Self::Numbers)
     }
 
-    /// For the backends that keep all tables in one.
-    fn prefixed(self, key: &[u8]) -> Vec<u8> {
+    /// The key behind the table's letter, for where all tables are kept in one.
+    pub fn prefixed(self, key: &[u8]) -> Vec<u8> {
         [&[self as u8], key].concat()
     }
 
@@ -104,6 +122,9 @@ impl Table {
 
 /// A key and its value.
 pub type Entry = (Vec<u8>, Vec<u8>);
+
+/// A key, and its value unless that is damaged.
+pub type Row = (Vec<u8>, Result<Vec<u8>>);
 
 /// What one transaction changes. `None` removes the key.
 pub type Writes = BTreeMap<(Table, Vec<u8>), Option<Vec<u8>>>;
@@ -150,56 +171,75 @@ pub trait Read {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>>;
 
     /// The first `limit` entries of the span, in key order.
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>>;
-}
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>>;
 
-pub trait Backend: Read + Send + Sync {
-    /// The format that it writes. It reads that one and all before it.
-    fn format(&self) -> u32 {
-        identity::FORMAT
+    /// The same, but one damaged value fails them all.
+    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+        self.rows(table, span, limit)?.into_iter().map(|(key, value)| Ok((key, value?))).collect()
     }
 
+    /// The values of the first of these keys, and of as many more as one round trip brings.
+    fn get_some(&self, table: Table, keys: &[Vec<u8>]) -> Result<Vec<Option<Vec<u8>>>> {
+        keys.iter().take(1).map(|key| self.get(table, key)).collect()
+    }
+}
+
+/// The store as it was at one moment. Writers do not wait for it.
+pub trait Snapshot: Read {
+    /// As the commits have kept it, to hold against the entries that are found.
+    fn sum_of_checksums(&self) -> Result<i64>;
+}
+
+/// Its readers see only what is committed and on disk.
+pub trait Backend: Read + Send + Sync {
     /// Runs `work` once, with no other writer at work on any server, and applies what it returns
     /// whole or not at all. Success means that this, and all that `work` could read, is on disk.
-    fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()>;
+    fn write(&self, work: &mut transaction::Work<'_>) -> Result<()>;
 
-    /// The same, but it may leave the wait for the disk to the caller.
-    fn write_with_receipt(
-        &self,
-        work: &mut dyn FnMut(&dyn Read) -> Writes,
-    ) -> Result<Option<Receipt>> {
-        self.write(work).map(|()| None)
+    fn snapshot(&self) -> Result<Box<dyn Snapshot + '_>>;
+
+    /// Whether other servers may write to it.
+    fn is_shared(&self) -> bool {
+        false
     }
 
-    /// The same, but it may return before the disk has it. The next `write` waits for it too.
-    fn write_unsynced(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
-        self.write(work)
+    /// Leaves nothing only in a log.
+    fn close(&self) -> Result<()> {
+        Ok(())
     }
-}
-
-pub trait Snapshots: Backend {
-    /// The store as it is now, for as long as the reader is kept. Writers do not wait for it.
-    fn snapshot(&self) -> Result<Box<dyn Read + '_>>;
 }
 
 #[derive(Clone)]
 pub struct Store {
-    backend: Arc<dyn Snapshots>,
+    backend: Arc<dyn Backend>,
     identity: Arc<Identity>,
     /// A write has failed, and no probe has written since.
     in_doubt: Arc<AtomicBool>,
+    /// A data folder's counter and lock. They come last, so that they are dropped last.
+    folder: Option<(Arc<Counter>, Arc<Folder>)>,
 }
 
 impl Store {
     /// Opens the store in a data folder, making it if need be. With no environment stated, an
     /// existing store's is adopted and a new store is `test`.
     pub fn in_folder(folder: &Path, environment: Option<Environment>) -> Result<Self> {
-        Self::on(Arc::new(BeforeImages::new(embedded::Embedded::open(folder)?)), environment)
+        Self::with_counter(folder, Counter::new(folder, false), environment)
+    }
+
+    /// The same, also if the catalogue is behind the roll's note. Its first write replaces the note.
+    pub fn in_folder_as_found(folder: &Path, environment: Option<Environment>) -> Result<Self> {
+        Self::with_counter(folder, Counter::new(folder, true), environment)
+    }
+
+    fn with_counter(path: &Path, counter: Counter, stated: Option<Environment>) -> Result<Self> {
+        let (folder, counter) = (Folder::lock(path)?, Arc::new(counter));
+        let store = Self::on(Arc::new(folder.open(counter.clone())?), stated)?;
+        Ok(Self { folder: Some((counter, folder.into())), ..store })
     }
 
     /// Whether a store has ever been opened in this folder.
     pub fn is_in(folder: &Path) -> bool {
-        embedded::is_in(folder)
+        folder::holds_a_store(folder)
     }
 
     /// Opens a store in PostgreSQL, which is made only if `may_make`.
@@ -213,25 +253,41 @@ impl Store {
 
     /// A store that is gone when the process ends.
     pub fn ephemeral() -> Result<Self> {
-        Self::on(Arc::new(BeforeImages::new(memory::Memory::default())), None)
+        Self::on(Arc::new(memory::Memory::default()), None)
     }
 
     /// A store that starts as this one, and whose changes go when it is dropped.
     pub fn rehearsal(&self) -> Result<Self> {
-        let rehearsal = rehearsal::Rehearsal::new(self.backend.clone());
-        Self::on(Arc::new(BeforeImages::new(rehearsal)), None)
+        Self::on(Arc::new(rehearsal::Rehearsal::new(self.backend.clone())?), None)
     }
 
-    fn on(backend: Arc<dyn Snapshots>, environment: Option<Environment>) -> Result<Self> {
+    fn on(backend: Arc<dyn Backend>, environment: Option<Environment>) -> Result<Self> {
         let identity = Arc::new(Identity::establish(backend.as_ref(), environment)?);
-        Ok(Self { backend, identity, in_doubt: Arc::default() })
+        Ok(Self { backend, identity, in_doubt: Arc::default(), folder: None })
+    }
+
+    /// For a clean stop. If it fails, nothing is lost: the next start reads the log.
+    pub fn close(&self) {
+        let counter = self.counter().map_or(Ok(()), Counter::close);
+        if let Err(cause) = self.backend.close().and(counter) {
+            tracing::warn!("the latest saves are only in the file catalogue.sqlite-wal: {cause}");
+        }
+    }
+
+    /// The FAUST counter, which only a data folder keeps apart from its tables.
+    pub fn counter(&self) -> Option<&Counter> {
+        self.folder.as_ref().map(|(counter, _)| counter.as_ref())
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.backend.is_shared()
     }
 
     pub fn identity(&self) -> &Identity {
         &self.identity
     }
 
-    pub fn snapshot(&self) -> Result<Box<dyn Read + '_>> {
+    pub fn snapshot(&self) -> Result<Box<dyn Snapshot + '_>> {
         self.backend.snapshot()
     }
 
@@ -241,11 +297,8 @@ impl Store {
         &self,
         work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.noting_failure(transaction::run(self.backend.as_ref(), work))?
-    }
-
-    fn noting_failure<T>(&self, written: Result<T>) -> Result<T> {
-        written.inspect_err(|_| self.in_doubt.store(true, Ordering::Relaxed))
+        let written = transaction::run(self.backend.as_ref(), work);
+        written.inspect_err(|_| self.in_doubt.store(true, Ordering::Relaxed))?
     }
 
     /// Whether the store works. It writes only after a failed write, since a sound store should not
@@ -260,20 +313,6 @@ impl Store {
         }
         self.get(Table::Meta, b"format").map(drop)
     }
-
-    /// A transaction for work that is not acknowledged before a [`sync`](Self::sync). A crash may lose
-    /// it, but only whole, and with all that came after it.
-    pub fn transact_unsynced<T, E: From<Error>>(
-        &self,
-        work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
-    ) -> Result<T, E> {
-        self.noting_failure(transaction::run_by(|work| self.backend.write_unsynced(work), work))?
-    }
-
-    /// Waits until all that can be read is on disk.
-    pub fn sync(&self) -> Result<()> {
-        self.noting_failure(self.backend.write(&mut |_| Writes::new()))
-    }
 }
 
 impl Read for Store {
@@ -281,8 +320,12 @@ impl Read for Store {
         self.backend.get(table, key)
     }
 
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        self.backend.scan(table, span, limit)
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
+        self.backend.rows(table, span, limit)
+    }
+
+    fn get_some(&self, table: Table, keys: &[Vec<u8>]) -> Result<Vec<Option<Vec<u8>>>> {
+        self.backend.get_some(table, keys)
     }
 }
 
@@ -306,6 +349,7 @@ pub fn trailing_number(bytes: &[u8]) -> Result<u64> {
 }
 
 /// Every entry of a span, fetched a page at a time. Outside a transaction it is no snapshot.
+/// It goes on after a damaged value, and ends after any other error.
 pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item = Result<Entry>> {
     // Small, because an entry may be a record of several megabytes.
     const PAGE: usize = 64;
@@ -313,14 +357,14 @@ pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item
     std::iter::from_fn(move || {
         if page.len() == 0 {
             let span = rest.take()?;
-            let found = match store.scan(table, &span, PAGE) {
+            let found = match store.rows(table, &span, PAGE) {
                 Ok(found) => found,
                 Err(error) => return Some(Err(error)),
             };
             rest = found.get(PAGE - 1).map(|(last, _)| span.after(last));
             page = found.into_iter();
         }
-        page.next().map(Ok)
+        page.next().map(|(key, value)| Ok((key, value?)))
     })
 }
 

@@ -209,6 +209,21 @@ pub fn live(store: &dyn Read, biblionumber: u64) -> Result<Option<Stored>> {
     Ok(latest(store, biblionumber)?.filter(|stored| !stored.deleted))
 }
 
+/// The latest version of each of these records in turn, read in as few round trips as may be.
+pub fn latest_of<'a>(
+    store: &'a dyn Read,
+    biblionumbers: &'a [u64],
+) -> impl Iterator<Item = Result<Option<Stored>>> {
+    let keys: Vec<_> = biblionumbers.iter().map(|it| it.to_be_bytes().to_vec()).collect();
+    let mut values = Vec::new().into_iter();
+    biblionumbers.iter().enumerate().map(move |(at, biblionumber)| {
+        if values.len() == 0 {
+            values = store.get_some(Table::Records, &keys[at..])?.into_iter();
+        }
+        values.next().flatten().map(|value| decode(*biblionumber, &value)).transpose()
+    })
+}
+
 /// The latest version of every record from this biblionumber on, deleted ones included.
 pub fn all_from(store: &dyn Read, biblionumber: u64) -> impl Iterator<Item = Result<Stored>> {
     entries(store, Table::Records, Span::starting(biblionumber.to_be_bytes()))

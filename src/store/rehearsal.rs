@@ -1,49 +1,28 @@
-//! The backend of a rehearsal: it reads through to a real store, and keeps its writes to itself.
+//! The backend of a rehearsal: it reads through to a real store, and keeps its writes to itself in a
+//! temporary database, so that memory does not grow with them.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use parking_lot::Mutex;
-use tempfile::TempDir;
 
-use super::embedded::Embedded;
-use super::memory::Memory;
-use super::{Backend, Entry, Error, Read, Result, Span, Table, Writes};
+use super::sqlite::Tables;
+use super::transaction::Work;
+use super::{Backend, Error, Read, Result, Row, Snapshot, Span, Table};
 
-/// Later writes go to a temporary folder, so that memory does not grow with them.
-const MOST_IN_MEMORY: usize = 4 << 20;
-/// The first byte of a value in a layer.
+/// The first byte of a value that the rehearsal has written.
 const REMOVED: u8 = 0;
 const PRESENT: u8 = 1;
 
 pub struct Rehearsal {
     real: Arc<dyn Backend>,
-    memory: Memory,
-    disk: OnceLock<(Embedded, TempDir)>,
-    bytes_written: Mutex<usize>,
+    own: Mutex<Tables>,
+    writer: Mutex<()>,
 }
 
 impl Rehearsal {
-    pub fn new(real: Arc<dyn Backend>) -> Self {
-        let (memory, disk, bytes_written) = Default::default();
-        Self { real, memory, disk, bytes_written }
-    }
-
-    /// The oldest first.
-    fn layers(&self) -> impl DoubleEndedIterator<Item = &dyn Backend> {
-        let disk = self.disk.get().map(|(disk, _)| disk as &dyn Backend);
-        [&self.memory as &dyn Backend].into_iter().chain(disk)
-    }
-
-    fn open_disk(&self) -> Result<&dyn Backend> {
-        if let Some((disk, _)) = self.disk.get() {
-            return Ok(disk);
-        }
-        let folder = TempDir::with_prefix("marcsmith-rehearsal-").map_err(|cause| {
-            Error::Unavailable(format!("cannot make a temporary folder: {cause}"))
-        })?;
-        let disk = Embedded::open(folder.path())?;
-        Ok(&self.disk.get_or_init(|| (disk, folder)).0)
+    pub fn new(real: Arc<dyn Backend>) -> Result<Self> {
+        Ok(Self { real, own: Tables::temporary()?.into(), writer: Mutex::default() })
     }
 }
 
@@ -53,31 +32,21 @@ fn unmarked(value: &[u8]) -> Option<Vec<u8>> {
 
 impl Read for Rehearsal {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
-        for layer in self.layers().rev() {
-            if let Some(value) = layer.get(table, key)? {
-                return Ok(unmarked(&value));
-            }
-        }
-        self.real.get(table, key)
+        let own = self.own.lock().get(table, key)?;
+        own.map_or_else(|| self.real.get(table, key), |value| Ok(unmarked(&value)))
     }
 
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
         let (mut found, mut span) = (Vec::new(), span.clone());
         while found.len() < limit {
-            // Beyond the first full page's end, that layer may have keys that are not seen yet.
-            let mut known_to: Option<Vec<u8>> = None;
-            let mut page = |layer: &dyn Backend| {
-                let page = layer.scan(table, &span, limit)?;
-                if let Some((last, _)) = page.get(limit - 1) {
-                    known_to = known_to.take().into_iter().chain([last.clone()]).min();
-                }
-                Ok::<_, Error>(page.into_iter())
-            };
+            let real = self.real.rows(table, &span, limit)?;
+            let own = self.own.lock().scan(table, &span, limit)?;
+            // Beyond the end of a full page, that side may have keys that are not seen yet.
+            let ends = [real.get(limit - 1).map(|it| &it.0), own.get(limit - 1).map(|it| &it.0)];
+            let known_to = ends.into_iter().flatten().min().cloned();
             let mut merged: BTreeMap<_, _> =
-                page(self.real.as_ref())?.map(|(key, value)| (key, Some(value))).collect();
-            for layer in self.layers() {
-                merged.extend(page(layer)?.map(|(key, value)| (key, unmarked(&value))));
-            }
+                real.into_iter().map(|(key, value)| (key, Some(value))).collect();
+            merged.extend(own.into_iter().map(|(key, value)| (key, unmarked(&value).map(Ok))));
             let known = merged
                 .into_iter()
                 .take_while(|(key, _)| known_to.as_ref().is_none_or(|last| key <= last));
@@ -91,19 +60,17 @@ impl Read for Rehearsal {
 }
 
 impl Backend for Rehearsal {
-    fn format(&self) -> u32 {
-        self.real.format()
+    fn write(&self, work: &mut Work<'_>) -> Result<()> {
+        let _alone = self.writer.lock();
+        let writes = work(self);
+        let own = self.own.lock();
+        writes.into_iter().try_for_each(|((table, key), value)| {
+            let marked = value.map_or(vec![REMOVED], |it| [&[PRESENT], &it[..]].concat());
+            own.put(table, &key, Some(&marked)).map(drop).map_err(Error::from)
+        })
     }
 
-    fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
-        let mut written = self.bytes_written.lock();
-        let mut writes = work(self);
-        for ((_, key), value) in &mut writes {
-            let marked = value.take().map_or(vec![REMOVED], |it| [&[PRESENT], &it[..]].concat());
-            *written += key.len() + marked.len();
-            *value = Some(marked);
-        }
-        let layer = if *written > MOST_IN_MEMORY { self.open_disk()? } else { &self.memory };
-        layer.write_unsynced(&mut |_| std::mem::take(&mut writes))
+    fn snapshot(&self) -> Result<Box<dyn Snapshot + '_>> {
+        Err(Error::Unsuitable("a rehearsal has no snapshots".into()))
     }
 }

@@ -33,6 +33,11 @@ fn assert_same(store: &dyn Read, model: &BTreeMap<Vec<u8>, Vec<u8>>) {
         }
         assert_eq!(store.get(Table::Reservoir, prefix).unwrap().as_ref(), model.get(prefix));
     }
+    let keys = [vec![255], vec![7], vec![], vec![255], vec![0, 1]];
+    let some = store.get_some(Table::Reservoir, &keys).unwrap();
+    assert!(
+        !some.is_empty() && some.iter().zip(&keys).all(|(it, key)| it.as_ref() == model.get(key))
+    );
 }
 
 fn behaves_like_a_map(store: &Store, transactions: &[(Vec<Step>, bool)]) {
@@ -61,6 +66,7 @@ fn behaves_like_a_map(store: &Store, transactions: &[(Vec<Step>, bool)]) {
     }
     for (snapshot, then) in snapshots {
         assert_same(snapshot.as_ref(), &then);
+        checksum::read_all(snapshot.as_ref(), |_, entry| entry.map(drop)).unwrap();
     }
 }
 
@@ -115,7 +121,7 @@ fn writers_take_turns(store: &Store) {
 }
 
 #[test]
-fn writers_take_turns_in_sled() {
+fn writers_take_turns_in_sqlite() {
     let folder = tempfile::tempdir().unwrap();
     writers_take_turns(&Store::in_folder(folder.path(), None).unwrap());
 }
@@ -189,30 +195,15 @@ proptest! {
 }
 
 #[test]
-fn long_values_stay_in_the_file_that_is_synced() {
-    let folder = tempfile::tempdir().unwrap();
-    let store = Store::in_folder(folder.path(), None).unwrap();
-    for key in 0..40_u8 {
-        let put = |transaction: &mut Transaction<'_>| {
-            transaction.put(Table::Records, [key % 30], vec![key; 5000 * usize::from(key)]);
-            Ok::<_, Error>(())
-        };
-        store.transact(put).unwrap();
-        assert_eq!(folder.path().join("sled/blobs").read_dir().unwrap().count(), 0);
-    }
-    assert_eq!(entries(&store, Table::Records, Span::default()).count(), 30);
-}
-
-#[test]
 fn a_newer_format_is_refused() {
-    let backend = Arc::new(BeforeImages::new(memory::Memory::default()));
+    let backend = Arc::new(memory::Memory::default());
     let stamp = |transaction: &mut Transaction<'_>| {
-        transaction.put_json(Table::Meta, b"format", &2);
+        transaction.put_json(Table::Meta, b"format", &4);
         Ok::<_, Error>(())
     };
     Store::on(backend.clone(), None).unwrap().transact(stamp).unwrap();
     let refusal = Store::on(backend, None).err().unwrap().to_string();
-    assert!(refusal.contains("format 2") && refusal.contains("newer marcsmith"), "{refusal}");
+    assert!(refusal.contains("format 4") && refusal.contains("newer marcsmith"), "{refusal}");
 }
 
 #[test]
@@ -231,21 +222,4 @@ fn no_key_is_a_prefix_of_another() {
     for (number, key) in (1..).zip(&keys) {
         assert_eq!(key.holders(&store, 9).unwrap(), [number]);
     }
-}
-
-#[test]
-fn a_snapshot_that_would_keep_too_much_fails_and_the_writers_go_on() {
-    let store = Store::ephemeral().unwrap();
-    let put = |length| {
-        let put = |transaction: &mut Transaction<'_>| {
-            transaction.put(Table::Records, [1], vec![0; length]);
-            Ok::<_, Error>(())
-        };
-        store.transact(put).unwrap();
-    };
-    put(257 << 20);
-    let snapshot = store.snapshot().unwrap();
-    put(1);
-    assert!(snapshot.get(Table::Records, &[1]).is_err());
-    assert_eq!(store.get(Table::Records, &[1]).unwrap(), Some(vec![0]));
 }

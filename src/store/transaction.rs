@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::records::Change;
-use super::{Backend, Entry, Error, Read, Result, Span, Table, Writes, trailing_number};
+use super::{Backend, Error, Read, Result, Row, Span, Table, Writes, trailing_number};
 
 /// How the keys of the counters in `Meta` begin.
 pub(super) const COUNTERS: &[u8] = b"last/";
 
-pub(super) type Work<'a> = dyn FnMut(&dyn Read) -> Writes + 'a;
+pub type Work<'a> = dyn FnMut(&dyn Read) -> Writes + 'a;
 
 pub struct Transaction<'a> {
     committed: &'a dyn Read,
@@ -23,15 +23,8 @@ pub(super) fn run<T, E: From<Error>>(
     backend: &dyn Backend,
     work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
 ) -> Result<Result<T, E>> {
-    run_by(|work| backend.write(work), work)
-}
-
-pub(super) fn run_by<T, E: From<Error>>(
-    write: impl FnOnce(&mut Work<'_>) -> Result<()>,
-    work: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
-) -> Result<Result<T, E>> {
     let (mut work, mut outcome) = (Some(work), None);
-    write(&mut |committed| {
+    backend.write(&mut |committed| {
         let mut transaction =
             Transaction { committed, writes: Writes::new(), change: Change::default() };
         outcome = work.take().map(|work| {
@@ -106,8 +99,8 @@ impl Read for Transaction<'_> {
         Overlay { committed: self.committed, writes: &self.writes }.get(table, key)
     }
 
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        Overlay { committed: self.committed, writes: &self.writes }.scan(table, span, limit)
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
+        Overlay { committed: self.committed, writes: &self.writes }.rows(table, span, limit)
     }
 }
 
@@ -124,18 +117,18 @@ impl Read for Overlay<'_> {
         }
     }
 
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
         let own = span.among(table, self.writes);
         if own.clone().next().is_none() {
-            return self.committed.scan(table, span, limit);
+            return self.committed.rows(table, span, limit);
         }
         // Each removal may hide a committed entry, so ask for that many more.
         let removed = own.clone().filter(|(_, value)| value.is_none()).count();
-        let committed = self.committed.scan(table, span, limit.saturating_add(removed))?;
+        let committed = self.committed.rows(table, span, limit.saturating_add(removed))?;
         let mut merged: BTreeMap<_, _> = committed.into_iter().collect();
         for ((_, key), value) in own {
             match value {
-                Some(value) => merged.insert(key.clone(), value.clone()),
+                Some(value) => merged.insert(key.clone(), Ok(value.clone())),
                 None => merged.remove(key),
             };
         }

@@ -12,9 +12,10 @@ use crate::marc::{self, Loaded, Reader, Record};
 use crate::messages::{self, Message};
 use crate::store::codec;
 
-/// A slice is one transaction. Every other writer waits for it, and sled's memory grows with it.
-const SLICE_RECORDS: usize = 64;
-const SLICE_BYTES: usize = 1 << 20;
+/// A slice is one transaction, and every other writer waits for it. Slices start small, so that the
+/// first records are soon stored, and grow, since a commit costs much the same for few as for many.
+const SLICE_RECORDS: (u64, u64) = (64, 1024);
+const SLICE_BYTES: usize = 4 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -125,7 +126,8 @@ impl<'a> Loading<'a> {
             let entry = Entry { position: self.met, file: file.into(), number, offset, ..entry };
             self.slice.push((entry, record));
             self.slice_bytes += self.buffer.len();
-            if self.slice.len() == SLICE_RECORDS || self.slice_bytes >= SLICE_BYTES {
+            let records = (self.met / 16).clamp(SLICE_RECORDS.0, SLICE_RECORDS.1);
+            if self.slice.len() as u64 >= records || self.slice_bytes >= SLICE_BYTES {
                 self.store_slice()?;
             }
         }

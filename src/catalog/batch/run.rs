@@ -80,14 +80,13 @@ impl<'a> Run<'a> {
         Ok(Self { catalog, actor, batch, claim })
     }
 
-    /// Commits `work` together with the batch. It reaches the disk by [`end`](Self::end) at the
-    /// latest; a crash before that loses whole steps from the end, which can be done again.
+    /// Commits `work` together with the batch.
     pub fn step<T>(
         &mut self,
         work: impl FnOnce(&mut Transaction<'_>, &mut Batch) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         let mut batch = self.batch.clone();
-        let value = self.catalog.store.transact_unsynced(|transaction| {
+        let value = self.catalog.store.transact(|transaction| {
             if self.claim.is_none() {
                 ledger::number(transaction, &mut batch)?;
                 self.claim = Some(self.catalog.at_work.claim(batch.id)?);
@@ -115,7 +114,6 @@ impl<'a> Run<'a> {
 
     pub fn end(mut self, state: State) -> Result<Batch, Refusal> {
         self.enter(state)?;
-        self.catalog.store.sync()?;
         Ok(self.batch)
     }
 }

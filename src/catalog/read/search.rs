@@ -43,8 +43,8 @@ impl Catalog {
     ) -> Result<(Hits, usize), search::Error> {
         let page = self.index.page(query, offset, limit)?;
         let (mut records, mut gone, mut bytes) = (Vec::new(), 0, 0);
-        for biblionumber in page.biblionumbers {
-            match records::live(&self.store, biblionumber)? {
+        for stored in records::latest_of(&self.store, &page.biblionumbers) {
+            match stored?.filter(|stored| !stored.deleted) {
                 None => gone += 1,
                 Some(stored) => {
                     bytes += text_bytes(&stored);

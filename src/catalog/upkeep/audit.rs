@@ -7,7 +7,7 @@ use crate::catalog::Catalog;
 use crate::catalog::record::keys;
 use crate::faust::{self, Number};
 use crate::store::records::{self, Change, Key, KeyKind, Stored};
-use crate::store::{self, Error, Read, Result, Span, Table, entries, last_counted};
+use crate::store::{self, Error, Read, Result, Span, Table, checksum, entries, last_counted};
 
 const LISTED_FAULTS: usize = 1000;
 /// The kinds of key that only one record may have.
@@ -31,6 +31,9 @@ impl Catalog {
             hasher: RandomState::new(),
             key_balance: Wrapping(0),
         };
+        let read =
+            checksum::read_all(snapshot.as_ref(), |_, it| auditor.unless_damaged(it).map(drop));
+        auditor.unless_damaged(read)?;
         for part in [Auditor::records, Auditor::keys, Auditor::changes, Auditor::roll] {
             let outcome = part(&mut auditor);
             auditor.unless_damaged(outcome)?;
@@ -80,7 +83,10 @@ impl Auditor<'_> {
     fn unless_damaged<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {
             Err(Error::Damaged(fault)) => {
-                self.fault(fault);
+                // Several parts of the audit may stumble on the same entry.
+                if !self.audit.first_faults.contains(&fault) {
+                    self.fault(fault);
+                }
                 Ok(None)
             }
             outcome => outcome.map(Some),
@@ -91,12 +97,12 @@ impl Auditor<'_> {
         let given = Given::read(self.store)?;
         let mut earlier = entries(self.store, Table::Versions, Span::default()).peekable();
         for entry in entries(self.store, Table::Records, Span::default()) {
-            let (key, value) = entry?;
+            let Some((key, value)) = self.unless_damaged(entry)? else { continue };
             let (number, mut next_version) = (store::trailing_number(&key)?, 1);
             self.audit.records += 1;
             let is_due = |(other, _): &store::Entry| *other < key || other.starts_with(&key);
             while let Some(entry) = earlier.next_if(|entry| entry.as_ref().map_or(true, is_due)) {
-                let (place, value) = entry?;
+                let Some((place, value)) = self.unless_damaged(entry)? else { continue };
                 if place.starts_with(&key) {
                     self.version(number, &mut next_version, &value, &given)?;
                 } else {

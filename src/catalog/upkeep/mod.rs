@@ -1,7 +1,9 @@
-//! Work on the catalogue as a whole: checking it, and resetting a disposable one.
+//! Work on the catalogue as a whole: checking it, upgrading it, and resetting a disposable one.
 
 mod audit;
 mod reset;
+mod upgrade;
 
 pub use audit::Audit;
 pub use reset::ResetError;
+pub use upgrade::upgrade;

@@ -86,9 +86,7 @@ fn carry_out(
     };
     let (started, patience, mut answered) = (Instant::now(), patience(call), None);
     let outcome = work(&mut |batch, _| {
-        // After a crash, an id that was not on disk would go to another batch.
-        let is_on_disk = || call.app.catalog.store().sync().is_ok();
-        if answered.is_none() && started.elapsed() >= patience && is_on_disk() {
+        if answered.is_none() && started.elapsed() >= patience {
             answered = Some(batch.id);
             call.answer_early(reply(StatusCode::ACCEPTED, batch));
         }

@@ -8,10 +8,10 @@ use std::io::{self, Write};
 use jiff::Timestamp;
 
 pub use file::{Heading, Reader, verify};
-pub use restore::Vacancy;
+pub use restore::{Purpose, Restore};
 
 use super::identity::{FORMAT, OWN_KEYS};
-use super::{Span, Store, Table, entries};
+use super::{Store, Table, checksum};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -34,7 +34,14 @@ fn is_copied(table: Table, key: &[u8]) -> bool {
         && !(table == Table::Meta && OWN_KEYS.contains(&key))
 }
 
-/// Writes the store as it is at this moment, while saves go on.
+pub(super) fn not_empty() -> super::Error {
+    super::Error::Unsuitable(
+        "the store is not empty; restore into a new folder or database, before any server has started on it".into(),
+    )
+}
+
+/// Writes the store as it is at this moment, while saves go on. If an entry is damaged or missing,
+/// it fails before the closing checksum, so that the output cannot pass for a backup.
 pub fn write(store: &Store, out: &mut dyn Write) -> Result<(), Error> {
     let snapshot = store.snapshot()?;
     let heading = Heading {
@@ -44,15 +51,12 @@ pub fn write(store: &Store, out: &mut dyn Write) -> Result<(), Error> {
         program: concat!("marcsmith ", env!("CARGO_PKG_VERSION")).into(),
     };
     let mut writer = file::Writer::new(out, &heading)?;
-    let mut tables = Table::ALL.to_vec();
-    tables.sort();
-    for table in tables {
-        for entry in entries(snapshot.as_ref(), table, Span::default()) {
-            let (key, value) = entry?;
-            if is_copied(table, &key) {
-                writer.entry(table, &key, &value)?;
-            }
+    checksum::read_all(snapshot.as_ref(), |table, entry| {
+        let (key, value) = entry?;
+        if is_copied(table, &key) {
+            writer.entry(table, &key, &value)?;
         }
-    }
+        Ok::<_, Error>(())
+    })?;
     Ok(writer.finish()?)
 }

@@ -2,6 +2,7 @@
 
 mod address;
 mod connection;
+mod parameters;
 mod pool;
 mod tls;
 mod writer;
@@ -10,18 +11,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use address::Address;
-use connection::{ANSWER, Connection};
+use connection::Connection;
 use pool::{Lease, Pool};
 use writer::Writer;
 
-use super::{Backend, Entry, Error, Read, Result, Snapshots, Span, Table, Writes};
+use super::group_commit::GroupCommit;
+use super::transaction::Work;
+use super::{Backend, Error, Read, Result, Row, Snapshot, Span, Table};
 
 /// Nobody is waiting at a door for a backup, and its pages may be large.
 const SNAPSHOT_ANSWER: Duration = Duration::from_secs(60);
 
 pub struct Postgres {
     pool: Arc<Pool>,
-    writer: Writer,
+    writer: GroupCommit<Writer>,
 }
 
 impl Postgres {
@@ -31,7 +34,8 @@ impl Postgres {
         let unusable = |cause: &str| Error::Unsuitable(format!("cannot use {address}: {cause}"));
         match Connection::first(&address, may_make) {
             Ok(Some(first)) => {
-                Ok(Self { pool: Pool::new(address, first), writer: Writer::default() })
+                let pool = Pool::new(address, first);
+                Ok(Self { writer: GroupCommit::new(Writer::new(pool.clone())), pool })
             }
             Ok(None) => Err(unusable("it holds no marcsmith store")),
             Err(failure) => Err(unusable(&failure.to_string())),
@@ -41,45 +45,51 @@ impl Postgres {
 
 impl Read for Postgres {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
-        Ok(self.pool.lease(async |session| session.get(table, key).await)?.1)
+        self.pool.lease(async |session| session.get(table, key).await)?.1
     }
 
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        Ok(self.pool.lease(async |session| session.scan(table, span, limit).await)?.1)
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
+        Ok(self.pool.lease(async |session| session.rows(table, span, limit).await)?.1)
+    }
+
+    fn get_some(&self, table: Table, keys: &[Vec<u8>]) -> Result<Vec<Option<Vec<u8>>>> {
+        self.pool.lease(async |session| session.get_some(table, keys).await)?.1
     }
 }
 
 impl Backend for Postgres {
-    fn write(&self, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
-        self.writer.write(&self.pool, work)
+    fn write(&self, work: &mut Work<'_>) -> Result<()> {
+        self.writer.write(work)
     }
-}
 
-impl Snapshots for Postgres {
-    fn snapshot(&self) -> Result<Box<dyn Read + '_>> {
+    fn snapshot(&self) -> Result<Box<dyn Snapshot + '_>> {
         let (lease, ()) = self.pool.lease(async |session| session.begin_snapshot().await)?;
-        Ok(Box::new(Inside { lease, patience: SNAPSHOT_ANSWER }))
+        Ok(Box::new(InTransaction { lease, patience: SNAPSHOT_ANSWER }))
+    }
+
+    fn is_shared(&self) -> bool {
+        true
     }
 }
 
-/// Reads inside a transaction that is open.
-struct Inside {
+/// A connection whose transaction is open.
+struct InTransaction {
     lease: Lease,
     patience: Duration,
 }
 
-impl Inside {
-    fn new(lease: Lease) -> Self {
-        Self { lease, patience: ANSWER }
+impl Read for InTransaction {
+    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
+        self.lease.run(self.patience, async |session| session.get(table, key).await)?
+    }
+
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
+        self.lease.run(self.patience, async |session| session.rows(table, span, limit).await)
     }
 }
 
-impl Read for Inside {
-    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
-        self.lease.run(self.patience, async |session| session.get(table, key).await)
-    }
-
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        self.lease.run(self.patience, async |session| session.scan(table, span, limit).await)
+impl Snapshot for InTransaction {
+    fn sum_of_checksums(&self) -> Result<i64> {
+        self.lease.run(self.patience, async |session| session.sum_of_checksums().await)
     }
 }

@@ -97,6 +97,11 @@ impl Pool {
 }
 
 impl Lease {
+    /// Fails if an earlier exchange has.
+    pub fn check(&self) -> Result<()> {
+        Ok(self.connection.borrow().as_ref().map(drop).map_err(Failure::clone)?)
+    }
+
     pub fn run<T>(
         &self,
         patience: Duration,

@@ -109,6 +109,29 @@ fn certificates(option: &str, path: &str) -> Result<Vec<CertificateDer<'static>>
     }
 }
 
+/// PostgreSQL's manual makes certificates of X.509 version 1, which rustls reads only as authorities.
+/// Read as one, a certificate gives the content of its key's DER sequence.
+fn public_key(certificate: &CertificateDer<'_>) -> Result<Vec<u8>, Error> {
+    let mut store = RootCertStore::empty();
+    store.add(certificate.clone())?;
+    let content = store.roots[0].subject_public_key_info.as_ref();
+    let length: &[u8] = match (content.len() as u16).to_be_bytes() {
+        [0, short @ ..0x80] => &[short],
+        [0, low] => &[0x81, low],
+        [high, low] => &[0x82, high, low],
+    };
+    Ok([&[0x30], length, content].concat())
+}
+
+/// What to add to a failure's message, if it is about such a certificate.
+pub fn advice(failure: &str) -> &'static str {
+    if !failure.contains("UnsupportedCertVersion") {
+        return "";
+    }
+    "; the database's certificate is of X.509 version 1, which cannot be verified. Sign it again, \
+     giving `openssl x509 -req` an -extfile with the line subjectAltName=DNS:HOST"
+}
+
 #[derive(Debug)]
 struct Verifier {
     verify: Verify,
@@ -165,7 +188,8 @@ impl ServerCertVerifier for Verifier {
         own: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        crypto::verify_tls13_signature(message, own, signature, &self.algorithms)
+        let key = public_key(own)?.into();
+        crypto::verify_tls13_signature_with_raw_key(message, &key, signature, &self.algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {

@@ -1,111 +1,62 @@
-//! One writer at a time, on all servers. The writers that queue up on one server go in a round: they
-//! work one after the other under one hold of the lock, and share one commit.
+//! One writer at a time, on all servers: each group of writers holds an advisory lock.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
-
-use super::Inside;
-use super::connection::{ANSWER, Parcel};
+use super::InTransaction;
+use super::connection::{ANSWER, WriteBatch};
 use super::pool::Pool;
 use crate::store::identity::IDENTITY;
-use crate::store::transaction::{COUNTERS, Overlay};
-use crate::store::{Entry, Error, Read, Result, Span, Table, Writes};
+use crate::store::transaction::COUNTERS;
+use crate::store::{Error, Read, Result, Row, Span, Table, Writes, group_commit};
 
-/// A round takes in no more writers after this, so that the other servers get their turn.
-const ROUND: Duration = Duration::from_millis(20);
 const LOCK_PATIENCE: Duration = Duration::from_secs(30);
 /// A save reads its record more than once, with few other reads in between.
 const REMEMBERED_READS: usize = 16;
 
-#[derive(Default)]
+/// Nothing changes under the lock, so what has been read need not be read again.
 pub struct Writer {
-    /// Each of these will take the desk, so a round that is left open for them will be ended.
-    queued: AtomicUsize,
-    desk: Mutex<Desk>,
-}
-
-#[derive(Default)]
-struct Desk {
-    round: Option<Round>,
-    /// When a round last failed to begin. Whoever was in the queue then need not time out in turn.
-    refusal: Option<(Instant, Error)>,
+    pool: Arc<Pool>,
+    /// As this server first found it.
     identity: Option<Vec<u8>>,
-}
-
-impl Desk {
-    /// A database that was emptied or restored under a running server has another roll and other
-    /// counters, and must not be written to.
-    fn begin(&mut self, pool: &Arc<Pool>) -> Result<Round> {
-        let round = Round::begin(pool)?;
-        let identity = round.committed.get(Table::Meta, IDENTITY)?;
-        if self.identity.is_some() && self.identity != identity {
-            return Err(Error::Unavailable(
-                "the database no longer holds the store that this server started on; restart it"
-                    .into(),
-            ));
-        }
-        self.identity = identity;
-        Ok(round)
-    }
+    open: Option<InTransaction>,
+    /// The identity and the counters, which come with the lock.
+    meta: BTreeMap<Vec<u8>, Vec<u8>>,
+    recent: RefCell<Writes>,
 }
 
 impl Writer {
-    pub fn write(&self, pool: &Arc<Pool>, work: &mut dyn FnMut(&dyn Read) -> Writes) -> Result<()> {
-        let arrived = Instant::now();
-        self.queued.fetch_add(1, Ordering::SeqCst);
-        let mut desk = self.desk.lock();
-        self.queued.fetch_sub(1, Ordering::SeqCst);
-        let mut round = match (desk.round.take(), &desk.refusal) {
-            (Some(round), _) => round,
-            (None, Some((at, refusal))) if *at > arrived => return Err(refusal.clone()),
-            (None, _) => desk
-                .begin(pool)
-                .inspect_err(|refusal| desk.refusal = Some((Instant::now(), refusal.clone())))?,
-        };
-        // The round's earlier writers are waiting for it to end, whatever this one does.
-        let view = Overlay { committed: &round.committed, writes: &round.writes };
-        let worked = catch_unwind(AssertUnwindSafe(|| work(&view)));
-        let worked = worked.map(|writes| round.writes.extend(writes));
-        let outcome = round.outcome.clone();
-        if self.queued.load(Ordering::SeqCst) > 0 && round.began.elapsed() < ROUND {
-            desk.round = Some(round);
-        } else {
-            outcome.get_or_init(|| round.commit());
-        }
-        drop(desk);
-        worked.unwrap_or_else(|panic| resume_unwind(panic));
-        outcome.wait().clone()
+    pub fn new(pool: Arc<Pool>) -> Self {
+        let (identity, open, meta, recent) = Default::default();
+        Self { pool, identity, open, meta, recent }
+    }
+
+    fn database(&self) -> &InTransaction {
+        self.open.as_ref().expect("a group reads only between begin and commit")
     }
 }
 
-struct Round {
-    committed: Committed,
-    writes: Writes,
-    began: Instant,
-    outcome: Arc<OnceLock<Result<()>>>,
-}
-
-impl Round {
-    fn begin(pool: &Arc<Pool>) -> Result<Self> {
+impl group_commit::Writer for Writer {
+    fn begin(&mut self) -> Result<()> {
         let started = Instant::now();
         let span = Span { from: IDENTITY.to_vec(), ..Span::prefix(COUNTERS) };
         while started.elapsed() < LOCK_PATIENCE {
-            let (lease, meta) = pool.lease(async |session| session.begin_writing(&span).await)?;
-            if let Some(meta) = meta {
-                let (database, meta) = (Inside::new(lease), meta.into_iter().collect());
-                return Ok(Self {
-                    committed: Committed { database, meta, recent: RefCell::default() },
-                    writes: Writes::new(),
-                    began: Instant::now(),
-                    outcome: Arc::default(),
-                });
+            let (lease, meta) = self.pool.lease(async |it| it.begin_writing(&span).await)?;
+            let Some(meta) = meta else { continue };
+            self.meta = meta.into_iter().map(|(key, it)| Ok((key, it?))).collect::<Result<_>>()?;
+            // A database that was emptied, restored or upgraded under a running server has another
+            // roll, other counters or other keys.
+            if self.identity.is_some() && self.identity.as_ref() != self.meta.get(IDENTITY) {
+                return Err(Error::Unavailable(
+                    "the database no longer holds the store that this server started on; restart it"
+                        .into(),
+                ));
             }
+            self.identity = self.meta.get(IDENTITY).cloned();
+            self.open = Some(InTransaction { lease, patience: ANSWER });
+            return Ok(());
         }
         Err(Error::Unavailable(format!(
             "another server has been writing for {} s, so nothing was saved",
@@ -113,31 +64,31 @@ impl Round {
         )))
     }
 
-    fn commit(self) -> Result<()> {
-        let (lease, mut parcel) = (self.committed.database.lease, Parcel::default());
-        for ((table, key), value) in self.writes {
-            if parcel.is_full() {
-                lease.run(2 * ANSWER, async |session| session.apply(&parcel).await)?;
-                parcel = Parcel::default();
+    fn commit(&mut self, writes: Writes) -> Result<()> {
+        let InTransaction { lease, .. } =
+            self.open.take().expect("a group begins before it commits");
+        let (mut batch, identity) = (WriteBatch::default(), (Table::Meta, IDENTITY.to_vec()));
+        let new_identity = writes.get(&identity).cloned();
+        self.recent.take();
+        for ((table, key), value) in writes {
+            if batch.is_full() {
+                lease.run(2 * ANSWER, async |session| session.apply(&batch).await)?;
+                batch = WriteBatch::default();
             }
-            parcel.add(table, &key, value);
+            batch.add(table, &key, value);
         }
-        match lease.run(2 * ANSWER, async |session| session.commit(&parcel).await) {
-            Err(Error::Unavailable(cause)) => Err(Error::OutcomeUnknown(cause)),
-            outcome => outcome,
-        }
+        // After a failed read the connection is gone, and it is certain that nothing was committed.
+        lease.check()?;
+        lease.run(2 * ANSWER, async |it| it.commit(&batch).await).map_err(|error| match error {
+            Error::Unavailable(cause) => Error::OutcomeUnknown(cause),
+            other => other,
+        })?;
+        self.identity = new_identity.unwrap_or(self.identity.take());
+        Ok(())
     }
 }
 
-/// The database under the lock. Nothing in it changes, so what has been read need not be read again.
-struct Committed {
-    database: Inside,
-    /// The identity and the counters, which came with the lock.
-    meta: BTreeMap<Vec<u8>, Vec<u8>>,
-    recent: RefCell<Writes>,
-}
-
-impl Read for Committed {
+impl Read for Writer {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
         if table == Table::Meta && (key == IDENTITY || key.starts_with(COUNTERS)) {
             return Ok(self.meta.get(key).cloned());
@@ -149,12 +100,12 @@ impl Read for Committed {
         if recent.len() == REMEMBERED_READS {
             recent.clear();
         }
-        let value = self.database.get(table, key)?;
+        let value = self.database().get(table, key)?;
         recent.insert(place, value.clone());
         Ok(value)
     }
 
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
-        self.database.scan(table, span, limit)
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
+        self.database().rows(table, span, limit)
     }
 }

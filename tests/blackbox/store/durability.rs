@@ -1,11 +1,13 @@
 //! No acknowledged save is lost.
 
 use std::collections::HashMap;
-use std::process::Command;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
 
-use crate::support::records::marc21;
-use crate::support::{OWNER, Server, assert_contains, eventually};
+use crate::support::records::{local, marc21};
+use crate::support::{OWNER, Server, assert_contains, eventually, output_of};
 
 /// Text that does not compress, so that a large record is large on disk too.
 fn noise(seed: u64, bytes: usize) -> String {
@@ -82,7 +84,7 @@ fn assert_kept(server: &Server, seeds: &[u64]) {
     }
 }
 
-fn serve_after(shell: &mut Command, script: &str, data: &std::path::Path) -> Server {
+fn serve_after(shell: &mut Command, script: &str, data: &Path) -> Server {
     let script = format!("{script} && exec \"$0\" serve --listen 127.0.0.1:0 --data \"$1\"");
     Server::from_command(shell.args(["-c", &script, env!("CARGO_BIN_EXE_marcsmith")]).arg(data))
 }
@@ -105,17 +107,39 @@ fn a_full_disk_refuses_saves_serves_reads_and_recovers() {
     let data = tempfile::tempdir().unwrap();
     let script =
         "mount -t tmpfs -o size=16m tmpfs \"$1\" && head -c 6000000 /dev/zero > \"$1/filler\"";
-    let server = serve_after(
-        Command::new("unshare").args(["--mount", "--map-root-user", "sh"]),
-        script,
-        data.path(),
-    );
+    // A second server keeps the small file system alive while the first comes and goes.
+    let script = format!("{script} && exec \"$0\" serve --listen 127.0.0.1:0 --ephemeral");
+    let mut unshare = Command::new("unshare");
+    let holder =
+        serve_after(unshare.args(["--mount", "--map-root-user", "sh"]), &script, data.path());
+    let within = |program: &str| {
+        let mut command = Command::new("nsenter");
+        command.args(["--user", "--mount", "--preserve-credentials", "--target"]);
+        command.arg(holder.pid().to_string()).arg(program);
+        command
+    };
+    let server = serve_after(&mut within("sh"), "true", data.path());
     let seeds = fill(&server);
     assert_contains(
         &server.new_bib(OWNER, "", &record(0, 1_000_000)).is(503).text("error"),
         "disk is full",
     );
     assert_kept(&server, &seeds);
+
+    // Somebody else takes the last of the room, and the server is killed.
+    let rest = format!("cat /dev/zero >> {}/filler; true", data.path().display());
+    output_of(within("sh").args(["-c", &rest]));
+    drop(server);
+    let marcsmith = |job: &[&str]| {
+        output_of(within(env!("CARGO_BIN_EXE_marcsmith")).args(job).arg("--data").arg(data.path()))
+    };
+    let backup = tempfile::NamedTempFile::new().unwrap();
+    let records = format!("{} record(s)", seeds.len());
+    assert_contains(&marcsmith(&["backup", backup.path().to_str().unwrap()]), &records);
+    let server = serve_after(&mut within("sh"), "true", data.path());
+    assert_kept(&server, &seeds);
+    server.new_bib(OWNER, "", &record(0, 100)).is(503);
+
     std::fs::remove_file(format!("/proc/{}/root{}/filler", server.pid(), data.path().display()))
         .unwrap();
     assert_eq!(
@@ -131,11 +155,17 @@ fn data_is_synced_before_the_reply_is_written() {
     let (trace, data) = (folder.path().join("trace"), folder.path().join("data"));
     let mut strace = Command::new("strace");
     strace
-        .args(["-D", "-f", "-y", "-e", "trace=recvfrom,pwrite64,fdatasync,writev,sendto", "-o"])
+        .args([
+            "-D",
+            "-f",
+            "-y",
+            "-e",
+            "trace=recvfrom,pwrite64,fsync,fdatasync,writev,sendto",
+            "-o",
+        ])
         .arg(&trace)
         .arg("sh");
     let server = serve_after(&mut strace, "true", &data);
-    // The first write goes to sled, small ones then to the redo log, and a large one to sled.
     server.new_bib(OWNER, "", &record(0, 100)).biblionumber();
     server.number();
     server.new_bib(OWNER, "", &record(1, 100)).biblionumber();
@@ -144,48 +174,109 @@ fn data_is_synced_before_the_reply_is_written() {
     eventually("the trace", || read().matches("\"HTTP/1.1 200").count() == 4);
 
     let trace = read();
-    let calls = trace.split("\"POST /").skip(2);
-    for (call, (file, least_bytes)) in
-        calls.zip([("/redo>", 1), ("/redo>", 100), ("/sled/db>", 600_000)])
+    let calls: Vec<_> = trace.split("\"POST /").skip(2).collect();
+    let log = "/catalogue.sqlite-wal>";
+    for (call, file, least_bytes) in
+        [(0, "/sled/db>", 1), (0, log, 1), (1, log, 100), (2, log, 600_000)]
     {
         let (mut written, mut unsynced, mut syncer) = (0, false, None);
-        for line in call.split("\"HTTP/1.1 200").next().unwrap().lines() {
-            let (thread, on_store) = (line.split(' ').next(), line.contains(file));
-            if line.contains("pwrite64(") && on_store {
+        for line in calls[call].split("\"HTTP/1.1 200").next().unwrap().lines() {
+            let (thread, on_file) = (line.split(' ').next(), line.contains(file));
+            if line.contains("pwrite64(") && on_file {
                 written += line.rsplit(", ").nth(1).unwrap().parse::<usize>().unwrap();
                 (unsynced, syncer) = (true, None);
-            } else if line.contains("fdatasync(") && on_store {
+            } else if line.contains("sync(") && on_file {
                 syncer = thread;
             }
-            if line.contains("fdatasync") && line.ends_with("= 0") && thread == syncer {
+            if line.contains("sync") && line.ends_with("= 0") && thread == syncer {
                 unsynced = false;
+                // What sled is given after its sync is the note, which needs none.
+                if file != log {
+                    break;
+                }
             }
         }
-        assert!(written >= least_bytes && !unsynced, "{written} bytes to {file}, in {call}");
+        assert!(
+            written >= least_bytes && !unsynced,
+            "{written} bytes to {file}, in {}",
+            calls[call]
+        );
     }
-    assert_eq!(data.join("sled/blobs").read_dir().unwrap().count(), 0, "sled never syncs these");
 }
 
-/// sled writes over a page's old place once two of its 512 KiB segments have followed the new one.
+/// Does this to each sync of the catalogue's log, until it is dropped.
+struct Tampering(Child);
+
+impl Tampering {
+    fn with(server: &Server, data: &Path, effect: &str) -> Self {
+        let mut strace = Command::new("strace");
+        strace.args(["-f", "-o", "/dev/null", "-e", &format!("inject=fsync,fdatasync:{effect}")]);
+        strace.arg("-P").arg(data.join("catalogue.sqlite-wal"));
+        let strace = strace.args(["-p", &server.pid().to_string()]).stderr(Stdio::piped());
+        let mut strace = strace.spawn().unwrap();
+        let mut attached = String::new();
+        BufReader::new(strace.stderr.as_mut().unwrap()).read_line(&mut attached).unwrap();
+        assert_contains(&attached, "attached");
+        Self(strace)
+    }
+}
+
+impl Drop for Tampering {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
 #[test]
 #[ignore = "needs strace"]
-fn sled_never_gets_far_ahead_of_the_disk() {
-    let folder = tempfile::tempdir().unwrap();
-    let [trace, data, file] = ["trace", "data", "records.xml"].map(|name| folder.path().join(name));
-    std::fs::write(&file, (0..3000).map(|seed| record(seed, 500)).collect::<String>()).unwrap();
-    let mut strace = Command::new("strace");
-    strace.args(["--seccomp-bpf", "-f", "-y", "-s0", "-e", "trace=pwrite64,fdatasync", "-o"]);
-    strace.arg(&trace).args([env!("CARGO_BIN_EXE_marcsmith"), "import", "--data"]);
-    assert_contains(&crate::support::output_of(strace.args([data, file])), "3000 added");
-
-    let (mut unsynced, mut all) = (0, 0);
-    let trace = std::fs::read_to_string(trace).unwrap();
-    for call in trace.lines().filter(|call| call.contains("/sled/db>")) {
-        match call.split(", ").nth(2).map(|length| length.parse::<u64>().unwrap()) {
-            Some(length) => (unsynced, all) = (unsynced + length, all + length),
-            None => unsynced = 0,
-        }
-        assert!(unsynced < 2 << 20, "{unsynced} bytes without a sync");
+fn after_a_failed_sync_every_door_says_to_look_and_what_is_found_stays_true() {
+    let data = tempfile::tempdir().unwrap();
+    let server = Server::on(data.path(), &[]);
+    server.new_bib(OWNER, "", &record(1, 100)).biblionumber();
+    let failing = Tampering::with(&server, data.path(), "error=EIO");
+    let rest = server.post("/api/v1/biblios").basic(OWNER);
+    for reply in [
+        server.new_bib(OWNER, "", &record(2, 100)).is(503),
+        rest.body("application/marcxml+xml", record(2, 100)).send().is(503),
+        server.update(OWNER, "danmarc2", &local("1", "710100", &[]), ""),
+    ] {
+        assert_contains(&reply.body, "look before you send it again");
     }
-    assert!(all > 4 << 20, "only {all} bytes were written");
+    server.bib(OWNER, "GET", 2).send().is(404);
+    drop((server, failing));
+
+    let server = Server::on(data.path(), &[]);
+    server.bib(OWNER, "GET", 2).send().is(404);
+    let failing = Tampering::with(&server, data.path(), "error=EIO");
+    server.new_bib(OWNER, "", &record(2, 100)).is(503);
+    drop(failing);
+    assert_eq!(server.new_bib(OWNER, "", &record(2, 100)).biblionumber(), 2);
+    server.run(&["check"], b"").ok();
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn while_a_save_waits_for_the_disk_nobody_sees_it_and_builds_go_on() {
+    let data = tempfile::tempdir().unwrap();
+    let server = Server::on(data.path(), &[]);
+    // Most of the first block, so that the next is reserved ahead.
+    (0..5).for_each(|_| drop(server.number()));
+    let log_length = || data.path().join("catalogue.sqlite-wal").metadata().unwrap().len();
+    eventually("a second block", || {
+        let catalogue = std::fs::read(data.path().join("catalogue.sqlite-wal")).unwrap();
+        let blocks = memchr::memmem::find_iter(&catalogue, b"\"used\":[{");
+        blocks.count() > 1
+    });
+    server.new_bib(OWNER, "", &record(1, 100)).biblionumber();
+    let (before, stalled) =
+        (log_length(), Tampering::with(&server, data.path(), "delay_enter=600s"));
+    std::thread::scope(|scope| {
+        let save = scope.spawn(|| server.new_bib(OWNER, "", &record(2, 100)).biblionumber());
+        eventually("the write", || log_length() > before);
+        (0..8).for_each(|_| drop(server.number()));
+        server.bib(OWNER, "GET", 2).send().is(404);
+        drop(stalled);
+        assert_eq!(save.join().unwrap(), 2);
+    });
 }

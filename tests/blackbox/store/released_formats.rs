@@ -82,3 +82,61 @@ fn a_data_folder_of_format_2_opens_whole() {
     assert_eq!(deleted.is(200).json()["title"], "Deleted");
     server.bib(OWNER, "GET", 3).send().is(404);
 }
+
+#[test]
+fn a_redo_log_with_a_sound_entry_after_a_damaged_one_is_refused() {
+    let folder = unpacked("format-2-sled");
+    let sound = std::fs::read(folder.path().join("redo")).unwrap();
+    // In the checksum, the length, the sequence number and the writes of the first entry.
+    for at in [0, 6, 15, 30] {
+        let mut damaged = sound.clone();
+        damaged[at] ^= 1;
+        std::fs::write(folder.path().join("redo"), damaged).unwrap();
+        assert_contains(&Server::try_on(folder.path()).err().unwrap(), "redo is damaged at byte 0");
+    }
+    std::fs::write(folder.path().join("redo"), &sound).unwrap();
+    Server::on(folder.path(), &[]).stop("TERM");
+    assert_eq!(std::fs::read(folder.path().join("before-upgrade/redo")).unwrap(), sound);
+
+    // The old files must not come back to life when the new ones are lost.
+    std::fs::remove_file(folder.path().join("catalogue.sqlite")).unwrap();
+    std::fs::remove_dir_all(folder.path().join("sled")).unwrap();
+    assert_contains(&Server::try_on(folder.path()).err().unwrap(), "catalogue.sqlite is missing");
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn an_upgrade_that_is_killed_at_any_sync_or_rename_loses_nothing() {
+    let export =
+        |folder: &Path| run(&["export", "--to", "line", "--data", folder.to_str().unwrap()]);
+    let whole = export(unpacked("format-2-sled").path()).ok().stdout;
+    for calls in ["fsync", "rename,renameat,renameat2"] {
+        let is_killed = |when: &u32| {
+            let (folder, mut strace) =
+                (unpacked("format-2-sled"), std::process::Command::new("strace"));
+            strace.args([
+                "-o",
+                "/dev/null",
+                "-e",
+                &format!("inject={calls}:signal=KILL:when={when}"),
+            ]);
+            strace.args([env!("CARGO_BIN_EXE_marcsmith"), "roll", "status", "--data"]);
+            let status = strace.arg(folder.path()).output().unwrap().status;
+            assert_eq!(export(folder.path()).ok().stdout, whole, "{calls} {when}");
+            run(&["check", "--data", folder.path().to_str().unwrap()]).ok();
+            !status.success()
+        };
+        let step = if calls == "fsync" { 3 } else { 1 };
+        assert!((1..).step_by(step).take_while(is_killed).count() >= 4);
+    }
+}
+
+#[test]
+fn a_folder_of_a_newer_format_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    Server::on(folder.path(), &[]).stop("TERM");
+    let catalogue = rusqlite::Connection::open(folder.path().join("catalogue.sqlite")).unwrap();
+    catalogue.pragma_update(None, "user_version", 4).unwrap();
+    drop(catalogue);
+    assert_contains(&Server::try_on(folder.path()).err().unwrap(), "has format 4");
+}

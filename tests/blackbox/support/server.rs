@@ -66,7 +66,20 @@ impl Server {
         server
     }
 
+    /// The error is what it said as it refused to start.
+    pub fn try_on(data: &Path) -> Result<Self, String> {
+        let store = vec!["--data".into(), data.to_str().unwrap().into()];
+        let mut server =
+            Self::spawn(command().args(["serve", "--listen", "127.0.0.1:0"]).args(&store))?;
+        server.store = store;
+        Ok(server)
+    }
+
     pub fn from_command(command: &mut Command) -> Self {
+        Self::spawn(command).unwrap_or_else(|log| panic!("the server did not start: {log}"))
+    }
+
+    fn spawn(command: &mut Command) -> Result<Self, String> {
         let log = NamedTempFile::new().unwrap();
         let mut child =
             command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
@@ -76,9 +89,9 @@ impl Server {
             announcement.split_whitespace().find_map(|word| word.split_once("://")?.1.parse().ok());
         let Some(address) = address else {
             child.wait().unwrap();
-            panic!("the server did not start: {}", std::fs::read_to_string(&log).unwrap());
+            return Err(std::fs::read_to_string(&log).unwrap());
         };
-        Self { child, address, announcement, log, store: Vec::new(), _folder: None }
+        Ok(Self { child, address, announcement, log, store: Vec::new(), _folder: None })
     }
 
     pub fn url(&self) -> String {

@@ -1,6 +1,7 @@
 //! `backup`, `restore` and `check`.
 
 mod check;
+mod copies;
 mod file;
 mod refusals;
 mod roll;
@@ -10,7 +11,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use file::Backup;
+pub use file::Backup;
 use tempfile::TempDir;
 
 use crate::support::postgres::{Cluster, fresh_schema};

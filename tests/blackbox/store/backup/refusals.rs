@@ -6,7 +6,7 @@ use std::process::Stdio;
 use super::{Backup, Place};
 use crate::support::postgres::Cluster;
 use crate::support::records::titled;
-use crate::support::{OWNER, assert_contains, command, run};
+use crate::support::{OWNER, assert_contains, command, eventually, run};
 
 fn small_backup() -> Vec<u8> {
     let place = Place::folder();
@@ -22,18 +22,18 @@ fn padded(backup: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn a_file_that_is_no_sound_backup_is_refused_before_the_store_is_made() {
+fn a_file_that_is_no_sound_backup_is_refused_and_leaves_no_folder() {
     let (sound, file) = (small_backup(), tempfile::NamedTempFile::new().unwrap());
     let (mut flipped, mut newer) = (sound.clone(), Backup::parse(&sound));
     flipped[sound.len() - 40] ^= 1;
-    newer.heading = serde_json::json!({ "format": 2 });
+    newer.heading = serde_json::json!({ "format": 4 });
     for (bytes, cause) in [
         (&b""[..], "not a marcsmith backup"),
         (titled("A record").as_bytes(), "not a marcsmith backup"),
         (&sound[..500], "damaged at byte 500: it ends too soon"),
         (&flipped, "the checksum does not match"),
         (&sound.repeat(2), "more follows the checksum"),
-        (&newer.bytes(), "newer marcsmith, and has format 2"),
+        (&newer.bytes(), "newer marcsmith, and has format 4"),
     ] {
         std::fs::write(&file, bytes).unwrap();
         let place = Place::folder();
@@ -76,7 +76,7 @@ fn is_restored_whole_or_not_at_all(new_place: impl Fn() -> Place) {
 }
 
 #[test]
-fn a_restore_into_sled_that_fails_or_is_killed_leaves_no_half() {
+fn a_restore_into_a_folder_that_fails_or_is_killed_leaves_no_half() {
     is_restored_whole_or_not_at_all(Place::folder);
 }
 
@@ -85,6 +85,19 @@ fn a_restore_into_sled_that_fails_or_is_killed_leaves_no_half() {
 fn a_restore_into_postgresql_that_fails_or_is_killed_leaves_no_half() {
     let cluster = Cluster::start();
     is_restored_whole_or_not_at_all(|| Place::database(&cluster));
+}
+
+#[test]
+fn a_restore_that_is_killed_before_its_first_byte_leaves_the_folder_shut() {
+    let (place, mut restore) = (Place::folder(), command());
+    restore.args(["restore", "-", place.flag, &place.name]).stdin(Stdio::piped());
+    let mut restore = restore.spawn().unwrap();
+    eventually("the folder", || std::fs::exists(&place.name).unwrap());
+    restore.kill().unwrap();
+    restore.wait().unwrap();
+    assert_contains(&place.restore(b"no backup").stderr, "not a marcsmith backup");
+    let serve = place.run(&["serve", "--listen", "127.0.0.1:0"]);
+    assert_contains(&serve.stderr, "a restore into this store has not finished");
 }
 
 #[test]

@@ -119,3 +119,54 @@ fn a_client_certificate_is_presented() {
     let (certificate, key) = (file("data/server.crt"), file("data/server.key"));
     status(&format!("{url}&sslcert={certificate}&sslkey={key}")).ok();
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_first_host_that_accepts_and_hangs_does_not_hide_the_second() {
+    let cluster = Cluster::start();
+    let hanging = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = cluster.url.replace('@', &format!("@{},", hanging.local_addr().unwrap()));
+    assert_eq!(Server::on_database(&url, &[]).number(), "10000009");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn the_ordinary_parameters_of_libpq_are_accepted() {
+    let cluster = Cluster::start();
+    let password = cluster.url.split([':', '@']).nth(2).unwrap();
+    let file = cluster.folder.join("pgpass");
+    std::fs::write(
+        &file,
+        format!("# Ours\nother:*:*:*:wrong\n*:*:postgres:marcsmith:{password}\n"),
+    )
+    .unwrap();
+    let url = format!(
+        "{}&passfile={}&client_encoding=UTF8&gssencmode=disable&target_session_attrs=primary\
+         &connect_timeout=10&keepalives=1&keepalives_count=3&tcp_user_timeout=5000&sslsni=1\
+         &application_name=ours&fallback_application_name=other&channel_binding=prefer",
+        cluster.url.replace(&format!(":{password}"), ""),
+        file.display()
+    );
+    Server::on_database(&url, &[]).number();
+    assert_contains(&status(&format!("{url}&gssencmode=require")).stderr, "gssencmode");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_certificate_of_version_1_connects_or_says_how_to_mend_it() {
+    let cluster = Cluster::start();
+    Server::on_database(&cluster.url, &[]).stop("TERM");
+    let recipe = "openssl req -new -nodes -out request -keyout new.key -subj /CN=localhost \
+                  && cat new.key > data/server.key \
+                  && openssl x509 -req -in request -CA root.crt -CAkey root.key -CAcreateserial \
+                  -out data/server.crt \
+                  && openssl x509 -in data/server.crt -noout -text";
+    let made = output_of(Command::new("sh").args(["-c", recipe]).current_dir(&cluster.folder));
+    assert_contains(&made, "Version: 1");
+    cluster.control(&["restart"]);
+    for mode in ["prefer", "require", "require&channel_binding=require"] {
+        status(&cluster.url.replace("disable", mode)).ok();
+    }
+    let verified = format!("verify-ca&sslrootcert={}/root.crt", cluster.folder.display());
+    assert_contains(&status(&cluster.url.replace("disable", &verified)).stderr, "Sign it again");
+}

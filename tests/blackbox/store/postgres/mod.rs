@@ -4,6 +4,7 @@ mod connecting;
 mod outages;
 mod relay;
 mod three_servers;
+mod upgrading;
 
 use crate::support::postgres::{Cluster, sql};
 use crate::support::records::{local, marc21, titled};
@@ -104,4 +105,24 @@ fn every_server_finds_every_save_and_skips_the_numbers_in_them() {
         eventually("every save", || search.send().texts("numberOfRecords") == ["180"]);
     }
     assert_eq!(servers[0].number(), "10000025");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_page_of_hits_is_one_query() {
+    let cluster = Cluster::start();
+    let server = Server::on_database(&cluster.url, &[]);
+    let records: String = (0..200).map(|it| titled(&format!("Paged {it}"))).collect();
+    server.run(&["import", "-"], records.as_bytes()).ok();
+    let search = server.get("/biblios?version=1.2&query=paged&maximumRecords=200");
+    eventually("the index", || search.send().text("numberOfRecords") == "200");
+    sql(&cluster.url, "ALTER SYSTEM SET log_statement = 'all'");
+    cluster.control(&["reload"]);
+    let log = || std::fs::read_to_string(cluster.folder.join("log")).unwrap();
+    eventually("the polling", || log().contains("execute"));
+    assert_eq!(search.send().texts("recordPosition").len(), 200);
+    let reads =
+        log().lines().filter(|line| line.contains("parameters") && line.contains("x7200")).count();
+    // The index's own check may read one record meanwhile.
+    assert!((1..10).contains(&reads), "{reads} reads");
 }
