@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::program::{Cost, alternate, gpo, measure};
+use crate::program::{Cost, alternate, measure};
+use crate::records::gpo;
 use crate::service::MARCSMITH;
 use crate::table::{Target, row};
 
@@ -26,7 +27,11 @@ pub fn run() {
         " MB",
         Target::AtMost(30.0),
     );
-    compare("MARCXML to ISO 2709", xml.path(), "iso2709", ["marcxml", "marc"], Target::None);
+    let target = Target::AtLeast(2.5);
+    let [ours, theirs] =
+        compare("MARCXML to ISO 2709", xml.path(), "iso2709", ["marcxml", "marc"], target);
+    let ratio = theirs.cpu_seconds / ours.cpu_seconds;
+    row("The same in processor time", "", "", ratio, "×", Target::AtLeast(1.5));
 }
 
 fn marcsmith(to: &str, file: &Path) -> Vec<OsString> {
@@ -37,7 +42,13 @@ fn command(words: &[&str], file: &Path) -> Vec<OsString> {
     words.iter().map(OsString::from).chain([file.into()]).collect()
 }
 
-fn compare(work: &str, file: &Path, to: &str, [yaz_from, yaz_to]: [&str; 2], target: Target) {
+fn compare(
+    work: &str,
+    file: &Path,
+    to: &str,
+    [yaz_from, yaz_to]: [&str; 2],
+    target: Target,
+) -> [Cost; 2] {
     let yaz = command(&["yaz-marcdump", "-i", yaz_from, "-o", yaz_to], file);
     let [ours, theirs]: [Cost; 2] = alternate([&marcsmith(to, file), &yaz], 5);
     row(
@@ -48,4 +59,5 @@ fn compare(work: &str, file: &Path, to: &str, [yaz_from, yaz_to]: [&str; 2], tar
         "×",
         target,
     );
+    [ours, theirs]
 }

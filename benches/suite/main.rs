@@ -6,10 +6,12 @@ mod convert;
 mod limits;
 mod load;
 mod program;
+mod records;
 mod saves;
 mod scale;
 mod search;
 mod service;
+mod store;
 mod table;
 mod validate;
 
@@ -21,6 +23,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("saves", saves::run),
     ("convert", convert::run),
     ("search", search::run),
+    ("store", store::run),
     ("scale", scale::run),
     // Last, because it prints tables of its own.
     ("limits", limits::run),

@@ -1,9 +1,8 @@
-//! Timing a program beside its peer, and the records to give it.
+//! Timing a program beside its peer.
 
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::{self, File};
-use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -11,21 +10,6 @@ use std::time::Instant;
 use tempfile::NamedTempFile;
 
 use crate::table::median;
-
-/// The 4,940 ISO 2709 records of `../shared/data/gpo`, repeated.
-pub fn gpo(times: usize) -> NamedTempFile {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/gpo");
-    let files =
-        fs::read_dir(&folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
-    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
-    paths.sort();
-    let records: Vec<u8> = paths.iter().flat_map(|path| fs::read(path).unwrap()).collect();
-    let mut file = NamedTempFile::new().unwrap();
-    for _ in 0..times {
-        file.write_all(&records).unwrap();
-    }
-    file
-}
 
 /// What a run of a program cost.
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! A catalogue of 500,000 records beside one of 50,000.
+//! A catalogue of two million records beside one of 50,000.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -6,45 +6,44 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use crate::load::{Load, Rate, by_turns};
-use crate::program::{Cost, gpo, measure};
+use crate::program::{Cost, measure};
+use crate::records::{RECORDS, gpo};
 use crate::service::{LOGIN, MARCSMITH, Service};
-use crate::table::{Target, row};
+use crate::table::{Target, median, row};
 use crate::{build, saves};
 
-const RECORDS: usize = 4940;
 /// Found once in each catalogue, whatever its size.
 const NEEDLE: &str = "/biblios?version=1.2&maximumRecords=10&query=title%3Dkattegat+and+subject%3Dlighthouses+not+title%3Dreport";
 
 pub fn run() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let sizes = [10, 100];
+    let sizes = [10, 405];
     let data = sizes.map(|times| folder.path().join(times.to_string()));
-    let [small, large] = [0, 1].map(|side| import(&data[side], sizes[side], &[]));
+    let [small, large] = [0, 1].map(|side| import(MARCSMITH, &data[side], gpo(sizes[side]).path()));
     let each = |cost: Cost, times: usize| cost.seconds * 1e6 / (times * RECORDS) as f64;
     let words = |cost: Cost, times| {
         format!("{:.0} µs a record, {:.0} MB", each(cost, times), cost.peak_megabytes)
     };
     compare(
-        "Import of 494,000 records",
-        &words(large, 100),
-        &words(small, 10),
-        each(large, 100) / each(small, 10),
+        "Import of 2,000,700 records",
+        &words(large, sizes[1]),
+        &words(small, sizes[0]),
+        each(large, sizes[1]) / each(small, sizes[0]),
     );
 
-    memory_by_file_size(&folder.path().join("known"));
-
-    let started = Instant::now();
-    let large = Service::marcsmith(&data[1]);
-    row("Start on that catalogue", "", "", started.elapsed().as_secs_f64(), " s", Target::None);
-    let services = [Service::marcsmith(&data[0]), large];
+    let [small, large] = data.each_ref().map(|data| start_seconds(data) * 1e3);
+    compare(
+        "Start on that catalogue",
+        &format!("{large:.0} ms"),
+        &format!("{small:.0} ms"),
+        large / small,
+    );
+    let services = data.each_ref().map(|data| Service::marcsmith(data));
     let against = |work, loads: [Load; 2]| {
         let [small, large] = by_turns([&|| loads[0].run(), &|| loads[1].run()]);
         compare(work, &large.to_string(), &small.to_string(), small.against(&large));
     };
-    let fetch = |side: usize| {
-        let path = format!("'/svc/bib/' .. math.random({})", sizes[side] * RECORDS);
-        Load::get(services[side].url("/"), 8).paths(&path).header(LOGIN)
-    };
+    let fetch = |side: usize| fetches(&services[side], sizes[side]);
     against("Fetch of any of them, 8 clients", [0, 1].map(fetch));
     let saving = services.each_ref().map(saves::load);
     against("A selective search among them, 8 clients", services.each_ref().map(search));
@@ -52,11 +51,11 @@ pub fn run() {
     let [small, large] = services.each_ref().map(Service::peak_megabytes);
     row(
         "The server's peak memory in all that",
-        &format!("{large:.0} MB"),
+        "",
         &format!("49,400: {small:.0} MB"),
-        large / small,
-        "×",
-        Target::None,
+        large,
+        " MB",
+        Target::AtMost(300.0),
     );
 }
 
@@ -64,25 +63,23 @@ fn compare(work: &str, large: &str, small: &str, slower: f64) {
     row(work, large, &format!("49,400: {small}"), slower, "× the time", Target::AtMost(1.5));
 }
 
-fn import(data: &Path, times: usize, options: &[&str]) -> Cost {
-    let file = gpo(times);
-    let words = [MARCSMITH, "import"].iter().chain(options).chain(&["--data"]).map(OsString::from);
-    measure(&words.chain([data.into(), file.path().into()]).collect::<Vec<_>>(), None)
+pub fn import(program: &str, data: &Path, file: &Path) -> Cost {
+    let words = [program, "import", "--data"].map(OsString::from);
+    measure(&[&words[..], &[data.into(), file.into()]].concat(), None)
 }
 
-/// Tells the file's size from the catalogue's, by files whose records are all stored already.
-fn memory_by_file_size(data: &Path) {
-    import(data, 1, &[]);
-    let options = ["--match", "ControlNumber", "--overlay-action", "ignore"];
-    let [small, large] = [10, 100].map(|times| import(data, times, &options).peak_megabytes);
-    row(
-        "Its peak memory when all are stored already",
-        &format!("{large:.0} MB"),
-        &format!("49,400: {small:.0} MB"),
-        large / small,
-        "×",
-        Target::None,
-    );
+pub fn start_seconds(data: &Path) -> f64 {
+    median((0..5).map(|_| {
+        let started = Instant::now();
+        let _service = Service::marcsmith(data);
+        started.elapsed().as_secs_f64()
+    }))
+}
+
+/// Of any record in a catalogue that was imported from `gpo(times)`.
+pub fn fetches(service: &Service, times: usize) -> Load {
+    let path = format!("'/svc/bib/' .. math.random({})", times * RECORDS);
+    Load::get(service.url("/"), 8).paths(&path).header(LOGIN)
 }
 
 fn search(service: &Service) -> Load {

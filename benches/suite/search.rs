@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use crate::load::{Load, by_turns};
-use crate::program::{alternate, gpo};
+use crate::program::alternate;
+use crate::records::gpo;
 use crate::service::{MARCSMITH, Service};
 use crate::table::{Target, row};
 
@@ -86,7 +87,7 @@ fn import(data: &Path, register: &Path) {
         &format!("Zebra: {peer}"),
         peer.seconds / own.seconds,
         "×",
-        Target::AtLeast(5.0),
+        Target::AtLeast(7.0),
     );
 }
 

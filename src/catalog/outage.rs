@@ -30,10 +30,7 @@ impl Outage {
         match self {
             Self::Store(cause) | Self::Roll(DrawError::Store(cause)) => of_store(cause),
             Self::OutcomeUnknown(cause) => messages::outcome_unknown(cause),
-            Self::Roll(DrawError::UsedUp(range)) => messages::range_used_up(range),
-            Self::Roll(DrawError::NoRange) => messages::no_range(),
-            Self::Roll(DrawError::Suspended) => messages::roll_suspended(),
-            Self::Roll(DrawError::Closed) => messages::server_stopping(),
+            Self::Roll(cause) => cause.message(),
             Self::Maintenance => messages::maintenance(),
             Self::Busy => messages::server_busy(),
             Self::Deadline(limit) => messages::deadline_passed(limit.as_secs().max(1)),

@@ -12,6 +12,7 @@ use super::ledger::Ledger;
 use super::reserved::Reserved;
 use super::stem::count_numbers;
 use super::{Number, NumberRange};
+use crate::messages::{self, Message};
 use crate::store::{self, Read, Span, Store, Table, Transaction};
 
 const SMALLEST_BLOCK: u64 = 8;
@@ -21,23 +22,35 @@ const LARGEST_BLOCK: u64 = 262_144;
 const BLOCK_LIFE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.message().english())]
 pub enum DrawError {
-    #[error("the FAUST range {0} is used up; restart with a new --faust-range")]
     UsedUp(NumberRange),
-    #[error("there is no FAUST range to draw a number from")]
     NoRange,
-    #[error(
-        "the roll was restored from a backup, and issues nothing until `marcsmith roll resume` is given the highest number issued since, or the server a --faust-range that overlaps none known to the backup"
-    )]
+    /// The store was restored or recovered, and does not know how far its numbers have come.
     Suspended,
-    #[error(
-        "the store is a copy of another site, which has numbers in {0}; restart with a --faust-range of the copy's own"
-    )]
+    /// The store is a copy of another site, which has numbers in this range.
     Foreign(NumberRange),
-    #[error("the server is stopping")]
     Closed,
-    #[error(transparent)]
-    Store(#[from] store::Error),
+    Store(store::Error),
+}
+
+impl DrawError {
+    pub fn message(&self) -> Message {
+        match self {
+            Self::UsedUp(range) => messages::range_used_up(range),
+            Self::NoRange => messages::no_range(),
+            Self::Suspended => messages::roll_suspended(),
+            Self::Foreign(range) => messages::range_is_foreign(range),
+            Self::Closed => messages::server_stopping(),
+            Self::Store(cause) => cause.to_string().into(),
+        }
+    }
+}
+
+impl From<store::Error> for DrawError {
+    fn from(cause: store::Error) -> Self {
+        Self::Store(cause)
+    }
 }
 
 pub struct Status {

@@ -39,3 +39,7 @@ no-range =
 roll-suspended =
     .en = the roll was restored from a backup, and issues nothing until `marcsmith roll resume` is given the highest number issued since, or the server a --faust-range that overlaps none known to the backup
     .da = nummerrullen er gendannet fra en sikkerhedskopi og udsteder ingen numre, før `marcsmith roll resume` har fået det højeste nummer, der er udstedt siden, eller serveren har fået et --faust-range, som ikke overlapper noget interval i sikkerhedskopien
+
+range-is-foreign =
+    .en = the store is a copy of another site, which has numbers in { $range }; restart with a --faust-range of the copy's own
+    .da = databasen er en kopi af en anden installation, som har numre i { $range }; serveren skal genstartes med et --faust-range, som er kopiens eget

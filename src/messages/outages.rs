@@ -11,4 +11,5 @@ messages! {
     range_used_up(range: Text);
     no_range();
     roll_suspended();
+    range_is_foreign(range: Text);
 }

@@ -336,7 +336,7 @@ fn was_served(reply: &Reply, open: Open) -> Option<bool> {
 }
 
 fn try_every_route(environment: &str, flags: &[&str]) {
-    let server = Server::on_sled(
+    let server = Server::on_folder(
         &[&["--environment", environment, "--faust-range", "10000000..19999999"], flags].concat(),
     );
     let roles = ["reader", "cataloguer", "cataloguer", "admin"];

@@ -74,7 +74,7 @@ fn one_test_run(server: &Server) {
 #[test]
 fn each_run_sees_the_same_records_and_numbers() {
     let fixtures = fixtures();
-    for server in [ephemeral(&[&flag(&fixtures)]), Server::on_sled(&[&flag(&fixtures)])] {
+    for server in [ephemeral(&[&flag(&fixtures)]), Server::on_folder(&[&flag(&fixtures)])] {
         for _ in 0..3 {
             one_test_run(&server);
             reset(&server);
@@ -120,7 +120,7 @@ fn it_ends_sessions_and_clears_faults_limits_and_the_journal() {
 fn in_staging_no_number_comes_twice() {
     let fixtures = fixtures();
     let server =
-        Server::on_sled(&["--environment=staging", "--test-controls", RANGE, &flag(&fixtures)]);
+        Server::on_folder(&["--environment=staging", "--test-controls", RANGE, &flag(&fixtures)]);
     let draw = || server.build(soap::build("bog", "")).basic(OWN_ADMIN).send().number();
     let mut taken = HashSet::from([draw(), "20000104".into()]);
     server.update(OWN_ADMIN, "bog", &danmarc(&bog("20000104", "710100", "Ny")), "").accepted();
@@ -134,7 +134,7 @@ fn in_staging_no_number_comes_twice() {
 #[test]
 fn nobody_sees_a_reset_half_done() {
     let fixtures = fixtures();
-    let server = Server::on_sled(&[&flag(&fixtures)]);
+    let server = Server::on_folder(&[&flag(&fixtures)]);
     std::thread::scope(|scope| {
         let client = || {
             for _ in 0..40 {

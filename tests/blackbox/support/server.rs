@@ -29,12 +29,12 @@ impl Server {
     pub fn with(flags: &[&str]) -> Self {
         match std::env::var("MARCSMITH_TEST_DATABASE") {
             Ok(url) => Self::on_database(&postgres::fresh_schema(&url), flags),
-            Err(_) => Self::on_sled(flags),
+            Err(_) => Self::on_folder(flags),
         }
     }
 
     /// On a fresh data folder of its own.
-    pub fn on_sled(flags: &[&str]) -> Self {
+    pub fn on_folder(flags: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut server = Self::on(folder.path(), flags);
         server._folder = Some(folder);
