@@ -7,6 +7,7 @@ mod cli;
 mod doors;
 mod faust;
 mod http;
+mod limits;
 mod marc;
 mod messages;
 mod schema;

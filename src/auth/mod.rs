@@ -181,11 +181,12 @@ impl Auth {
             // Unknown names share one count, and cost the same time as a known one.
             let name = login.as_ref().map(|login| login.name.clone());
             let hash = login.as_ref().map_or(built_in::NOBODY, |login| &login.hash);
-            self.throttle.attempt(peer, name, || {
+            let check = || {
                 // Many connections open with the same login, and the first settles it for all.
                 let right = passed_before() || password::verify(&credentials.password, hash);
                 login.as_ref().filter(|_| right).map(remember).is_some()
-            })?;
+            };
+            crate::limits::without_slot(|| self.throttle.attempt(peer, name, check))?;
         }
         login.map(|login| login.caller()).ok_or(Denied::Wrong)
     }

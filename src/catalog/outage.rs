@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::faust::DrawError;
+use crate::limits::Exceeded;
 use crate::messages::{self, Message};
 use crate::store;
 
@@ -18,10 +19,8 @@ pub enum Outage {
     Roll(DrawError),
     Maintenance,
     /// The server has no room for the work just now.
-    #[allow(dead_code)]
     Busy,
     /// The work was stopped after this long.
-    #[allow(dead_code)]
     Deadline(Duration),
 }
 
@@ -33,7 +32,7 @@ impl Outage {
             Self::Roll(cause) => cause.message(),
             Self::Maintenance => messages::maintenance(),
             Self::Busy => messages::server_busy(),
-            Self::Deadline(limit) => messages::deadline_passed(limit.as_secs().max(1)),
+            Self::Deadline(limit) => messages::deadline_passed(limit.as_secs_f64().ceil() as u64),
         }
     }
 }
@@ -56,6 +55,15 @@ impl From<store::Error> for Outage {
         match error {
             store::Error::OutcomeUnknown(cause) => Self::OutcomeUnknown(cause),
             other => Self::Store(other),
+        }
+    }
+}
+
+impl From<Exceeded> for Outage {
+    fn from(cause: Exceeded) -> Self {
+        match cause {
+            Exceeded::Deadline(limit) => Self::Deadline(limit),
+            Exceeded::ClientGone | Exceeded::Memory | Exceeded::Threads => Self::Busy,
         }
     }
 }

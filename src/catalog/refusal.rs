@@ -113,6 +113,12 @@ pub(super) fn fatal(
     Finding { field, subfield, ..Finding::new(Severity::Fatal, code, message) }
 }
 
+impl From<crate::limits::Exceeded> for Refusal {
+    fn from(cause: crate::limits::Exceeded) -> Self {
+        Self::Outage(cause.into())
+    }
+}
+
 impl From<Finding> for Refusal {
     fn from(finding: Finding) -> Self {
         Self::Findings(vec![finding])

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 use hyper::header;
 
 use super::request::text;
-use super::{App, Params, Request, Response};
+use super::{App, Params, Request, Response, cors};
 use crate::auth::{Caller, Credentials, Denied, SessionKind, SessionState};
 
 const SESSION_COOKIE: &str = "CGISESSID";
@@ -68,7 +68,7 @@ pub fn header_login(app: &App, request: &Request) -> Option<Credentials> {
 pub fn basic_login(app: &App, request: &Request) -> Option<Credentials> {
     let value = request.head.headers.get(header::AUTHORIZATION)?.to_str().unwrap_or_default();
     // A browser adds a login that it has cached to a form from any site, as it would a cookie.
-    if !request.only_reads() && is_cross_site(app, request) {
+    if is_foreign_write(app, request) {
         return None;
     }
     let encoded = value.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("basic"));
@@ -88,6 +88,13 @@ pub fn with_session(app: &App, request: &Request, response: Response, session: &
     let secure = if request.base_url(app).starts_with("https:") { "; Secure" } else { "" };
     let cookie = format!("{SESSION_COOKIE}={session}; path=/; HttpOnly; SameSite=Lax{secure}");
     response.with(header::SET_COOKIE, &cookie).with(header::CACHE_CONTROL, "no-store")
+}
+
+/// Whether a page on a site that the operator has not named is trying to change something.
+pub fn is_foreign_write(app: &App, request: &Request) -> bool {
+    !request.only_reads()
+        && is_cross_site(app, request)
+        && !cors::is_from_named_origin(app, request)
 }
 
 /// Whether a browser says that a page from somewhere else made this request.

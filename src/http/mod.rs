@@ -1,15 +1,18 @@
 //! What the doors share: the request and its response, logins, ETags and the SOAP envelope.
 
 pub mod access;
+pub mod cors;
 pub mod envelope;
 pub mod etag;
 mod fault;
 pub mod findings;
+pub mod json;
 mod metrics;
 mod multipart;
 pub mod request;
 pub mod response;
 pub mod status;
+pub mod unpack;
 
 use std::time::{Duration, SystemTime};
 
@@ -18,6 +21,7 @@ use hyper::http::Extensions;
 
 use crate::auth::Auth;
 use crate::catalog::Catalog;
+use crate::limits::Lane;
 use crate::messages::Language;
 pub use fault::{Failure, Fault};
 pub use metrics::Metrics;
@@ -80,6 +84,8 @@ pub struct Settings {
     pub item_types: std::collections::BTreeMap<String, String>,
     /// Whether `/_test/` exists.
     pub test_controls: bool,
+    /// The sites whose pages may call the services from a browser.
+    pub cors_origins: Vec<cors::Origin>,
 }
 
 pub struct Door {
@@ -100,6 +106,9 @@ pub struct Route {
     /// Tried first on small requests, on the async worker, so it must not block. If it declines,
     /// it has changed nothing.
     pub shortcut: Option<fn(&App, &Request) -> Option<Response>>,
+    pub lane: fn(&Request) -> Lane,
+    /// The body may be a file of any size once gzip is undone, since it is read a record at a time.
+    pub takes_files: bool,
 }
 
 impl Route {
@@ -108,7 +117,21 @@ impl Route {
         path: &'static str,
         handle: fn(&App, &Request) -> Response,
     ) -> Self {
-        Self { path, methods, handle, shortcut: None }
+        let lane = |request: &Request| if request.only_reads() { Lane::Read } else { Lane::Write };
+        Self { path, methods, handle, shortcut: None, lane, takes_files: false }
+    }
+
+    /// Its GET searches, lists or exports.
+    pub const fn searching(self) -> Self {
+        self.in_lane(|request| if request.only_reads() { Lane::Search } else { Lane::Write })
+    }
+
+    pub const fn in_lane(self, lane: fn(&Request) -> Lane) -> Self {
+        Self { lane, ..self }
+    }
+
+    pub const fn taking_files(self) -> Self {
+        Self { takes_files: true, ..self }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The fields of a form that a browser sends as `multipart/form-data`.
+//! Multipart bodies, such as the form that a browser sends as `multipart/form-data`.
 
 use memchr::memmem;
 
@@ -10,16 +10,20 @@ pub fn fields<'a>(
     body: &'a [u8],
     boundary: &str,
 ) -> impl Iterator<Item = (String, Vec<u8>)> + use<'a> {
+    parts(body, boundary).filter_map(named).flatten()
+}
+
+/// Each whole part, from the line break before its headers.
+pub fn parts<'a>(body: &'a [u8], boundary: &str) -> impl Iterator<Item = &'a [u8]> + use<'a> {
     let delimiter = format!("\r\n--{boundary}");
     let finder = memmem::Finder::new(&delimiter).into_owned();
     let first = &delimiter.as_bytes()[2..];
     let mut rest = memmem::find(body, first).map_or(&[][..], |at| &body[at + first.len()..]);
-    let parts = std::iter::from_fn(move || {
+    std::iter::from_fn(move || {
         let (part, after) = rest.split_at(finder.find(rest)?);
         rest = &after[finder.needle().len()..];
         Some(part)
-    });
-    parts.filter_map(named).flatten()
+    })
 }
 
 fn named(part: &[u8]) -> Option<impl Iterator<Item = (String, Vec<u8>)>> {

@@ -78,10 +78,7 @@ impl Request {
 
     /// A parameter of Content-Type.
     pub fn type_parameter(&self, name: &str) -> Option<&str> {
-        let mut pairs =
-            self.header(header::CONTENT_TYPE)?.split(';').filter_map(|pair| pair.split_once('='));
-        let (_, value) = pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(name))?;
-        Some(value.trim().trim_matches(['"', '\''])).filter(|value| !value.is_empty())
+        parameter(self.header(header::CONTENT_TYPE)?, name)
     }
 
     /// The body as the text of an XML document.
@@ -141,6 +138,13 @@ impl Request {
     }
 }
 
+/// A parameter of a media type.
+pub fn parameter<'a>(media_type: &'a str, name: &str) -> Option<&'a str> {
+    let mut pairs = media_type.split(';').filter_map(|pair| pair.split_once('='));
+    let (_, value) = pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(name))?;
+    Some(value.trim().trim_matches(['"', '\'', '\\'])).filter(|value| !value.is_empty())
+}
+
 /// Names and values from a URL or a form. The bytes are kept, since a value may be a whole file.
 pub struct Params(Vec<(String, Vec<u8>)>);
 
@@ -186,6 +190,10 @@ impl Params {
         self.get(name).is_some_and(|value| {
             !matches!(value.to_ascii_lowercase().as_str(), "" | "0" | "false" | "no" | "off")
         })
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.iter().map(|(_, value)| &value[..])
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -4,7 +4,7 @@ mod charset;
 mod flavour;
 mod format;
 mod formats;
-mod gzip;
+pub mod gzip;
 pub mod leader;
 pub mod numbers;
 mod quoted;

@@ -75,6 +75,12 @@ impl From<store::Error> for Error {
     }
 }
 
+impl From<crate::limits::Exceeded> for Error {
+    fn from(cause: crate::limits::Exceeded) -> Self {
+        Self::unavailable(cause)
+    }
+}
+
 impl From<tantivy::TantivyError> for Error {
     fn from(cause: tantivy::TantivyError) -> Self {
         Self::unavailable(format!("the search index cannot be read: {cause}"))

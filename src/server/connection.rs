@@ -1,5 +1,6 @@
 //! One connection, from the TLS handshake to the close.
 
+use std::io::Cursor;
 use std::net::SocketAddr;
 use std::time::Duration;
 
@@ -13,19 +14,21 @@ use tokio::time::timeout;
 use tokio_rustls::server::TlsStream;
 
 use super::dispatch::Dispatcher;
-use super::socket::Socket;
-use super::{Options, Tls};
+use super::socket::{self, SharedReader, Socket};
+use super::{Tls, access_log, request_line};
 
 const MAX_HEAD_BYTES: usize = 64 << 10;
+/// As much of a request line as proxies commonly pass on.
+const OPENING_BYTES: usize = 8 << 10;
 const LINGER: Duration = Duration::from_secs(2);
 const NOT_TLS: &[u8] = b"HTTP/1.1 400 Bad Request\r\nContent-Type: text/plain\r\n\
     Content-Length: 35\r\nConnection: close\r\n\r\nthis port speaks TLS; use https://\n";
 
-/// The two ends of a connection.
-#[derive(Clone, Copy)]
-pub struct Ends {
+pub struct Client {
     pub peer: SocketAddr,
+    /// The address that it has connected to.
     pub local: SocketAddr,
+    pub reader: SharedReader,
 }
 
 pub async fn serve(
@@ -34,22 +37,25 @@ pub async fn serve(
     peer: SocketAddr,
     mut stopping: watch::Receiver<()>,
 ) {
+    let (options, limits) = (&dispatcher.options, dispatcher.options.limits);
     let Ok(local) = stream.local_addr() else { return };
-    let (ends, options) = (Ends { peer, local }, &dispatcher.options);
     stream.set_nodelay(true).ok();
+    let client = |socket: &Socket| Client { peer, local, reader: socket.reader().clone() };
     let Some(tls) = &options.tls else {
-        let socket = Socket::new(stream, options.limits.body_timeout);
-        return converse(dispatcher, socket, ends, stopping).await;
+        let socket = socket::new(stream, limits.body_timeout);
+        let client = client(&socket);
+        return converse(dispatcher, socket, client, stopping).await;
     };
     // Boxed, so that a plain connection does not carry the room that TLS needs.
     Box::pin(async move {
-        let handshake = timeout(options.limits.header_timeout, shake_hands(tls, options, stream));
+        let handshake = shake_hands(tls, stream, limits.body_timeout);
         let secured = tokio::select! {
-            secured = handshake => secured.ok().flatten(),
+            secured = timeout(limits.header_timeout, handshake) => secured.ok().flatten(),
             _ = stopping.changed() => None,
         };
         if let Some(stream) = secured {
-            converse(dispatcher, stream, ends, stopping).await;
+            let client = client(stream.get_ref().0);
+            converse(dispatcher, stream, client, stopping).await;
         }
     })
     .await;
@@ -57,8 +63,8 @@ pub async fn serve(
 
 async fn shake_hands(
     tls: &Tls,
-    options: &Options,
     mut stream: TcpStream,
+    write_timeout: Duration,
 ) -> Option<TlsStream<Socket>> {
     let mut first = [0];
     stream.peek(&mut first).await.ok()?;
@@ -67,33 +73,52 @@ async fn shake_hands(
         linger(stream).await;
         return None;
     }
-    tls.acceptor().accept(Socket::new(stream, options.limits.body_timeout)).await.ok()
+    tls.acceptor().accept(socket::new(stream, write_timeout)).await.ok()
 }
 
 async fn converse(
     dispatcher: &Dispatcher,
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
-    ends: Ends,
+    client: Client,
     mut stopping: watch::Receiver<()>,
 ) {
-    let service = service_fn(|request| dispatcher.answer(request, ends));
+    let header_timeout = dispatcher.options.limits.header_timeout;
+    let mut opening = Vec::with_capacity(OPENING_BYTES);
+    let has_spoken = tokio::select! {
+        biased;
+        read = timeout(header_timeout, stream.read_buf(&mut opening)) => matches!(read, Ok(Ok(1..))),
+        _ = stopping.changed() => false,
+    };
+    if !has_spoken {
+        return;
+    }
+    let mended = request_line::escaped(&opening);
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new())
-        .header_read_timeout(dispatcher.options.limits.header_timeout)
-        .max_header_size(MAX_HEAD_BYTES);
+    http.timer(TokioTimer::new()).header_read_timeout(header_timeout);
+    http.max_header_size(MAX_HEAD_BYTES).title_case_headers(true);
+    // A client that has needed mending must reconnect, so that its next request is a first one too.
+    http.keep_alive(mended.is_none());
     // Some scripts close their sending half as soon as the request is out.
-    http.half_close(true).title_case_headers(true);
-    {
+    http.half_close(true);
+    // Otherwise hyper may copy a reply into a buffer that the memory budget does not know of.
+    http.writev(true);
+    let (reader, writer) = tokio::io::split(stream);
+    let mut stream = tokio::io::join(Cursor::new(mended.unwrap_or(opening)).chain(reader), writer);
+    let ended = {
+        let service = service_fn(|request| dispatcher.answer(request, &client));
         let mut connection =
             std::pin::pin!(http.serve_connection(TokioIo::new(&mut stream), service));
         tokio::select! {
             biased;
-            _ = connection.as_mut() => {}
+            ended = connection.as_mut() => ended,
             _ = stopping.changed() => {
                 connection.as_mut().graceful_shutdown();
-                connection.await.ok();
+                connection.await
             }
         }
+    };
+    if let Some(cause) = ended.err().filter(hyper::Error::is_parse) {
+        access_log::write_unreadable(client.peer.ip().to_canonical(), &cause);
     }
     drop(stopping);
     linger(stream).await;

@@ -12,13 +12,15 @@ use hyper::{Method, StatusCode};
 use percent_encoding::percent_decode_str;
 use uuid::Uuid;
 
-use super::body::Bodies;
-use super::clerks::Clerks;
-use super::connection::Ends;
-use super::{Options, access_log, forwarded};
+use super::connection::Client;
+use super::handler::Job;
+use super::{Options, access_log, body, forwarded};
+use crate::catalog::Outage;
 use crate::doors;
-use crate::http::Failure;
-use crate::http::{App, Door, Exchange, Request, Response, Route};
+use crate::http::status::A_MOMENT;
+use crate::http::unpack::{self, Rejection};
+use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors};
+use crate::limits::{Allowance, Capacity};
 use crate::stand_in::faults;
 
 /// Larger bodies take long enough to parse that they would hold up an async worker.
@@ -28,8 +30,7 @@ const TRACKING_HEADER: HeaderName = HeaderName::from_static("x-tracking-id");
 pub struct Dispatcher {
     app: Arc<App>,
     router: matchit::Router<(&'static Door, &'static Route)>,
-    bodies: Bodies,
-    clerks: Clerks,
+    capacity: Arc<Capacity>,
     pub options: Options,
 }
 
@@ -47,24 +48,25 @@ impl Dispatcher {
                     .expect("no two routes have the same path");
             }
         }
-        let bodies = Bodies::new(options.limits.body_timeout);
-        Self { app, router, bodies, clerks: Clerks::new(options.clerks), options }
+        let capacity = Arc::new(Capacity::new(options.limits.request_memory));
+        Self { app, router, capacity, options }
     }
 
     /// An error makes hyper close the connection without a word.
     pub async fn answer(
         &self,
         request: hyper::Request<Incoming>,
-        ends: Ends,
+        client: &Client,
     ) -> Result<hyper::Response<Full<Bytes>>, Failure> {
         let started = Instant::now();
         let (head, body) = request.into_parts();
         let mut request = Request {
             secure: self.options.tls.is_some(),
-            ..Request::new(head, ends.peer, ends.local)
+            ..Request::new(head, client.peer, client.local)
         };
         forwarded::apply(&mut request, &self.options.proxies);
-        let (request, response) = self.route(request, body).await;
+        let (request, mut response) = self.route(request, body, client).await;
+        cors::expose(&self.app, &request, &mut response);
         let fault = request.fault.get().and_then(Option::as_ref);
         let dropped = fault.is_some_and(|fault| matches!(fault.failure, Some(Failure::Drop)));
         // Noted before any delay, so that a client who gives up finds its call in the journal.
@@ -98,14 +100,17 @@ impl Dispatcher {
         let response = response.with(TRACKING_HEADER, tracking_id);
         let (ended, took) = (SystemTime::now(), started.elapsed());
         let exchange = Exchange { request, response: &response, tracking_id, ended, took, dropped };
-        if let Some(format) = self.options.request_log {
-            access_log::write(format, &exchange);
-        }
+        access_log::write(&exchange);
         doors::note(&self.app, &exchange);
         response
     }
 
-    async fn route(&self, mut request: Request, body: Incoming) -> (Request, Response) {
+    async fn route(
+        &self,
+        mut request: Request,
+        body: Incoming,
+        client: &Client,
+    ) -> (Request, Response) {
         let path = request.head.uri.path();
         // Clients join a base address and a path with a slash too many, and Apache lets that pass.
         let tidy = OnceCell::new();
@@ -125,45 +130,73 @@ impl Dispatcher {
             .iter()
             .map(|(_, value)| percent_decode_str(value).decode_utf8_lossy().into_owned())
             .collect();
-        let refuse = |request: &Request, status, cause: &str| {
-            (door.refuse)(&self.app, request, status, cause).failed(cause)
-        };
+        if let Some(response) = cors::preflight(&self.app, &request, route) {
+            return (request, response);
+        }
         let method =
             if request.head.method == Method::HEAD { "GET" } else { request.head.method.as_str() };
         if !route.methods.contains(&method) {
-            let response = refuse(&request, StatusCode::METHOD_NOT_ALLOWED, "Method not allowed");
+            let rejection = Rejection::Status(StatusCode::METHOD_NOT_ALLOWED, "Method not allowed".into());
+            let response = self.refuse(door, &request, rejection);
             return (request, response.with(header::ALLOW, &route.methods.join(", ")));
         }
-        let _share = match self.bodies.read(body).await {
-            Ok((bytes, share)) => {
-                request.body = bytes;
-                share
-            }
-            Err((status, cause)) => {
-                let response = refuse(&request, status, &cause).with(header::CONNECTION, "close");
-                return (request, response);
-            }
-        };
+        let (app, capacity, lane) = (&self.app, &self.capacity, (route.lane)(&request));
+        let allowance = Arc::new(Allowance::new(capacity.clone(), lane));
+        let job = Job { app, capacity, door, route, lane, allowance };
+        if let Err(rejection) = self.receive(&job, &mut request, body).await {
+            let response = self.refuse(door, &request, rejection);
+            return (request, response.with(header::CONNECTION, "close"));
+        }
         let shortcut = route
             .shortcut
-            .filter(|_| request.body.len() <= SHORTCUT_BYTES && faults::armed(&self.app).is_none());
-        if let Some(response) = shortcut.and_then(|shortcut| shortcut(&self.app, &request)) {
-            return (request, response);
+            .filter(|_| request.body.len() <= SHORTCUT_BYTES && faults::armed(app).is_none());
+        match shortcut.and_then(|shortcut| shortcut(app, &request)) {
+            Some(response) => (request, response),
+            None => self.handle(job, request, client).await,
         }
+    }
+
+    async fn receive(
+        &self,
+        job: &Job<'_>,
+        request: &mut Request,
+        body: Incoming,
+    ) -> Result<(), Rejection> {
+        request.body = body::read(body, &job.allowance, self.options.limits.body_timeout).await?;
+        if unpack::is_packed(request) { job.unpack(request).await } else { Ok(()) }
+    }
+
+    async fn handle(
+        &self,
+        job: Job<'_>,
+        mut request: Request,
+        client: &Client,
+    ) -> (Request, Response) {
         let (sender, early) = tokio::sync::oneshot::channel();
         request.early = Some(Arc::new(Some(sender).into()));
-        let (app, shared) = (self.app.clone(), Arc::new(request));
-        let request = shared.clone();
-        let handled = self.clerks.run(move || doors::answer(&app, door, route, &request));
-        let response = tokio::select! {
+        let request = Arc::new(request);
+        let handled = tokio::select! {
             biased;
-            Ok(early) = early => early,
-            handled = handled => handled.unwrap_or_else(|| {
-                let cause = "internal error; the server's log has the cause";
-                refuse(&shared, StatusCode::INTERNAL_SERVER_ERROR, cause)
-            }),
+            Ok(early) = early => Ok(early),
+            handled = job.handle(request.clone()) => handled,
+            cause = job.abandoned(client, self.options.limits.search_timeout) => Err(cause.into()),
         };
-        (Arc::unwrap_or_clone(shared), response)
+        let response = match handled {
+            Ok(reply) => Response { body: body::charged(reply.body, job.allowance), ..reply },
+            Err(rejection) => self.refuse(job.door, &request, rejection),
+        };
+        (Arc::unwrap_or_clone(request), response)
+    }
+
+    fn refuse(&self, door: &Door, request: &Request, rejection: Rejection) -> Response {
+        let word = |status, cause: &str| (door.refuse)(&self.app, request, status, cause);
+        match rejection {
+            Rejection::Status(status, cause) => word(status, &cause).failed(cause),
+            Rejection::Exceeded(cause) => {
+                let message = Outage::from(cause).message().word(self.app.language(request, None));
+                word(StatusCode::SERVICE_UNAVAILABLE, &message).retry_after(A_MOMENT).failed(cause)
+            }
+        }
     }
 
     /// In the words of the door whose prefix the path has, if any has it.

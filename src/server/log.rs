@@ -1,18 +1,15 @@
 //! The server's log, on standard error. A thread of its own does the writing, so that a slow or
 //! stuck reader never holds up a request.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter};
 use std::time::Duration;
 
-use parking_lot::{Condvar, Mutex};
 use tracing::level_filters::LevelFilter;
+use tracing_appender::non_blocking::{ErrorCounter, NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-const MOST_WAITING_BYTES: usize = 8 << 20;
-const KEPT_BYTES: usize = 256 << 10;
-/// Under load, lines gather for this long and go out in one write.
-const GATHER: Duration = Duration::from_millis(5);
+const MOST_WAITING_LINES: usize = 32_768;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
@@ -20,25 +17,17 @@ pub enum Format {
     Json,
 }
 
-struct Waiting {
-    lines: Vec<u8>,
-    dropped: u64,
-}
-
-static WAITING: Mutex<Waiting> = Mutex::new(Waiting { lines: Vec::new(), dropped: 0 });
-static ARRIVED: Condvar = Condvar::new();
-/// The lines that are being written. It changes places with the waiting ones.
-static WRITING: Mutex<Vec<u8>> = Mutex::new(Vec::new());
-
-/// Writes out the last lines when it is dropped.
-pub struct Log;
-
-pub fn start(format: Format, level: LevelFilter) -> Log {
+/// The guard writes out the last lines when it is dropped.
+pub fn start(format: Format, level: LevelFilter) -> WorkerGuard {
+    let (writer, guard) = NonBlockingBuilder::default()
+        .buffered_lines_limit(MOST_WAITING_LINES)
+        .finish(BufWriter::new(io::stderr()));
+    let dropped = writer.error_counter();
     // The libraries' own chatter is of no use to an operator.
     let filter =
         Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("marcsmith", level);
     let lines =
-        tracing_subscriber::fmt::layer().with_writer(|| Queue).with_target(false).with_ansi(false);
+        tracing_subscriber::fmt::layer().with_writer(writer).with_target(false).with_ansi(false);
     let subscriber = tracing_subscriber::registry().with(filter);
     match format {
         Format::Text => subscriber.with(lines).init(),
@@ -48,63 +37,20 @@ pub fn start(format: Format, level: LevelFilter) -> Log {
     std::panic::set_hook(Box::new(|panic| {
         tracing::error!("{}", panic.to_string().replace('\n', " "));
     }));
-    std::thread::spawn(|| {
-        loop {
-            ARRIVED.wait_while(&mut WAITING.lock(), |waiting| waiting.lines.is_empty());
-            write_out();
-            std::thread::sleep(GATHER);
+    std::thread::spawn(move || report_gaps(&dropped));
+    guard
+}
+
+/// The warning may be dropped as well. That raises the count, so it is repeated until it gets through.
+fn report_gaps(dropped: &ErrorCounter) {
+    let mut reported = 0;
+    loop {
+        std::thread::sleep(Duration::from_secs(1));
+        let count = dropped.dropped_lines();
+        if count > std::mem::replace(&mut reported, count) {
+            tracing::warn!(
+                "{count} lines were left out of the log so far, because it was not being read"
+            );
         }
-    });
-    Log
-}
-
-impl Drop for Log {
-    fn drop(&mut self) {
-        // On a thread, because a stuck reader must not keep the server from stopping either.
-        let (done, wait) = std::sync::mpsc::channel();
-        std::thread::spawn(move || {
-            write_out();
-            done.send(()).ok();
-        });
-        wait.recv_timeout(Duration::from_secs(1)).ok();
-    }
-}
-
-fn write_out() {
-    let mut lines = WRITING.lock();
-    let dropped = {
-        let mut waiting = WAITING.lock();
-        std::mem::swap(&mut waiting.lines, &mut lines);
-        std::mem::take(&mut waiting.dropped)
-    };
-    io::stderr().write_all(&lines).ok();
-    lines.clear();
-    lines.shrink_to(KEPT_BYTES);
-    if dropped > 0 {
-        tracing::warn!("{dropped} lines were left out of the log, because it was not being read");
-    }
-}
-
-/// Adds a whole line, or leaves it out if too much is waiting.
-pub(super) fn queue(line: &[u8]) {
-    let mut waiting = WAITING.lock();
-    if waiting.lines.len() < MOST_WAITING_BYTES {
-        waiting.lines.extend_from_slice(line);
-        ARRIVED.notify_one();
-    } else {
-        waiting.dropped += 1;
-    }
-}
-
-struct Queue;
-
-impl Write for Queue {
-    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        queue(line);
-        Ok(line.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -2,11 +2,12 @@
 
 mod access_log;
 mod body;
-mod clerks;
 mod connection;
 mod dispatch;
 mod forwarded;
+mod handler;
 pub mod log;
+mod request_line;
 mod socket;
 mod tls;
 
@@ -23,13 +24,9 @@ pub use tls::Tls;
 
 pub struct Options {
     pub limits: Limits,
-    /// How many threads work through the queue of requests. With 0, each request gets its own.
-    pub clerks: usize,
     pub tls: Option<Arc<Tls>>,
     /// Those whose word on the client's address, scheme and host is believed.
     pub proxies: Vec<IpNet>,
-    /// How each request's line in the log is written, if it gets one.
-    pub request_log: Option<log::Format>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -39,6 +36,10 @@ pub struct Limits {
     pub header_timeout: Duration,
     /// Also for a reply of which the client takes nothing.
     pub body_timeout: Duration,
+    /// For a search, a list or an export, from when its request has arrived.
+    pub search_timeout: Duration,
+    /// The bytes that large requests and replies share.
+    pub request_memory: usize,
     /// How long a stop waits for the requests in flight.
     pub stop_timeout: Duration,
 }

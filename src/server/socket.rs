@@ -1,80 +1,52 @@
-//! A socket that gives up on a client who does not read. hyper would wait for ever.
+//! A client's socket, which can tell that the client has hung up while its request is being worked on.
+//!
+//! hyper can tell too, but it then drops the request at once. That would leave a script which closes
+//! its sending half without an answer, and a save without its line in the log.
 
-use std::io::{self, IoSlice};
-use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::io;
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use parking_lot::Mutex;
+use tokio::io::{AsyncRead, Interest, Join, ReadBuf};
 use tokio::net::TcpStream;
-use tokio::time::Sleep;
+use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
+use tokio_io_timeout::TimeoutWriter;
 
-pub struct Socket {
-    stream: TcpStream,
-    patience: Duration,
-    /// Runs while nothing can be written.
-    stalled: Option<Pin<Box<Sleep>>>,
+pub type Socket = Join<SharedReader, Pin<Box<TimeoutWriter<OwnedWriteHalf>>>>;
+
+#[derive(Clone)]
+pub struct SharedReader(Arc<Mutex<OwnedReadHalf>>);
+
+/// Writing fails once the client has taken nothing for `write_timeout`. hyper would wait for ever.
+pub fn new(stream: TcpStream, write_timeout: Duration) -> Socket {
+    let (reader, writer) = stream.into_split();
+    let mut writer = TimeoutWriter::new(writer);
+    writer.set_timeout(Some(write_timeout));
+    tokio::io::join(SharedReader(Arc::new(reader.into())), Box::pin(writer))
 }
 
-impl Socket {
-    pub fn new(stream: TcpStream, patience: Duration) -> Self {
-        Self { stream, patience, stalled: None }
-    }
-
-    fn watch(
-        &mut self,
-        context: &mut Context<'_>,
-        written: Poll<io::Result<usize>>,
-    ) -> Poll<io::Result<usize>> {
-        if written.is_ready() {
-            self.stalled = None;
-            return written;
+impl SharedReader {
+    /// Whether the client has closed the connection, or only its sending half: the two look alike.
+    pub fn is_closed(&self) -> bool {
+        let reader = self.0.lock();
+        let readiness = pin!(reader.ready(Interest::READABLE));
+        match readiness.poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(Ok(ready)) => ready.is_read_closed(),
+            Poll::Ready(Err(_)) => true,
+            Poll::Pending => false,
         }
-        let patience = self.patience;
-        let stalled = self.stalled.get_or_insert_with(|| Box::pin(tokio::time::sleep(patience)));
-        ready!(stalled.as_mut().poll(context));
-        Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 }
 
-impl AsyncRead for Socket {
+impl AsyncRead for SharedReader {
     fn poll_read(
-        mut self: Pin<&mut Self>,
+        self: Pin<&mut Self>,
         context: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_read(context, buffer)
-    }
-}
-
-impl AsyncWrite for Socket {
-    fn poll_write(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        bytes: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        let written = Pin::new(&mut self.stream).poll_write(context, bytes);
-        self.watch(context, written)
-    }
-
-    fn poll_write_vectored(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        slices: &[IoSlice<'_>],
-    ) -> Poll<io::Result<usize>> {
-        let written = Pin::new(&mut self.stream).poll_write_vectored(context, slices);
-        self.watch(context, written)
-    }
-
-    fn is_write_vectored(&self) -> bool {
-        self.stream.is_write_vectored()
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_flush(context)
-    }
-
-    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_shutdown(context)
+        Pin::new(&mut *self.0.lock()).poll_read(context, buffer)
     }
 }

@@ -1,6 +1,7 @@
 //! The bytes of a stored version, as `docs/storage.md` describes them.
 
 use super::records::{Item, Stored};
+use crate::limits;
 use crate::marc::{Content, Field, Record, Subfield, Text};
 
 const ENCODING: u8 = 1;
@@ -75,38 +76,60 @@ fn put_number(out: &mut Vec<u8>, mut number: u64) {
     out.push(number as u8);
 }
 
+/// Also gives `None` if the request that asks is refused the memory: see [`limits::check`].
 pub fn decode(bytes: &[u8]) -> Option<Stored> {
-    let mut input = Input(bytes.strip_prefix(&[ENCODING])?);
+    let mut input = Input::new(bytes.strip_prefix(&[ENCODING])?);
     let mut stored: Stored = serde_json::from_str(input.str()?).ok()?;
-    let body = decompress(input.0)?;
-    let mut input = Input(&body);
+    let body = decompress(input.rest)?;
+    let mut input = Input::new(&body);
     stored.record = input.record()?;
     stored.items = input
         .list(|input| Some(Item { itemnumber: input.number()?, subfields: input.subfields()? }))?;
-    input.0.is_empty().then_some(stored)
+    input.rest.is_empty().then_some(stored)
 }
 
 pub fn decode_record(bytes: &[u8]) -> Option<Record> {
     let body = decompress(bytes)?;
-    let mut input = Input(&body);
-    input.record().filter(|_| input.0.is_empty())
+    let mut input = Input::new(&body);
+    input.record().filter(|_| input.rest.is_empty())
 }
 
 pub fn decompress(bytes: &[u8]) -> Option<Vec<u8>> {
-    let mut input = Input(bytes);
+    let mut input = Input::new(bytes);
     let length = usize::try_from(input.number()?)
         .ok()
         .filter(|length| length / BEST_RATIO <= bytes.len())?;
-    lz4_flex::block::decompress(input.0, length).ok()
+    limits::hold(length).ok()?;
+    lz4_flex::block::decompress(input.rest, length).ok()
 }
 
-struct Input<'a>(&'a [u8]);
+struct Input<'a> {
+    rest: &'a [u8],
+    length: usize,
+    /// The fields, subfields and items so far.
+    parts: usize,
+}
 
 impl<'a> Input<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes, length: bytes.len(), parts: 0 }
+    }
+
+    /// Charges the request for further parts, before they are allocated.
+    fn admit(&mut self, count: usize) -> Option<()> {
+        const STEP: usize = 1024;
+        let before = self.parts;
+        self.parts += count;
+        if before / STEP != self.parts / STEP {
+            limits::hold(limits::of_record(self.length, self.parts)).ok()?;
+        }
+        Some(())
+    }
+
     fn number(&mut self) -> Option<u64> {
         let mut number = 0;
         for shift in (0..64).step_by(7) {
-            let byte = *self.0.split_off_first()?;
+            let byte = *self.rest.split_off_first()?;
             number |= u64::from(byte & 0x7F) << shift;
             if byte < 0x80 {
                 return Some(number);
@@ -117,7 +140,7 @@ impl<'a> Input<'a> {
 
     fn str(&mut self) -> Option<&'a str> {
         let length = usize::try_from(self.number()?).ok()?;
-        str::from_utf8(self.0.split_off(..length)?).ok()
+        str::from_utf8(self.rest.split_off(..length)?).ok()
     }
 
     fn text(&mut self) -> Option<Text> {
@@ -142,7 +165,9 @@ impl<'a> Input<'a> {
     }
 
     fn list<T>(&mut self, element: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        let count = usize::try_from(self.number()?).ok().filter(|count| *count <= self.0.len())?;
+        let count =
+            usize::try_from(self.number()?).ok().filter(|count| *count <= self.rest.len())?;
+        self.admit(count)?;
         let mut list = Vec::with_capacity(count);
         for _ in 0..count {
             list.push(element(self)?);

@@ -66,6 +66,12 @@ impl From<io::Error> for Error {
     }
 }
 
+impl From<crate::limits::Exceeded> for Error {
+    fn from(cause: crate::limits::Exceeded) -> Self {
+        Self::Unavailable(cause.to_string())
+    }
+}
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Declares `Table` together with the list of all of them, so that a backup can miss none.
@@ -357,7 +363,7 @@ pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item
     std::iter::from_fn(move || {
         if page.len() == 0 {
             let span = rest.take()?;
-            let found = match store.rows(table, &span, PAGE) {
+            let found = match next_page(store, table, &span, PAGE) {
                 Ok(found) => found,
                 Err(error) => return Some(Err(error)),
             };
@@ -366,6 +372,14 @@ pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item
         }
         page.next().map(|(key, value)| Ok((key, value?)))
     })
+}
+
+/// Every long read of the store passes here, so this is where it stops when its request must.
+fn next_page(store: &dyn Read, table: Table, span: &Span, length: usize) -> Result<Vec<Row>> {
+    crate::limits::check()?;
+    let page = store.rows(table, span, length)?;
+    crate::limits::hold(page.iter().flat_map(|(_, value)| value).map(Vec::len).sum())?;
+    Ok(page)
 }
 
 #[cfg(test)]

@@ -271,6 +271,8 @@ fn version_key(biblionumber: u64, version: u64) -> Vec<u8> {
 }
 
 pub fn decode(biblionumber: u64, value: &[u8]) -> Result<Stored> {
-    codec::decode(value)
+    let stored = codec::decode(value);
+    crate::limits::check()?;
+    stored
         .ok_or_else(|| Error::Damaged(format!("a version of record {biblionumber} cannot be read")))
 }

@@ -30,6 +30,7 @@ pub(super) fn run<T, E: From<Error>>(
         outcome = work.take().map(|work| {
             let value = work(&mut transaction)?;
             std::mem::take(&mut transaction.change).log(&mut transaction)?;
+            crate::limits::note_write();
             Ok(value)
         });
         if matches!(outcome, Some(Ok(_))) { transaction.writes } else { Writes::new() }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// A folder imports only from those before it in this list.
-const LAYERS: [&str; 14] = [
-    "xml", "marc", "messages", "schema", "store", "faust", "auth", "search", "catalog", "http",
+const LAYERS: [&str; 15] = [
+    "limits", "xml", "marc", "messages", "schema", "store", "faust", "auth", "search", "catalog", "http",
     "stand_in", "doors", "server", "cli",
 ];
 /// The same for the folders of `catalog`.

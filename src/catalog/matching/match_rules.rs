@@ -1,5 +1,7 @@
 //! Finds the stored record that an incoming one is a copy of.
 
+use std::collections::HashSet;
+
 use super::overlay_rules::MatchRule;
 use crate::catalog::record::danmarc::RecordId;
 use crate::catalog::record::keys;
@@ -38,9 +40,13 @@ pub fn find(
     {
         return Ok(Some(same));
     }
-    let mut foreign = None;
+    let (mut foreign, mut seen) = (None, HashSet::new());
     for key in keys {
         for biblionumber in key.holders(store, MOST_CANDIDATES)? {
+            // This runs under the write lock, and one record may hold thousands of the keys.
+            if !seen.insert(biblionumber) {
+                continue;
+            }
             match records::live(store, biblionumber)?.filter(|stored| stored.flavour == flavour) {
                 Some(own) if own.library == library => return Ok(Some(own)),
                 other => foreign = foreign.or(other),

@@ -7,6 +7,9 @@ use crate::store::records::{self, Stored};
 /// A page ends early once its records hold this much text, so that its memory is bounded.
 const MOST_PAGE_BYTES: usize = 32 << 20;
 
+/// What a page takes in memory for each byte of its text: the records, and a reply in XML.
+const PAGE_COPIES: usize = 3;
+
 pub struct Hits {
     pub total: usize,
     /// Whole, so a door that the public may use passes each through `for_the_public`.
@@ -47,7 +50,9 @@ impl Catalog {
             match stored?.filter(|stored| !stored.deleted) {
                 None => gone += 1,
                 Some(stored) => {
-                    bytes += text_bytes(&stored);
+                    let size = text_bytes(&stored);
+                    crate::limits::reserve(size * PAGE_COPIES)?;
+                    bytes += size;
                     records.push(stored);
                 }
             }

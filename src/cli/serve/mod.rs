@@ -19,7 +19,7 @@ use super::schema::SchemaFolders;
 use super::site::{Site, StoreFlags};
 use crate::catalog::Policy;
 use crate::faust::NumberRange;
-use crate::http::{BUILD_PATH, Settings, UPDATE_PATH};
+use crate::http::{BUILD_PATH, Settings, UPDATE_PATH, cors};
 use crate::messages::Language;
 use crate::schema::Schemas;
 use crate::server::{self, Limits, Options, Tls, log};
@@ -63,6 +63,9 @@ pub struct Args {
     /// A proxy, or a network of them, whose Forwarded and X-Forwarded-* headers count. May be repeated
     #[arg(long, value_name = "NETWORK", value_parser = |text: &str| Network::try_from(text.to_owned()))]
     trusted_proxy: Vec<Network>,
+    /// A site whose pages may call the services from a browser, or * for any. May be repeated
+    #[arg(long, value_name = "ORIGIN")]
+    cors_origin: Vec<cors::Origin>,
     /// Speak TLS, with this certificate and its chain in PEM. SIGHUP reads it again
     #[arg(long, value_name = "FILE", requires = "tls_key")]
     tls_cert: Option<PathBuf>,
@@ -93,6 +96,12 @@ pub struct Args {
     /// How long a request's body may take to arrive, or a reply may lie unread
     #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
     body_timeout: u32,
+    /// How long a search, a list or an export may take, its wait for a thread included
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = fractional_seconds)]
+    search_timeout: Duration,
+    /// The memory that large requests and replies share. Past it they get 503
+    #[arg(long, value_name = "MIB", default_value_t = 320, value_parser = value_parser!(u32).range(16..))]
+    request_memory: u32,
     /// How long a stop waits for the requests in flight
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     stop_timeout: u32,
@@ -221,6 +230,7 @@ impl Args {
             policy,
             settings: Settings {
                 public_url: self.public_url.clone(),
+                cors_origins: self.cors_origin.clone(),
                 item_types: config.item_types(),
                 test_controls: self.test_controls || environment == Environment::Test,
             },
@@ -231,18 +241,10 @@ impl Args {
     fn options(&self) -> Result<Options> {
         let files = self.tls_cert.as_deref().zip(self.tls_key.as_deref());
         let tls = files.map(|(certificate, key)| Tls::load(certificate, key)).transpose()?;
-        // On a database, requests spend their time waiting, and share a commit by waiting together.
-        let is_local = self.ephemeral || self.store.database()?.is_none();
         Ok(Options {
             limits: self.limits(),
-            clerks: if is_local {
-                std::thread::available_parallelism().map_or(1, usize::from)
-            } else {
-                0
-            },
             tls: tls.map(Arc::new),
             proxies: self.trusted_proxy.iter().map(|network| network.0).collect(),
-            request_log: (self.log_level >= LevelFilter::INFO).then_some(self.log_format),
         })
     }
 
@@ -253,6 +255,8 @@ impl Args {
             connections: files.saturating_sub(SPARE_FILES).max(1) as u32,
             header_timeout: seconds(self.header_timeout),
             body_timeout: seconds(self.body_timeout),
+            search_timeout: self.search_timeout,
+            request_memory: (self.request_memory as usize) << 20,
             stop_timeout: seconds(self.stop_timeout),
         }
     }
@@ -260,6 +264,12 @@ impl Args {
 
 fn seconds(count: u32) -> Duration {
     Duration::from_secs(count.into())
+}
+
+fn fractional_seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or("write a number of seconds above 0, such as 30 or 0.5")
 }
 
 fn socket_address(text: &str) -> Result<SocketAddr, &'static str> {

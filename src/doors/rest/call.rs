@@ -89,7 +89,7 @@ impl Call<'_> {
             Open::WithOrWithoutLogin | Open::ToAll => false,
         };
         match self.caller {
-            None if !request.only_reads() && access::is_cross_site(app, request) => {
+            None if access::is_foreign_write(app, request) => {
                 Err(access::Forgery::CrossSite.into())
             }
             None if needs_login => Err(Problem::no_login(missing)),

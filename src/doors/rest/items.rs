@@ -96,7 +96,7 @@ fn numbers(call: &Call<'_>) -> Result<(u64, u64), Problem> {
 fn edit(call: &Call<'_>, before: &[Subfield]) -> Result<Edit, Problem> {
     let invalid = |cause: String| Problem::invalid("body", cause);
     let text = call.request.xml().map_err(|cause| invalid(cause.to_string()))?;
-    match serde_json::from_str(&text)
+    match crate::http::json::parse(&text)
         .map_err(|cause| invalid(format!("this is not JSON: {cause}")))?
     {
         Value::Object(sent) => Edit::read(sent, before).map_err(|(name, cause)| {

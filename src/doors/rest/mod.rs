@@ -29,11 +29,26 @@ const PREFIX: &str = "/api/v1";
 /// For each path, each method with whom it is open to and its handler.
 macro_rules! routes {
     ($($path:literal { $($method:ident $open:ident $handle:path),+ })+) => {
-        &[$(Route::new(&[$(stringify!($method)),+], $path, |app, request| {
+        &[$(bounded(Route::new(&[$(stringify!($method)),+], $path, |app, request| {
             let methods = [$((stringify!($method), Open::$open, $handle as call::Handler)),+];
             call::answer(app, request, $path, &methods)
-        })),+]
+        }))),+]
     };
+}
+
+/// Marks the routes whose cost grows with the catalogue, or with a file.
+const fn bounded(route: Route) -> Route {
+    match route.path.as_bytes() {
+        b"/batches" => route.searching().taking_files(),
+        b"/biblios"
+        | b"/items"
+        | b"/deleted/biblios"
+        | b"/biblios/{biblio_id}/items"
+        | b"/public/biblios/{biblio_id}/items"
+        | b"/biblios/{biblio_id}/versions"
+        | b"/batches/{batch_id}/records" => route.searching(),
+        _ => route,
+    }
 }
 
 pub const DOOR: Door = Door {

@@ -60,6 +60,7 @@ impl<S> Query<S> {
         let (mut total, mut ids, mut first) = (0, Vec::new(), BinaryHeap::new());
         let places = page.places();
         for row in rows {
+            crate::limits::check().map_err(Refusal::from)?;
             let (id, row) = row?;
             let value_of = |property: &Property<S>| value_of(&row, property);
             if !self.filter.matches(&value_of) {
@@ -72,6 +73,9 @@ impl<S> Query<S> {
                 first.push((keys, total, id));
                 if first.len() as u64 > places.end {
                     first.pop();
+                } else if first.len() % 1024 == 0 {
+                    let row_bytes = (self.order.len() + 1) * SORTED_BYTES;
+                    crate::limits::reserve(1024 * row_bytes).map_err(Refusal::from)?;
                 } else if first.len() > MOST_SORTED {
                     let cause = format!(
                         "only the first {MOST_SORTED} rows of this order can be reached; narrow the list"
@@ -117,7 +121,7 @@ fn in_json<S>(
     }
     let parse = |text: &str| {
         let query =
-            serde_json::from_str(text).map_err(|cause| format!("this is not JSON: {cause}"))?;
+            crate::http::json::parse(text).map_err(|cause| format!("this is not JSON: {cause}"))?;
         Filter::parse(&query, properties)
     };
     texts.iter().map(|text| parse(text)).collect()

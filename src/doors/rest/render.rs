@@ -50,7 +50,9 @@ pub fn list(
     let mut body = opening.into_bytes();
     for (index, stored) in records.enumerate() {
         body.extend(if index == 0 { "" } else { between }.bytes());
-        body.extend(entry(call, &stored?, shape)?);
+        let entry = entry(call, &stored?, shape)?;
+        crate::limits::reserve(entry.len()).map_err(Refusal::from)?;
+        body.extend(entry);
         if body.len() > MOST_LIST_BYTES {
             let cause =
                 format!("the page passes the limit of 64 MiB; ask for {index} records or fewer");

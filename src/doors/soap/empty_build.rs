@@ -5,7 +5,6 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use compact_str::ToCompactString;
-use hyper::header::CONTENT_TYPE;
 use jiff::civil::Date;
 
 use super::build::{Call, read, reply_ok};
@@ -18,46 +17,19 @@ use crate::marc;
 use crate::marc::xml::MARCXCHANGE;
 use crate::schema::Schema;
 
-/// An empty build, and the bytes that it was read from. A client asks for a template with the same
-/// bytes each time, unless it sends a tracking id, so each worker keeps the latest.
-struct Parsed {
-    media_type: String,
-    body: Vec<u8>,
-    envelope: Envelope,
-    call: Call,
-}
-
-impl Parsed {
-    fn new(request: &Request, media_type: &str) -> Option<Self> {
-        let mut envelope = Envelope::of(request);
-        let mut call = read(request, &mut envelope).ok()?;
-        let is_empty =
-            matches!(call.sent.take().map(Bibliographic::into_record), None | Some(Ok(None)));
-        is_empty.then(|| Self {
-            media_type: media_type.into(),
-            body: request.body.to_vec(),
-            envelope,
-            call,
-        })
-    }
-}
-
 pub fn answer(app: &App, request: &Request) -> Option<Response> {
-    thread_local!(static LATEST: RefCell<Option<Parsed>> = const { RefCell::new(None) });
     if request.only_reads() {
         return None;
     }
-    let media_type = request.header(CONTENT_TYPE).unwrap_or_default();
-    LATEST.with_borrow_mut(|latest| {
-        let same =
-            latest.take().filter(|it| it.body == request.body && it.media_type == media_type);
-        let Parsed { envelope, call, .. } =
-            latest.insert(same.or_else(|| Parsed::new(request, media_type))?);
-        serve(app, request, envelope, call)
-    })
+    let mut envelope = Envelope::of(request);
+    let mut call = read(request, &mut envelope).ok()?;
+    match call.sent.take().map(Bibliographic::into_record) {
+        None | Some(Ok(None)) => serve(app, request, &envelope, call),
+        Some(_) => None,
+    }
 }
 
-fn serve(app: &App, request: &Request, envelope: &Envelope, call: &Call) -> Option<Response> {
+fn serve(app: &App, request: &Request, envelope: &Envelope, call: Call) -> Option<Response> {
     let library = match login::outside_body(app, request, envelope).ok()? {
         Some(login) => app.auth.recall(&login, request.peer)?.library,
         None => app.catalog.builder_without_login(request.peer)?,
@@ -68,7 +40,7 @@ fn serve(app: &App, request: &Request, envelope: &Envelope, call: &Call) -> Opti
         reply_ok(envelope, call.extra.as_deref(), |out| write_template(out, &schema, &number));
     response.note = Note {
         operation: "build",
-        tracking_id: call.tracking_id.clone(),
+        tracking_id: call.tracking_id,
         library: Some(library),
         schema: Some(schema.name.as_str().into()),
         number: Some(number),

@@ -1,7 +1,10 @@
 //! The same three operations as JSON.
 
+use std::fmt;
+
 use hyper::StatusCode;
-use serde::Deserialize;
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
@@ -64,7 +67,31 @@ struct BibliographicDto {
 
 #[derive(Deserialize)]
 struct Data {
-    content: Option<Vec<String>>,
+    content: Option<Joined>,
+}
+
+/// A list of texts, joined as it is read, so that many short ones take no more room than one.
+struct Joined(String);
+
+impl<'de> Deserialize<'de> for Joined {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self(String::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Joined {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a list of texts")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut parts: A) -> Result<Self, A::Error> {
+        while let Some(part) = parts.next_element::<String>()? {
+            self.0.push_str(&part);
+        }
+        Ok(self)
+    }
 }
 
 #[derive(Deserialize)]
@@ -98,19 +125,15 @@ impl Call {
 
     fn sent(&self) -> Option<Bibliographic> {
         let dto = self.bibliographic.as_ref()?;
-        let text = dto
-            .data
-            .as_ref()
-            .and_then(|data| data.content.as_ref())
-            .map(|parts| parts.concat())
-            .unwrap_or_default();
+        let text =
+            dto.data.as_ref().and_then(|data| data.content.as_ref()).map_or("", |joined| &joined.0);
         let [record_schema, packing] = [&dto.record_schema, &dto.record_packing]
             .map(|part| part.as_deref().unwrap_or_default().trim());
         let blank = [record_schema, packing, text.trim()].iter().all(|part| part.is_empty());
         (!blank).then(|| Bibliographic {
             record_schema: record_schema.into(),
             packing: packing.into(),
-            payload: Payload::from_text(&text),
+            payload: Payload::from_text(text),
         })
     }
 }

@@ -16,6 +16,7 @@ use crate::http::Failure;
 use crate::http::access;
 use crate::http::envelope::{Envelope, Fault};
 use crate::http::{App, Door, Note, Request, Response, Route, status};
+use crate::limits::Lane;
 use crate::search::{Diagnostic, Error};
 use crate::stand_in::faults;
 use call::{Call, Operation};
@@ -23,8 +24,11 @@ use reply::Reply;
 
 const PATH: &str = "/biblios";
 
-pub const DOOR: Door =
-    Door { prefixes: &[""], routes: &[Route::new(&["GET", "POST"], PATH, handle)], refuse };
+pub const DOOR: Door = Door {
+    prefixes: &[""],
+    routes: &[Route::new(&["GET", "POST"], PATH, handle).in_lane(|_| Lane::Search)],
+    refuse,
+};
 
 fn handle(app: &App, request: &Request) -> Response {
     let mut envelope = is_soap(request).then(|| Envelope::of(request));

@@ -7,12 +7,14 @@ mod profile;
 mod reply;
 
 use crate::http::{Door, Route};
+use crate::limits::Lane;
 use login::guarded;
 
 pub const DOOR: Door = Door {
     prefixes: &["/svc", "/cgi-bin/koha/svc"],
     routes: &[
-        Route::new(&["GET", "POST"], "/authentication", login::authentication),
+        Route::new(&["GET", "POST"], "/authentication", login::authentication)
+            .in_lane(|_| Lane::Write),
         Route::new(&["GET", "POST"], "/bib_profile", |app, request| {
             guarded(app, request, "bib_profile", profile::show)
         }),
@@ -27,7 +29,8 @@ pub const DOOR: Door = Door {
         }),
         Route::new(&["GET", "POST", "PUT", "DELETE"], "/import_bib", |app, request| {
             guarded(app, request, "import_bib", import::import)
-        }),
+        })
+        .taking_files(),
         Route::new(&["GET"], "/bib_framework/{number}", |app, request| {
             guarded(app, request, "bib_framework", bib::framework)
         }),

@@ -4,7 +4,7 @@ use hyper::StatusCode;
 use serde_json::{Value, json};
 
 use super::visit::{Outcome, Visit};
-use super::{difference, labelled, render, summary};
+use super::{abridge, difference, labelled, render, summary};
 use crate::catalog::{Expect, Refusal, with_items};
 use crate::schema::Severity;
 use crate::store::records::{Door, Stored};
@@ -22,7 +22,8 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     let to = visit.optional("to")?.unwrap_or(latest.version);
     let from = visit.optional("from")?.unwrap_or(to.saturating_sub(1).max(1));
     let fields = |it| catalog.version(number, it).map(|it| difference::comparable(with_items(&it)));
-    let (schema, before, after) = (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
+    let (schema, mut before, mut after) = (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
+    let abridged = abridge::to_page(&mut before)? | abridge::to_page(&mut after)?;
     let rows = difference::between(&schema, &before, &after);
     visit.page(
         "history.html",
@@ -36,6 +37,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
             "to": to,
             "differing": rows.iter().filter(|row| row.differs()).count(),
             "rows": rows,
+            "abridged": abridged,
             "sign": latest.flavour.subfield_sign(),
             "may_edit": visit.may_write_for(&latest.library),
         }),

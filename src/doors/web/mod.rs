@@ -1,5 +1,6 @@
 //! The pages, for cataloguers and integrators. Their templates, styles and scripts are in `templates/`.
 
+mod abridge;
 mod assets;
 mod batches;
 mod difference;
@@ -19,15 +20,26 @@ mod trouble;
 mod visit;
 
 use crate::http::{Door, Route};
+use crate::limits::Lane;
 pub use trouble::refuse;
 use visit::Access::{Anybody, Login, Reading};
 
 macro_rules! page {
     ($($method:literal)|+, $path:literal, $access:expr, $handle:path) => {
-        Route::new(&[$($method),+], $path, |app, request| {
+        bounded(Route::new(&[$($method),+], $path, |app, request| {
             visit::serve(app, request, $access, $handle)
-        })
+        }))
     };
+}
+
+/// Marks the pages whose cost grows with the catalogue or with a file, and those for logging in.
+const fn bounded(route: Route) -> Route {
+    match route.path.as_bytes() {
+        b"/batches" => route.searching().taking_files(),
+        b"/search" | b"/batches/{number}" | b"/records/{number}/history" => route.searching(),
+        b"/login" | b"/session" | b"/new/{schema}" => route.in_lane(|_| Lane::Write),
+        _ => route,
+    }
 }
 
 pub const DOOR: Door = Door {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::trouble::Trouble;
 use super::visit::{Outcome, Visit};
-use super::{labelled, render, summary};
+use super::{abridge, labelled, render, summary};
 use crate::catalog::{Expect, for_the_public, with_items};
 use crate::http::Response;
 use crate::marc::{self, Format};
@@ -23,7 +23,7 @@ const ITEM_COLUMNS: [(&str, &str); 6] = [
 
 pub fn show(visit: &Visit<'_>) -> Outcome {
     let catalog = &visit.app.catalog;
-    let stored = for_the_public(catalog.latest(visit.number()?)?);
+    let mut stored = for_the_public(catalog.latest(visit.number()?)?);
     let may_edit = visit.may_write_for(&stored.library);
     if stored.deleted {
         let content = json!({ "number": stored.biblionumber, "may_edit": may_edit });
@@ -31,10 +31,15 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
         let status = if just_now { StatusCode::OK } else { StatusCode::NOT_FOUND };
         return Ok(visit.page_with_status(status, "deleted.html", content));
     }
-    let (schema, record) = (labelled::schema_of(visit, &stored), with_items(&stored));
+    let (parent, volumes) = (catalog.parent_of(&stored)?, catalog.children_of(&stored)?);
+    let (schema, mut record) = (labelled::schema_of(visit, &stored), with_items(&stored));
+    let abridged = abridge::to_page(&mut record.fields)?;
+    if abridged {
+        abridge::to_page(&mut stored.record.fields)?;
+        abridge::reserve(stored.items.len())?;
+    }
     let fields: Vec<_> =
         record.fields.iter().map(|field| labelled::field(&schema, field)).collect();
-    let (parent, volumes) = (catalog.parent_of(&stored)?, catalog.children_of(&stored)?);
     let formats =
         Format::ALL.iter().map(|it| json!({ "name": it.name(), "extension": it.extension() }));
     visit.page(
@@ -48,6 +53,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
             "overridden": stored.overridden,
             "leader": record.leader,
             "fields": fields,
+            "abridged": abridged,
             "sign": stored.flavour.subfield_sign(),
             "items": items(&stored),
             "parent": parent.as_ref().map(summary::brief),

@@ -10,6 +10,7 @@ use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED};
 
 use super::snapshot::Segment;
 use super::{document, tokens};
+use crate::limits;
 use crate::search::definition::DEFINITION;
 use crate::search::kind::Kind;
 use crate::search::query::{Boolean, Node, Probe};
@@ -105,6 +106,7 @@ fn evaluate(segment: &Segment, node: &Node) -> Result<Documents, Error> {
 }
 
 fn probe(segment: &Segment, probe: &Probe, found: &mut Documents) -> Result<(), Error> {
+    limits::check()?;
     let contents = &segment.contents;
     let open = |source| contents.reader.inverted_index(document::field(source));
     match probe {
@@ -152,6 +154,7 @@ fn each_term_between(
     };
     let mut terms = range.into_stream()?;
     while let Some((key, term)) = terms.next() {
+        limits::check()?;
         visit(key, term)?;
     }
     Ok(())
@@ -209,6 +212,7 @@ fn phrase(source: &InvertedIndexReader, words: &[(String, Edges)]) -> Result<Vec
         }
         let mut confirmed = vec![false; starts.len()];
         for term in terms {
+            limits::check()?;
             let postings = source.read_postings_from_terminfo(term, WithFreqsAndPositions)?;
             confirm(postings, *slot, &starts, &mut confirmed);
         }
@@ -248,6 +252,8 @@ fn first_starts(
             starts.extend(earlier.map(|start| (postings.doc(), start)));
             postings.advance();
         }
+        limits::check()?;
+        limits::hold(size_of_val(&starts[..]))?;
     }
     starts.sort_unstable();
     Ok(starts)

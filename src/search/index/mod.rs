@@ -166,7 +166,8 @@ impl Index {
         };
         let snapshot = self.snapshot()?;
         match attempt(&snapshot) {
-            Err(error) if error.is_unavailable() => {
+            // A search that was stopped says nothing about the files.
+            Err(error) if error.is_unavailable() && crate::limits::check().is_ok() => {
                 self.shared.distrust(&snapshot);
                 attempt(&*self.snapshot()?)
             }

@@ -55,6 +55,7 @@ pub fn stored(visit: &Visit<'_>) -> Outcome {
 }
 
 fn serve(visit: &Visit<'_>, opening: &Opening) -> Outcome {
+    super::abridge::admit_to_editor(&opening.record.fields)?;
     if !visit.request.only_reads() {
         return calls::answer(visit, opening);
     }
