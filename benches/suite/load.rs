@@ -67,6 +67,25 @@ impl Load {
         Self { script, ..self }
     }
 
+    /// Each body gets the next FAUST number after this stem in place of `FAUST`.
+    pub fn numbered(self, stem: u32) -> Self {
+        let script = format!(
+            "{}\nlocal stem = {stem}\n\
+             request = function()\n\
+               local check\n\
+               repeat\n\
+                 stem = stem + 1\n\
+                 local sum = 0\n\
+                 for at = 0, 6 do sum = sum + math.floor(stem / 10 ^ at) % 10 * (2 + at % 6) end\n\
+                 check = 11 - sum % 11\n\
+               until check < 10\n\
+               return wrk.format(nil, nil, nil, (wrk.body:gsub('FAUST', stem .. check)))\n\
+             end",
+            self.script
+        );
+        Self { script, ..self }
+    }
+
     pub fn header(self, header: &'static str) -> Self {
         Self { header: Some(header), ..self }
     }

@@ -13,6 +13,7 @@ mod search;
 mod service;
 mod store;
 mod table;
+mod updates;
 mod validate;
 
 const BENCHMARKS: &[(&str, fn())] = &[
@@ -21,6 +22,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("busy", scale::build_during_import),
     ("validate", validate::run),
     ("saves", saves::run),
+    ("updates", updates::run),
     ("convert", convert::run),
     ("search", search::run),
     ("store", store::run),

@@ -20,11 +20,7 @@ pub fn run() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let ours = Service::marcsmith(&folder.path().join("data"));
     let saves = load(&ours);
-    let plain = || {
-        // The index is still taking in the last saves, and must not slow the peer.
-        std::thread::sleep(Duration::from_secs(2));
-        sync_loop(&folder.path().join("plain"))
-    };
+    let plain = || sync_loop(&folder.path().join("plain"), RECORD);
     let [own, peer] = by_turns([&|| saves.run(), &plain]);
     let ratio = own.against(&peer);
     let own = format!("{own}, {:.0} MB", ours.peak_megabytes());
@@ -38,12 +34,14 @@ pub fn run() {
     );
 }
 
-fn sync_loop(path: &Path) -> Rate {
+pub fn sync_loop(path: &Path, text: &str) -> Rate {
+    // The index is still taking in the last saves, and must not slow the peer.
+    std::thread::sleep(Duration::from_secs(2));
     let mut file = std::fs::File::create(path).unwrap();
     let (started, mut times) = (Instant::now(), Vec::new());
     while started.elapsed() < Duration::from_secs(2) {
         let before = Instant::now();
-        file.write_all(RECORD.as_bytes()).and_then(|()| file.sync_data()).unwrap();
+        file.write_all(text.as_bytes()).and_then(|()| file.sync_data()).unwrap();
         times.push(before.elapsed());
     }
     let per_second = times.len() as f64 / started.elapsed().as_secs_f64();

@@ -18,6 +18,11 @@ pub fn in_copenhagen(time: Timestamp) -> DateTime {
     COPENHAGEN.to_datetime(time)
 }
 
+/// Midnight in Copenhagen, unless the day is at the very end of the calendar.
+pub fn start_of(day: Date) -> Option<Timestamp> {
+    COPENHAGEN.to_timestamp(day.into()).ok()
+}
+
 pub fn today() -> Date {
     in_copenhagen(Timestamp::now()).date()
 }

@@ -6,6 +6,7 @@
 use super::Policy;
 use super::record::danmarc::RecordId;
 use super::record::enrichment::{SHARED_SCHOOL, is_school};
+use super::rights::Right;
 use crate::store::records::{self, Stored};
 use crate::store::{self, Read};
 
@@ -23,18 +24,12 @@ impl RecordId {
 impl Policy {
     /// Whether the library's records with a common record's id are enrichments.
     pub(super) fn creates_enrichments(&self, library: &str) -> bool {
-        self.grants_or_omits(library, "create_enrichments")
+        self.has_right(library, Right::CreateEnrichments)
     }
 
     /// Whether the library reads common records, with its enrichments laid on them.
     pub(super) fn uses_enrichments(&self, library: &str) -> bool {
-        self.grants_or_omits(library, "use_enrichments")
-    }
-
-    /// Neither right gives any power over another's record, so a library that the configuration
-    /// does not name has both.
-    fn grants_or_omits(&self, library: &str, right: &str) -> bool {
-        self.entitlement(library).is_none_or(|it| it.rights.iter().any(|own| own == right))
+        self.has_right(library, Right::UseEnrichments)
     }
 
     pub(super) fn is_enrichment(&self, store: &dyn Read, stored: &Stored) -> store::Result<bool> {

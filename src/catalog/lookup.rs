@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::record::danmarc::RecordId;
+use super::record::danmarc::{RecordId, is_part};
 use crate::marc::Record;
 use crate::schema::StoredRecords;
 use crate::store::records::{self, Stored};
@@ -53,6 +53,6 @@ impl StoredRecords for Neighbours<'_> {
 
     fn children(&self, library: &str, id: &str) -> Vec<Record> {
         let children = self.or_nothing(RecordId::new(library, id).children(self.store));
-        children.into_iter().map(|stored| stored.record).collect()
+        children.into_iter().filter(is_part).map(|stored| stored.record).collect()
     }
 }

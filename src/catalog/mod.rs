@@ -14,6 +14,7 @@ mod record;
 mod refusal;
 mod rights;
 mod templates;
+mod update;
 mod upkeep;
 mod write;
 
@@ -26,7 +27,7 @@ use crate::schema::{Schema, Schemas};
 use crate::search::{Home, Index};
 use crate::store::{self, Store};
 pub use clock::today;
-pub use dbc::{Update, Updated};
+pub use dbc::Breach;
 pub use matching::double_records::Double;
 pub use outage::Outage;
 pub use policy::{LibraryPolicy, Policy};
@@ -38,8 +39,9 @@ pub use record::reserved;
 pub use record::stamps::NUMBER_TAG;
 pub use refusal::Refusal;
 use rights::DrawLimit;
-pub use rights::{Actor, for_the_public, is_public_in_items};
+pub use rights::{Actor, UpdateRules, for_the_public, is_public_in_items};
 pub use templates::draft;
+pub use update::{Update, Updated};
 pub use upkeep::{Audit, ResetError, upgrade};
 pub use write::{Expect, Save, Saved, Target};
 

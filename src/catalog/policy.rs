@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::UpdateRules;
 use crate::messages::Language;
 use crate::schema::{Entitlement, Schemas};
 
@@ -15,6 +16,9 @@ pub struct Policy {
     pub public_reading: bool,
     /// Of findings and refusals, unless the request or the library asks for another.
     pub language: Language,
+    pub update_rules: UpdateRules,
+    /// A library without a template set has a public library's rights, as in `test`.
+    pub unnamed_are_public: bool,
     pub libraries: BTreeMap<String, LibraryPolicy>,
     /// The schema for each of Koha's framework codes.
     pub frameworks: BTreeMap<String, String>,

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::Breach;
 use super::outage::Outage;
 use crate::faust::DrawError;
 use crate::messages::{self, Message};
@@ -15,6 +16,8 @@ use crate::store;
 #[error("{}", self.message().english())]
 pub enum Refusal {
     Forbidden(Message),
+    /// Of one of DBC's update rules.
+    Breach(Breach),
     NotFound(u64),
     NoSuchVersion {
         biblionumber: u64,
@@ -54,12 +57,18 @@ pub enum Refusal {
 }
 
 impl Refusal {
+    /// Whether the caller is not allowed what it asked for.
+    pub fn is_forbidden(&self) -> bool {
+        matches!(self, Self::Forbidden(_) | Self::Breach(Breach { lacks_right: true, .. }))
+    }
+
     pub fn message(&self) -> Message {
         match self {
             Self::Forbidden(message)
             | Self::UnknownSchema(message)
             | Self::BatchState(message)
             | Self::BadImport(message) => message.clone(),
+            Self::Breach(breach) => breach.message(),
             Self::NotFound(biblionumber) => messages::no_such_record(biblionumber),
             Self::NoSuchVersion { biblionumber, version } => {
                 messages::no_such_version(*biblionumber, version)
@@ -122,6 +131,12 @@ impl From<crate::limits::Exceeded> for Refusal {
 impl From<Finding> for Refusal {
     fn from(finding: Finding) -> Self {
         Self::Findings(vec![finding])
+    }
+}
+
+impl From<Breach> for Refusal {
+    fn from(breach: Breach) -> Self {
+        Self::Breach(breach)
     }
 }
 

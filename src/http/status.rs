@@ -48,6 +48,7 @@ pub fn denied(
 pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> Response {
     let response = word(match refusal {
         Refusal::Forbidden(_) => StatusCode::FORBIDDEN,
+        Refusal::Breach(breach) if breach.lacks_right => StatusCode::FORBIDDEN,
         Refusal::NotFound(_)
         | Refusal::NoSuchItem(_)
         | Refusal::NoSuchBatch(_)
@@ -57,6 +58,7 @@ pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> 
         Refusal::AlreadyStored { .. }
         | Refusal::BarcodeTaken(_)
         | Refusal::BatchState(_)
+        | Refusal::Breach(_)
         | Refusal::HasItems { .. }
         | Refusal::HasChildren { .. } => StatusCode::CONFLICT,
         Refusal::UnknownSchema(_) | Refusal::Duplicate(_) | Refusal::BadImport(_) => {

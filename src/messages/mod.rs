@@ -48,5 +48,6 @@ topics! {
     requests,
     rights,
     rules,
+    update_rules,
     validation,
 }

@@ -20,6 +20,13 @@ pub struct Entitlement {
 /// The schema names in each template set, in order.
 pub(super) type TemplateSets = IndexMap<String, IndexSet<Text>>;
 
+impl Schema {
+    /// What a library with a template set must hold to be offered this schema.
+    pub fn needed_rights(&self) -> impl Iterator<Item = &str> {
+        self.rights.iter().flatten().map(Text::as_str)
+    }
+}
+
 impl Entitlement {
     pub(super) fn covers(&self, schema: &Schema) -> bool {
         let held = |right: &Text| right == EVERYONE || self.rights.iter().any(|own| own == right);

@@ -43,6 +43,9 @@ pub struct Stored {
     /// The earlier version that this one brought back.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub restores: Option<u64>,
+    /// The rights by which this version changed another library's record, under DBC's update rules.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rights: Vec<String>,
     #[serde(skip)]
     pub record: Record,
     #[serde(skip)]
@@ -77,6 +80,8 @@ pub enum KeyKind {
     BareId = b'a',
     /// The library and id of a danMARC2 record's parent.
     Parent = b'p',
+    /// The code and the value of a common record's 002 *a or *x, which name a record that it replaces.
+    Replaces = b'r',
     Isbn = b'b',
     Issn = b's',
     ControlNumber = b'c',

@@ -9,7 +9,7 @@ const LAYERS: [&str; 15] = [
 ];
 /// The same for the folders of `catalog`.
 const CATALOG: [&str; 9] =
-    ["record", "rights", "write", "read", "templates", "matching", "dbc", "batch", "upkeep"];
+    ["record", "rights", "dbc", "write", "read", "templates", "matching", "batch", "upkeep"];
 
 fn source(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder)

@@ -36,9 +36,12 @@ fn follow(name: &str, least: usize) {
     let (mut server, mut followed) = (None, 0);
     for (line, shown) in commands(&text) {
         let line = line.replace("cargo run --release --", "marcsmith");
-        let printed = if line == "marcsmith serve" {
+        let printed = if line.starts_with("marcsmith serve") {
             let mut serve = command();
-            serve.arg("serve").current_dir(&folder).env("MARCSMITH_LISTEN", "127.0.0.1:0");
+            serve
+                .args(line.split(' ').skip(1))
+                .current_dir(&folder)
+                .env("MARCSMITH_LISTEN", "127.0.0.1:0");
             server.insert(Server::from_command(&mut serve)).announcement.clone()
         } else if line.starts_with("cargo ") {
             continue;
@@ -88,6 +91,27 @@ fn the_readme_works_as_written() {
 #[ignore = "needs curl"]
 fn the_tutorial_works_as_written() {
     follow("docs/tutorial.md", 8);
+}
+
+#[test]
+#[ignore = "needs curl"]
+fn the_worked_enrichment_works_as_written() {
+    follow("docs/dbc-rules.md", 7);
+}
+
+#[test]
+fn every_code_of_dbcs_rules_is_in_the_manual() {
+    let (manual, mut found) = (page("docs/dbc-rules.md"), 0);
+    for entry in Path::new(ROOT).join("src/catalog/dbc").read_dir().unwrap() {
+        let source = std::fs::read_to_string(entry.unwrap().path()).unwrap();
+        for call in ["no_right(\"", "conflict(\"", " refuse(\"", "code: \""] {
+            for code in source.split(call).skip(1).filter_map(|rest| rest.split('"').next()) {
+                assert_contains(&manual, &format!("`{code}`"));
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 30, "{found}");
 }
 
 #[test]

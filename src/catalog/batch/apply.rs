@@ -221,7 +221,8 @@ fn versions_made(
 ) -> Result<Vec<(u64, u64)>, Refusal> {
     let mut versions = vec![(stored.biblionumber, stored.version)];
     for &other in transaction.changed().iter().filter(|other| **other != stored.biblionumber) {
-        let parent = records::latest(transaction, other)?;
+        // What DBC's rules did to other libraries' records is not the batch's to take back.
+        let parent = records::latest(transaction, other)?.filter(|it| it.batch == stored.batch);
         versions.extend(parent.map(|parent| (other, parent.version)));
     }
     Ok(versions)

@@ -66,6 +66,7 @@ impl Catalog {
                 target: Target::EvenDeleted(biblionumber),
                 schema: Some(schema),
                 override_errors: true,
+                is_earlier_version: true,
                 ..Save::default()
             };
             self.save_in(transaction, actor, save, |stored| {

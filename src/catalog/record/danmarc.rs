@@ -82,6 +82,10 @@ pub struct Located<'a> {
 }
 
 impl Located<'_> {
+    pub fn is_at(&self, finding: &Finding) -> bool {
+        (finding.field, finding.subfield) == (Some(self.field), Some(self.subfield))
+    }
+
     pub fn fault(&self, code: &'static str, message: Message) -> Finding {
         fatal(code, Some(self.field), Some(self.subfield), message)
     }
@@ -174,7 +178,44 @@ pub fn nothing_to_delete(id: &RecordId, record: &Record) -> Finding {
     )
 }
 
+/// Each 014 *a that names a parent, with that parent's id. 014 *x decides: a review (`ANM`) is of a
+/// common record, whoever wrote it, and `FOR` and `SMS` link to a record that is no parent.
+pub fn parent_links<'a>(
+    id: &'a RecordId,
+    record: &'a Record,
+) -> impl Iterator<Item = (Located<'a>, RecordId)> {
+    locate(record, "014", "a").filter_map(|link| {
+        let library = match record.fields[link.field].value("x") {
+            Some("FOR" | "SMS") => return None,
+            Some("ANM") => COMMON,
+            _ => id.library.as_str(),
+        };
+        let parent = RecordId::new(library, link.value);
+        Some((link, parent))
+    })
+}
+
 pub fn parent(id: &RecordId, record: &Record) -> Option<RecordId> {
-    Some(RecordId::new(&id.library, record.value("014", "a")?))
-        .filter(|parent| !parent.id.is_empty())
+    parent_links(id, record).next().map(|(_, parent)| parent).filter(|parent| !parent.id.is_empty())
+}
+
+/// The parent, if the record is a section or a volume of it and not a review.
+pub fn whole(id: &RecordId, record: &Record) -> Option<RecordId> {
+    let (link, _) = parent_links(id, record).next()?;
+    parent(id, record).filter(|_| record.fields[link.field].value("x") != Some("ANM"))
+}
+
+pub fn is_part(stored: &Stored) -> bool {
+    RecordId::of(stored).is_some_and(|id| whole(&id, &stored.record).is_some())
+}
+
+/// What a common record's 002 says that it replaces: a common id in *a, or a library and its id in *x.
+pub fn replaced(record: &Record) -> impl Iterator<Item = (&'static str, String)> {
+    let named = |code| record.values("002", code).map(move |value| (code, plain_id(value)));
+    named("a").chain(named("x")).filter(|(_, id)| !id.is_empty())
+}
+
+/// The key of the common record that has this id in 002, under this code.
+pub fn heir_key(code: &str, id: &str) -> Key {
+    Key::new(KeyKind::Replaces, &[code, id])
 }

@@ -17,6 +17,11 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     let id = RecordId::of(stored);
     let mut keys = BTreeSet::from_iter(id.as_ref().map(RecordId::key));
     keys.extend(id.as_ref().filter(|id| !id.is_common()).map(RecordId::bare_key));
+    // Under DBC's rules a deleted record may keep its items, and they keep their barcodes.
+    keys.extend(stored.items.iter().map(|item| itemnumber(item.itemnumber)));
+    keys.extend(
+        stored.items.iter().filter_map(|item| items::barcode(&item.subfields)).map(barcode),
+    );
     if stored.deleted {
         keys.insert(deleted());
         return keys;
@@ -25,16 +30,13 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
         keys.extend(danmarc::parent(&id, record).map(|parent| parent.children_key()));
         if id.is_common() {
             keys.extend(likeness::keys(record));
+            keys.extend(danmarc::replaced(record).map(|(code, id)| danmarc::heir_key(code, &id)));
         }
     }
     keys.extend(isbns(record, *flavour));
     keys.extend(issns(record, *flavour));
     keys.extend(control_number(record));
     keys.extend(title(record, *flavour));
-    keys.extend(stored.items.iter().map(|item| itemnumber(item.itemnumber)));
-    keys.extend(
-        stored.items.iter().filter_map(|item| items::barcode(&item.subfields)).map(barcode),
-    );
     keys
 }
 

@@ -20,6 +20,14 @@ pub fn stamp(stored: &mut Stored, earlier: Option<&Stored>, policy: &Policy) {
     }
 }
 
+/// Gives the deletion of a record that had no 004 the one of the request that deleted it.
+pub fn adopt_status(deletion: &mut Stored, earlier: &Stored, request: &Record) {
+    if earlier.record.field("004").is_none() && request.field("004").is_some() {
+        deletion.record.replace_tagged("004", request);
+        deletion.record.field_mut("004").into_iter().for_each(|field| field.set("r", "d"));
+    }
+}
+
 fn stamp_danmarc(stored: &mut Stored, earlier: Option<&Stored>, policy: &Policy) {
     if stored.deleted {
         match stored.record.field_mut("004") {

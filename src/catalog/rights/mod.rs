@@ -3,8 +3,10 @@
 mod draw_limit;
 mod draws;
 mod readers;
+mod register;
 mod writers;
 
 pub use draw_limit::DrawLimit;
 pub use readers::{for_the_public, is_public_in_items};
+pub use register::{Right, UpdateRules};
 pub use writers::Actor;

@@ -31,6 +31,7 @@ pub fn first_version(
         overridden: false,
         batch: None,
         restores: None,
+        rights: Vec::new(),
         record: Record::default(),
         items: Vec::new(),
     }

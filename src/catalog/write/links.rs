@@ -1,6 +1,6 @@
 //! Holds a danMARC2 record's link to its parent against the store.
 
-use crate::catalog::record::danmarc::{RecordId, locate, parent};
+use crate::catalog::record::danmarc::{RecordId, is_part, locate, parent, parent_links};
 use crate::marc::Record;
 use crate::messages::{self, Message};
 use crate::schema::Finding;
@@ -16,22 +16,22 @@ pub fn faults(
     earlier: Option<&Stored>,
 ) -> store::Result<Vec<Finding>> {
     let mut faults = Vec::new();
-    let mut links = locate(record, "014", "a");
-    if let Some((link, parent)) = links.next().zip(parent(id, record)) {
+    let mut links = parent_links(id, record);
+    if let Some((link, parent)) = links.next().filter(|(_, parent)| !parent.id.is_empty()) {
         let cause = chain_fault(store, id, link.value, parent)?;
         faults.extend(cause.map(|cause| link.fault("parent-link", cause)));
     }
     faults.extend(
-        links.next().map(|second| second.fault("parent-link", messages::parent_repeated())),
+        links.next().map(|(second, _)| second.fault("parent-link", messages::parent_repeated())),
     );
     let was_parent =
         earlier.is_some_and(|earlier| matches!(earlier.record.value("004", "a"), Some("h" | "s")));
     if let Some(level) = locate(record, "004", "a")
         .next()
         .filter(|level| level.value == "e" && was_parent && id.is_common())
-        && let Some(child) = id.children_key().holder(store)?
+        && let Some(child) = id.children(store)?.iter().find(|child| is_part(child))
     {
-        faults.push(level.fault("has-children", messages::parent_made_single(child)));
+        faults.push(level.fault("has-children", messages::parent_made_single(child.biblionumber)));
     }
     Ok(faults)
 }
@@ -51,7 +51,7 @@ fn chain_fault(
             }));
         }
         let Some(stored) = ancestor.live(store)? else {
-            return Ok((step == 0).then(|| messages::parent_missing(link, &id.library)));
+            return Ok((step == 0).then(|| messages::parent_missing(link, &ancestor.library)));
         };
         let Some(next) = parent(&ancestor, &stored.record) else { return Ok(None) };
         ancestor = next;

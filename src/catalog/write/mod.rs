@@ -3,11 +3,14 @@
 mod barcodes;
 pub mod commit;
 mod delete;
+mod effects;
 mod items;
+mod judge;
 mod links;
 mod precondition;
 mod restore;
 mod save;
+mod template_set;
 
 pub use precondition::Expect;
 pub use save::{Save, Saved, Target};

@@ -33,6 +33,7 @@ impl Catalog {
             expect,
             schema: Some(schema),
             override_errors,
+            is_earlier_version: true,
             ..Save::default()
         };
         self.store.transact(|transaction| {

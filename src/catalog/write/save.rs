@@ -46,6 +46,10 @@ pub struct Save {
     pub items: bool,
     /// Cataloguing errors do not block the save.
     pub override_errors: bool,
+    /// The schema's rules and its order of fields are skipped. Fatal findings still block the save.
+    pub unchecked: bool,
+    /// The record is one of its own stored versions, which is to come back.
+    pub is_earlier_version: bool,
 }
 
 #[derive(Debug)]
@@ -126,7 +130,7 @@ impl Catalog {
         let mut trial = Save { target: Target::Unnumbered, ..save.clone() };
         danmarc::set_stand_in_id(&mut trial.record);
         let mut examined = self.examine(&self.store, trial)?;
-        judge(actor, &mut examined, save)?;
+        self.judge(&self.store, actor, &mut examined, save)?;
         barcodes::check(&self.store, &examined.items)?;
         // The draw limit guards the roll against clients, not against its operator.
         let number = match actor.door {
@@ -155,14 +159,15 @@ impl Catalog {
     ) -> Result<Saved, Refusal> {
         let record = std::mem::take(&mut save.record);
         let mut examined = self.examine(transaction, Save { record, ..save.clone() })?;
-        judge(actor, &mut examined, &save)?;
+        let judgement = self.judge(transaction, actor, &mut examined, &save)?;
         let Examined { earlier, schema, named_owner, deletes, record, items, findings, .. } =
             examined;
         if let Some(earlier) = earlier.as_ref().filter(|_| deletes) {
-            return Ok(Saved {
-                stored: self.delete_in(transaction, actor, earlier, annotate)?,
-                findings,
-            });
+            let stored = self.delete_in(transaction, actor, earlier, |stored| {
+                stamps::adopt_status(stored, earlier, &record);
+                annotate(stored);
+            })?;
+            return Ok(Saved { stored, findings });
         }
         let mut stored = match &earlier {
             Some(earlier) => commit::without_fields(earlier, actor),
@@ -174,16 +179,21 @@ impl Catalog {
             ),
         };
         stored.record = record;
+        stored.rights = judgement.rights;
+        stored.created = judgement.created.unwrap_or(stored.created);
         stored.schema = schema.name.to_string();
         stored.library = named_owner.unwrap_or(stored.library);
         stored.overridden = findings.iter().any(|finding| finding.severity == Severity::Error);
         super::items::apply(transaction, &mut stored.items, items)?;
         stamps::stamp(&mut stored, earlier.as_ref(), &self.policy);
-        if stored.flavour == Flavour::Danmarc2 {
+        if stored.flavour == Flavour::Danmarc2 && !save.unchecked {
             schema.sort(&mut stored.record);
         }
         annotate(&mut stored);
         self.commit(transaction, earlier.as_ref(), &stored)?;
+        if let Some(earlier) = &earlier {
+            self.follow_replace(transaction, actor, earlier, &stored)?;
+        }
         Ok(Saved { stored, findings })
     }
 
@@ -229,6 +239,7 @@ impl Catalog {
             let neighbours = Neighbours::new(store);
             findings = schema.validate(&record, &neighbours);
             neighbours.finish()?;
+            findings.retain(|finding| !save.unchecked || finding.severity == Severity::Fatal);
             findings.append(&mut own);
             items::restore_positions(&mut findings, &items);
             findings.extend(items::faults(&items, earlier.as_ref()));
@@ -256,28 +267,10 @@ impl Catalog {
     }
 }
 
-/// Ownership comes first, so that a stranger hears 403 whatever else is wrong.
-fn judge(actor: Actor<'_>, examined: &mut Examined, save: &Save) -> Result<(), Refusal> {
-    if let Some(owner) = &examined.named_owner {
-        actor.must_own(owner, messages::the_record_as_sent())?;
-    }
-    if let Some(earlier) = &examined.earlier {
-        if let Some(RecordId { library, id }) = examined.id.clone()
-            && save.target == Target::New
-            && !earlier.deleted
-            && (!examined.deletes || actor.may_write_for(&earlier.library))
-        {
-            return Err(Refusal::AlreadyStored { library, id, biblionumber: earlier.biblionumber });
-        }
-        actor.must_own(&earlier.library, messages::the_record(earlier.biblionumber))?;
-        save.expect.check(earlier)?;
-    }
-    examined.findings =
-        unless_blocking(std::mem::take(&mut examined.findings), save.override_errors)?;
-    Ok(())
-}
-
-fn unless_blocking(findings: Vec<Finding>, override_errors: bool) -> Result<Vec<Finding>, Refusal> {
+pub(super) fn unless_blocking(
+    findings: Vec<Finding>,
+    override_errors: bool,
+) -> Result<Vec<Finding>, Refusal> {
     let blocking = if override_errors { Severity::Fatal } else { Severity::Error };
     if findings.iter().any(|finding| finding.severity >= blocking) {
         Err(Refusal::Findings(findings))

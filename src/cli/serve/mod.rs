@@ -17,7 +17,7 @@ use super::config::{Config, Network};
 use super::control;
 use super::schema::SchemaFolders;
 use super::site::{Site, StoreFlags};
-use crate::catalog::Policy;
+use crate::catalog::{Policy, UpdateRules};
 use crate::faust::NumberRange;
 use crate::http::{BUILD_PATH, Settings, UPDATE_PATH, cors};
 use crate::messages::Language;
@@ -57,6 +57,9 @@ pub struct Args {
     /// Numbers that one library may draw in an hour, or 0 for any [default: 0 in test, else 10000]
     #[arg(long, value_name = "N")]
     draw_limit: Option<u32>,
+    /// Which rules decide who may change a danMARC2 record, and what a save does to others
+    #[arg(long, value_name = "RULES", default_value = "own")]
+    update_rules: UpdateRules,
     /// The address that clients use, when a proxy stands in front
     #[arg(long, value_name = "URL", value_parser = public_url)]
     public_url: Option<String>,
@@ -119,6 +122,7 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let options = args.options()?;
     let fixtures = args.fixtures.as_deref().map(Fixtures::find).transpose()?;
     let _log = log::start(args.log_format, args.log_level);
+    site.policy.unknown_rights(&site.schemas).iter().for_each(|it| tracing::warn!("{it}"));
     let runtime = tokio::runtime::Runtime::new()?;
     let entered = runtime.enter();
     // Before the store is opened, so that a start that fails leaves nothing behind.
@@ -217,6 +221,8 @@ impl Args {
             maintenance: self.maintenance,
             language: self.language,
             public_reading: self.public_reading,
+            update_rules: self.update_rules,
+            unnamed_are_public: environment == Environment::Test,
             ..config.policy()
         };
         // On a thread that ends, so that the 4 MB which parsing frees do not stay resident.

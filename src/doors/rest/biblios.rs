@@ -114,6 +114,7 @@ fn read_save(call: &Call<'_>, replaces: Option<u64>) -> Result<(Save, Upload), P
         flavour: sent.flavour,
         items: params.is_on("items"),
         override_errors: params.is_on("override"),
+        ..Save::default()
     };
     Ok((save, sent))
 }

@@ -107,6 +107,7 @@ fn refusal_reply(refusal: &Refusal, sent: &Record, language: Language) -> Respon
     };
     let mut more = match refusal {
         Refusal::Findings(found) => json!({"findings": findings(found, sent, language)}),
+        Refusal::Breach(breach) => json!({"rule": breach.code}),
         Refusal::Duplicate(biblionumber) | Refusal::AlreadyStored { biblionumber, .. } => {
             json!({"biblio_id": biblionumber})
         }

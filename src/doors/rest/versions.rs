@@ -28,6 +28,7 @@ pub fn list(call: &Call<'_>) -> Answer {
             "overridden": stored.overridden,
             "batch_id": stored.batch,
             "restores": stored.restores,
+            "rights": stored.rights,
             "items_count": stored.items.len(),
         }))
     };

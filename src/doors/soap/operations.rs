@@ -7,7 +7,7 @@ use hyper::StatusCode;
 use uuid::Uuid;
 
 use crate::auth::{Caller, Credentials, Denied};
-use crate::catalog::{Actor, Double, Outage, Refusal, Update, Updated};
+use crate::catalog::{Actor, Breach, Double, Outage, Refusal, Update, Updated};
 use crate::http::Failure;
 use crate::http::status::{A_MOMENT, why_denied};
 use crate::http::{App, BUILD_STATUSES, Note, Request, Response, findings};
@@ -226,6 +226,13 @@ impl From<Refusal> for Verdict {
     fn from(refusal: Refusal) -> Self {
         let (severity, code) = match refusal {
             Refusal::Findings(messages) => return Self { messages, ..Self::default() },
+            Refusal::Breach(Breach { code, messages, .. }) => {
+                let error = |message| Finding::new(Severity::Error, code, message);
+                return Self {
+                    messages: messages.into_iter().map(error).collect(),
+                    ..Self::default()
+                };
+            }
             Refusal::Forbidden(_) => (Severity::Error, "forbidden"),
             Refusal::UnknownSchema(_) => (Severity::Error, "unknown-schema"),
             Refusal::Outage(Outage::Maintenance) => (Severity::Fatal, "maintenance"),
@@ -324,7 +331,7 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
             validate_only: call.validate_only,
             double_record_key: call.double_record_key,
         };
-        update.check_sanity()?;
+        app.catalog.check_sanity(&update)?;
         let caller = log_in(app, request, call.login.as_ref(), note)?;
         note.schema = Some(call.schema);
         faults::strike(app, request, note, note.schema.as_deref())?;
@@ -341,6 +348,7 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
     };
     let mut verdict = attempt(note).unwrap_or_else(|verdict| verdict);
     findings::link(app, request, &mut verdict.messages);
+    app.catalog.name_records_by_id(&mut verdict.messages);
     verdict.language = language(app, request, call.login.as_ref(), note);
     note.failure = verdict.failure();
     verdict

@@ -129,6 +129,7 @@ fn with_record(
         flavour: None,
         items: params.is_on("items"),
         override_errors: params.is_on("override"),
+        ..Save::default()
     };
     then(save, &sent).unwrap_or_else(|refusal| reply::refused(&refusal, &sent, call.language))
 }

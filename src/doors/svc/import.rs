@@ -35,7 +35,10 @@ pub fn import(call: &Call<'_>) -> Response {
     match app.catalog.import_one(*actor, plan, mode, sent) {
         Ok((batch, entry)) => imported(call, batch, &entry, mode),
         // These are no fault of the record's, and keep the status that every call gives them.
-        Err(refusal @ (Refusal::Forbidden(_) | Refusal::DrawLimit(_) | Refusal::Outage(_))) => {
+        Err(refusal)
+            if refusal.is_forbidden()
+                || matches!(refusal, Refusal::DrawLimit(_) | Refusal::Outage(_)) =>
+        {
             reply::refused(&refusal, &Record::default(), *language)
         }
         Err(refusal) => reply::failed_in(*language, StatusCode::OK, &refusal.message()),

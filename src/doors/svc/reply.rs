@@ -101,7 +101,7 @@ pub fn failed_in(language: Language, status: StatusCode, cause: &Message) -> Res
 pub fn refused(refusal: &Refusal, sent: &Record, language: Language) -> Response {
     status::refused(refusal, |status| {
         let mut reply = Reply::new();
-        if matches!(refusal, Refusal::Forbidden(_)) {
+        if refusal.is_forbidden() {
             reply.leaf("auth_status", "failed");
         }
         reply.leaf("error", refusal.message().word(language));

@@ -39,7 +39,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
             "rows": rows,
             "abridged": abridged,
             "sign": latest.flavour.subfield_sign(),
-            "may_edit": visit.may_write_for(&latest.library),
+            "may_edit": visit.may_edit(&latest)?,
         }),
     )
 }
@@ -63,6 +63,7 @@ pub fn version(stored: &Stored) -> Value {
         "overridden": stored.overridden,
         "batch": stored.batch,
         "restores": stored.restores,
+        "rights": stored.rights,
     })
 }
 

@@ -24,7 +24,7 @@ const ITEM_COLUMNS: [(&str, &str); 6] = [
 pub fn show(visit: &Visit<'_>) -> Outcome {
     let catalog = &visit.app.catalog;
     let mut stored = for_the_public(catalog.latest(visit.number()?)?);
-    let may_edit = visit.may_write_for(&stored.library);
+    let may_edit = visit.may_edit(&stored)?;
     if stored.deleted {
         let content = json!({ "number": stored.biblionumber, "may_edit": may_edit });
         let just_now = visit.text("done").is_some();

@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 use super::render;
 use super::trouble::Trouble;
 use crate::auth::{Caller, Denied, Role, SessionKind};
-use crate::catalog::Actor;
+use crate::catalog::{Actor, Refusal};
 use crate::http::access::{self, First, Who};
 use crate::http::{App, FORM_OPERATION, PAGE_OPERATION, Params, Request, Response};
 use crate::messages::Language;
-use crate::store::records::Door;
+use crate::store::records::{Door, Stored};
 
 #[derive(Clone, Copy)]
 pub enum Access {
@@ -93,8 +93,8 @@ impl Visit<'_> {
         Ok(actor)
     }
 
-    pub fn may_write_for(&self, owner: &str) -> bool {
-        self.actor().is_ok_and(|actor| actor.may_write_for(owner))
+    pub fn may_edit(&self, stored: &Stored) -> Result<bool, Refusal> {
+        self.actor().map_or(Ok(false), |actor| self.app.catalog.may_edit(actor, stored))
     }
 
     /// The number in the address.

@@ -6,6 +6,23 @@ use crate::support::{ADMIN, OWNER, READER, STRANGER, Server};
 #[test]
 fn one_record_through_both_doors_and_every_write_by_those_who_may_not() {
     let server = Server::start();
+    every_write_by_those_who_may_not(&server, &["forbidden"]);
+}
+
+#[test]
+fn the_same_under_dbcs_rules_for_an_owner_that_does_not_share_its_records() {
+    let config = "[libraries.710100]\ntemplate-set = 'fbs'\nrights = ['auth_create_common_record']";
+    let server = Server::configured(config, &["--update-rules", "dbc"]);
+    let codes = ["forbidden", "not-owner", "delete-common", "create-for-other"];
+    every_write_by_those_who_may_not(&server, &codes);
+}
+
+/// `codes` are those that `updateRecord` may refuse with.
+fn every_write_by_those_who_may_not(server: &Server, codes: &[&str]) {
+    let assert_refused = |login, record: &str| {
+        let given = server.update(login, "zyztem-masseret", record, "").refusal_codes();
+        assert!(given.len() == 1 && codes.contains(&given[0].as_str()), "{given:?} for {record}");
+    };
     let id = server.number();
     let owned_by = |owner| danmarc(&bog(&id, owner, "T"));
     server.update(OWNER, "bog", &owned_by("710100"), "").accepted();
@@ -30,11 +47,7 @@ fn one_record_through_both_doors_and_every_write_by_those_who_may_not() {
             mine.clone(),
             marked(mine),
         ] {
-            assert_eq!(
-                server.update(login, "danmarc2", &record, "").refusal_codes(),
-                ["forbidden"],
-                "{record}"
-            );
+            assert_refused(login, &record);
             for number in [1, 2, 3] {
                 server
                     .bib(login, "POST", format!("{number}?override=1&items=1"))
@@ -55,10 +68,7 @@ fn one_record_through_both_doors_and_every_write_by_those_who_may_not() {
         for in_our_name in [local("8", "710100", &[]), danmarc(&bog("20171065", "710100", "Other"))]
         {
             server.new_bib(login, "?override=1", &in_our_name).is(403);
-            assert_eq!(
-                server.update(login, "danmarc2", &in_our_name, "").refusal_codes(),
-                ["forbidden"]
-            );
+            assert_refused(login, &in_our_name);
         }
     }
     server.new_bib(READER, "", &titled("T")).is(403);

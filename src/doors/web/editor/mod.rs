@@ -61,7 +61,9 @@ fn serve(visit: &Visit<'_>, opening: &Opening) -> Outcome {
     }
     let (catalog, actor) = (&visit.app.catalog, visit.writer()?);
     let Opening { schema, record, stored } = opening;
-    if let Some(stored) = stored.as_ref().filter(|stored| !actor.may_write_for(&stored.library)) {
+    if let Some(stored) = stored
+        && !visit.may_edit(stored)?
+    {
         let cause = messages::copy_to_edit(stored.biblionumber, &stored.library);
         return Err(Refusal::Forbidden(cause).into());
     }

@@ -1,0 +1,87 @@
+//! Carries out what DBC's rules do to other records, in the transaction of the save that causes it.
+
+use super::commit;
+use crate::catalog::dbc::Effect;
+use crate::catalog::record::danmarc::RecordId;
+use crate::catalog::record::stamps;
+use crate::catalog::rights::{Actor, Right};
+use crate::catalog::{Catalog, Refusal, clock};
+use crate::marc::{Flavour, Record};
+use crate::store::Transaction;
+use crate::store::records::Stored;
+
+/// What a version's history says of the right by which it was made. A library needs none for its own.
+pub fn history_of(actor: Actor<'_>, stored: &Stored, right: Option<Right>) -> Vec<String> {
+    let right = right.filter(|_| stored.library != actor.caller.library);
+    Vec::from_iter(right.map(|right| right.name().to_owned()))
+}
+
+impl Catalog {
+    /// Lets the libraries keep a common record's old classification, if `stored` has a new one.
+    pub(super) fn follow_replace(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        earlier: &Stored,
+        stored: &Stored,
+    ) -> Result<(), Refusal> {
+        let rules = self.dbc_rules(transaction, actor, stored.flavour).filter(|_| !earlier.deleted);
+        let Some(rules) = rules else { return Ok(()) };
+        let Some(id) = RecordId::of(stored).filter(RecordId::is_common) else { return Ok(()) };
+        let effects = rules.reclassify(&id, &earlier.record, &stored.record)?;
+        self.carry_out(transaction, actor, effects, Some(Right::UseEnrichments))
+    }
+
+    pub(super) fn carry_out(
+        &self,
+        transaction: &mut Transaction<'_>,
+        actor: Actor<'_>,
+        effects: Vec<Effect>,
+        right: Option<Right>,
+    ) -> Result<(), Refusal> {
+        for effect in effects {
+            let (Effect::Enrich { id, .. }
+            | Effect::Delete { id, .. }
+            | Effect::Inherit { id, .. }) = &effect;
+            let earlier = id.latest(transaction)?;
+            let mut stored = match &earlier {
+                Some(earlier) => commit::successor(earlier, actor),
+                None => {
+                    let number = transaction.count("biblionumber")?;
+                    commit::first_version(number, Flavour::Danmarc2, actor, clock::now())
+                }
+            };
+            match effect {
+                Effect::Enrich { id, record, items } => {
+                    if earlier.is_none() {
+                        stored.schema = self.enrichment_schema(&id.library, &record);
+                    }
+                    (stored.library, stored.record) = (id.library, record);
+                    stored.items.extend(items);
+                    stamps::stamp(&mut stored, earlier.as_ref(), &self.policy);
+                }
+                Effect::Delete { keeps_items, .. } => {
+                    stored.deleted = true;
+                    stored.items.retain(|_| keeps_items);
+                    stamps::stamp(&mut stored, earlier.as_ref(), &self.policy);
+                }
+                Effect::Inherit { items, .. } => stored.items.extend(items),
+            }
+            stored.rights = history_of(actor, &stored, right);
+            self.commit(transaction, earlier.as_ref(), &stored)?;
+        }
+        Ok(())
+    }
+
+    /// The schema that the library would have made this enrichment with, for when it edits it.
+    fn enrichment_schema(&self, library: &str, record: &Record) -> String {
+        let name = match record.value("004", "a") {
+            Some("h") => "paahaengsposthoved",
+            Some("s") => "paahaengspostsektion",
+            Some("b") => "paahaengspostbind",
+            _ => "paahaengspost",
+        };
+        let is_offered = self.offered(&self.schemas(), library).iter().any(|it| it.0 == name);
+        if is_offered { name } else { Flavour::Danmarc2.name() }.to_owned()
+    }
+}
