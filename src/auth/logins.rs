@@ -109,7 +109,9 @@ pub(super) fn find(
 
 #[derive(Debug, thiserror::Error)]
 pub enum EditError {
-    #[error("the login {0} exists already; `marcsmith user passwd` changes its password")]
+    #[error(
+        "the login {0} exists already; `marcsmith user passwd` and `marcsmith user role` change it"
+    )]
     Exists(LoginName),
     #[error("there is no login {0}; `marcsmith user list` shows those that exist")]
     Unknown(LoginName),
@@ -157,6 +159,15 @@ impl Auth {
         self.edit(name, |stored| {
             stored
                 .map(|login| Some(Login { hash, ..login }))
+                .ok_or_else(|| EditError::Unknown(name.clone()))
+        })
+    }
+
+    /// The login's sessions and tokens go on, with the new role.
+    pub fn set_role(&self, name: &LoginName, role: Role) -> Result<(), EditError> {
+        self.edit(name, |stored| {
+            stored
+                .map(|login| Some(Login { role, ..login }))
                 .ok_or_else(|| EditError::Unknown(name.clone()))
         })
     }

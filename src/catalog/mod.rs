@@ -2,7 +2,8 @@
 //! every door. Methods block unless they say otherwise.
 
 pub mod batch;
-mod clock;
+mod checks;
+pub mod clock;
 mod dbc;
 mod enrichments;
 mod lookup;
@@ -13,6 +14,7 @@ mod read;
 mod record;
 mod refusal;
 mod rights;
+mod saves;
 mod templates;
 mod update;
 mod upkeep;
@@ -31,7 +33,7 @@ pub use dbc::Breach;
 pub use matching::double_records::Double;
 pub use outage::Outage;
 pub use policy::{LibraryPolicy, Policy};
-pub use read::{Hits, Relation, View};
+pub use read::{ChangeFilter, Hits, Relation, View};
 pub use record::danmarc::RecordId;
 pub use record::enrichment::has_letter;
 pub use record::items::{place_of_item, with_items};
@@ -40,6 +42,7 @@ pub use record::stamps::NUMBER_TAG;
 pub use refusal::Refusal;
 use rights::DrawLimit;
 pub use rights::{Actor, UpdateRules, for_the_public, is_public_in_items};
+pub use saves::{Saves, noting_saves};
 pub use templates::draft;
 pub use update::{Update, Updated};
 pub use upkeep::{Audit, ResetError, upgrade};
@@ -57,7 +60,7 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn new(store: Store, roll: Roll, schemas: Schemas, policy: Policy, index: Home) -> Self {
-        let (roll, index) = (Arc::new(roll), Index::new(store.clone(), index, for_the_public));
+        let (roll, index) = (Arc::new(roll), Index::new(store.clone(), index, Box::new(policy.clone())));
         let schemas = RwLock::new(Arc::new(schemas));
         let (draw_limit, at_work) = Default::default();
         Self { store, roll, index, schemas, policy, draw_limit, at_work }

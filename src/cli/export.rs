@@ -6,8 +6,6 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
@@ -51,10 +49,10 @@ pub struct Job {
     #[arg(long)]
     flavour: Option<Flavour>,
     /// Only those last changed at or after this date or time, in UTC unless it has an offset
-    #[arg(long, value_name = "TIME", value_parser = time)]
+    #[arg(long, value_name = "TIME", value_parser = crate::catalog::clock::parse)]
     since: Option<Timestamp>,
     /// Only those last changed before this date or time
-    #[arg(long, value_name = "TIME", value_parser = time)]
+    #[arg(long, value_name = "TIME", value_parser = crate::catalog::clock::parse)]
     before: Option<Timestamp>,
     /// Write each item as a field 952
     #[arg(long)]
@@ -66,11 +64,6 @@ pub struct Job {
 
 fn library(text: &str) -> Result<String, &'static str> {
     is_library_number(text).then(|| text.into()).ok_or("a library number is digits, such as 710100")
-}
-
-fn time(text: &str) -> Result<Timestamp, &'static str> {
-    let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
-    text.parse().ok().or_else(in_utc).ok_or("write it as 2026-01-31 or 2026-01-31T12:00:00+01:00")
 }
 
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {

@@ -80,7 +80,7 @@ impl Site {
         let (metrics, extensions) = Default::default();
         let mut app = App { catalog, auth, settings: self.settings, metrics, extensions };
         if app.settings.test_controls {
-            stand_in::install(&mut app);
+            stand_in::install(&mut app, crate::doors::operations());
         }
         Ok(app)
     }

@@ -9,6 +9,10 @@ use super::job::{self, Console};
 use super::site::StoreFlags;
 use crate::auth::{LoginName, Role};
 use crate::http::App;
+use crate::store::Environment;
+
+/// A password with fewer characters is warned of.
+const SHORT_PASSWORD: usize = 8;
 
 /// Add, change and list logins, whether or not the server is running
 #[derive(clap::Args)]
@@ -33,6 +37,17 @@ enum Action {
     },
     /// Give a login a new password, which ends its sessions
     Passwd(WithPassword),
+    /// Give a login another role, which its sessions and tokens get at once
+    #[command(after_help = "Example:\n  marcsmith user role 710100/netpunkt reader")]
+    Role {
+        #[arg(value_name = "LIBRARY/USER")]
+        name: LoginName,
+        #[arg(value_name = "ROLE", required_unless_present = "role")]
+        new_role: Option<Role>,
+        /// The same as ROLE, as `user add` takes it
+        #[arg(long, conflicts_with = "new_role")]
+        role: Option<Role>,
+    },
     /// Remove a login
     Remove {
         #[arg(value_name = "LIBRARY/USER")]
@@ -55,6 +70,7 @@ struct WithPassword {
 pub enum Job {
     Add { name: LoginName, role: Role, password: String },
     Passwd { name: LoginName, password: String },
+    Role { name: LoginName, role: Role },
     Remove(LoginName),
     List,
 }
@@ -65,6 +81,9 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
             Job::Add { password: login.password()?, name: login.name, role }
         }
         Action::Passwd(login) => Job::Passwd { password: login.password()?, name: login.name },
+        Action::Role { name, new_role, role } => {
+            Job::Role { name, role: new_role.or(role).context("name the new role")? }
+        }
         Action::Remove { name } => Job::Remove(name),
         Action::List => Job::List,
     };
@@ -103,6 +122,7 @@ impl Job {
         match self {
             Self::Add { name, role, password } => {
                 app.auth.add_login(&name, role, &password)?;
+                warn_if_short(&password, app, console)?;
                 writeln!(
                     console.out,
                     "added {name} as {role} in {}",
@@ -111,7 +131,12 @@ impl Job {
             }
             Self::Passwd { name, password } => {
                 app.auth.set_password(&name, &password)?;
+                warn_if_short(&password, app, console)?;
                 writeln!(console.out, "changed the password of {name}")?;
+            }
+            Self::Role { name, role } => {
+                app.auth.set_role(&name, role)?;
+                writeln!(console.out, "{name} now has the role {role}")?;
             }
             Self::Remove(name) => {
                 app.auth.remove_login(&name)?;
@@ -125,4 +150,15 @@ impl Job {
         }
         Ok(0)
     }
+}
+
+fn warn_if_short(password: &str, app: &App, console: &mut Console<'_>) -> Result<()> {
+    let is_for_tests = app.catalog.store().identity().environment == Environment::Test;
+    if !is_for_tests && password.chars().count() < SHORT_PASSWORD {
+        writeln!(
+            console.err,
+            "warning: a password shorter than {SHORT_PASSWORD} characters is easily guessed; `marcsmith user passwd` sets another"
+        )?;
+    }
+    Ok(())
 }

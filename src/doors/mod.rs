@@ -11,6 +11,7 @@ mod web;
 
 use hyper::StatusCode;
 
+use crate::catalog;
 use crate::http::{App, Door, Exchange, Request, Response, Route, refuse_as_text};
 use crate::stand_in::{self, controls, faults};
 
@@ -31,10 +32,19 @@ pub fn all(app: &App) -> impl Iterator<Item = &'static Door> {
     DOORS.iter().chain(stand_in::of(app).map(|_| &controls::DOOR))
 }
 
+/// The names that the services' calls have in the log, the journal and ordered faults.
+pub fn operations() -> Vec<&'static str> {
+    let listed = [soap::OPERATIONS, svc::OPERATIONS, sru::OPERATIONS, record_service::OPERATIONS];
+    listed.concat().into_iter().chain(rest::operations()).collect()
+}
+
 /// Lets a route answer, as the test controls allow. It blocks.
 pub fn answer(app: &App, door: &Door, route: &Route, request: &Request) -> Response {
     let _no_reset = (!is_about_the_server(request)).then(|| stand_in::hold_off_reset(app));
-    faults::conclude(app, door, request, (route.handle)(app, request))
+    let (mut response, saves) = catalog::noting_saves(|| (route.handle)(app, request));
+    // The transaction of a call that failed was dropped.
+    response.note.saves = saves.filter(|_| response.note.failure.is_none());
+    faults::conclude(app, door, request, response)
 }
 
 /// Tells the metrics and the journal of a finished call.

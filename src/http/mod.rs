@@ -12,6 +12,7 @@ mod multipart;
 pub mod request;
 pub mod response;
 pub mod status;
+pub mod tracking;
 pub mod unpack;
 
 use std::time::{Duration, SystemTime};
@@ -23,7 +24,7 @@ use crate::auth::Auth;
 use crate::catalog::Catalog;
 use crate::limits::Lane;
 use crate::messages::Language;
-pub use fault::{Failure, Fault};
+pub use fault::{Failure, Fault, MessageEntry, OrderedDouble, OrderedRefusal};
 pub use metrics::Metrics;
 pub use request::{Params, Request};
 pub use response::{Note, Response};

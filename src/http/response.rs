@@ -25,6 +25,8 @@ pub struct Note {
     pub schema: Option<CompactString>,
     /// The FAUST number that was issued.
     pub number: Option<CompactString>,
+    /// The records that it changed. No door fills this in.
+    pub saves: Option<Box<crate::catalog::Saves>>,
     /// Why the call failed. Several protocols answer a failure with HTTP 200.
     pub failure: Option<String>,
 }

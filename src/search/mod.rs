@@ -13,6 +13,6 @@ mod text;
 
 pub use definition::DEFINITION;
 pub use error::{Diagnostic, Error};
-pub use index::{Home, Index, Scan};
+pub use index::{Home, Index, Presentation, Scan};
 pub use query::{Query, Relation, Step};
 pub use text::folded;

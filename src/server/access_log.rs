@@ -14,7 +14,8 @@ pub fn clip(text: &str) -> &str {
 
 pub fn write(exchange: &Exchange<'_>) {
     let Exchange { request, response, tracking_id, took, .. } = *exchange;
-    let Note { operation, library, schema, number, failure, .. } = &response.note;
+    let Note { operation, library, schema, number, saves, failure, .. } = &response.note;
+    let saves = saves.as_deref();
     tracing::info!(
         method = clip(request.head.method.as_str()),
         // Never the query, which may hold a password.
@@ -27,6 +28,9 @@ pub fn write(exchange: &Exchange<'_>) {
         library = filled(library.as_deref()),
         schema = filled(schema.as_deref()).map(clip),
         number = filled(number.as_deref()),
+        user = saves.map(|it| it.user.as_str()),
+        record = saves.map(|it| it.records.as_str()),
+        record_id = filled(saves.map(|it| it.ids.as_str())),
         failure = filled(failure.as_deref()).map(|it| &it[..it.floor_char_boundary(LONGEST_FAILURE)]),
     );
 }

@@ -4,14 +4,17 @@ use hyper::{Method, StatusCode, header};
 use serde_json::json;
 
 use super::journal::Filter;
-use super::{RESET_PATIENCE, StandIn, admit, faults, orders};
-use crate::catalog::ResetError;
+use super::{RESET_PATIENCE, StandIn, admit, clock, faults, orders};
+use crate::catalog::{self, ResetError};
 use crate::http::{App, Door, Request, Response, Route};
 
 pub const DOOR: Door = Door {
     prefixes: &["/_test"],
     routes: &[
         Route::new(&["POST"], "/reset", |app, request| guarded(app, request, reset)),
+        Route::new(&["GET", "POST", "DELETE"], "/clock", |app, request| {
+            guarded(app, request, time)
+        }),
         Route::new(&["GET", "POST", "DELETE"], "/faults", |app, request| {
             guarded(app, request, all_faults)
         }),
@@ -52,9 +55,24 @@ fn reset(app: &App, stand_in: &StandIn, _: &Request) -> Response {
     }
 }
 
+fn time(_: &App, _: &StandIn, request: &Request) -> Response {
+    match request.head.method {
+        Method::POST => match clock::read(request) {
+            Ok(time) => catalog::clock::pin(Some(time)),
+            Err(cause) => return error(StatusCode::BAD_REQUEST, cause),
+        },
+        Method::DELETE => {
+            catalog::clock::pin(None);
+            return Response::empty(StatusCode::NO_CONTENT);
+        }
+        _ => {}
+    }
+    Response::json(StatusCode::OK, &clock::describe())
+}
+
 fn all_faults(_: &App, stand_in: &StandIn, request: &Request) -> Response {
     match request.head.method {
-        Method::POST => match orders::read(request)
+        Method::POST => match orders::read(request, &stand_in.operations)
             .map(|(it, calls)| stand_in.faults.add(it, calls))
         {
             Ok(Some(waiting)) => Response::json(StatusCode::CREATED, &orders::describe(&waiting)),
@@ -90,9 +108,8 @@ fn requests(_: &App, stand_in: &StandIn, request: &Request) -> Response {
     }
     let params = request.query();
     // A misspelt filter would pass everything, and so let a test pass.
-    if let Some(name) = params.names().find(|it| !["operation", "trackingId", "limit"].contains(it))
-    {
-        let cause = format!("{name:.40} is not a filter; use operation, trackingId or limit");
+    if let Some(name) = params.names().find(|name| !Filter::NAMES.contains(name)) {
+        let cause = format!("{name:.40} is not a filter; use {}", Filter::NAMES.join(", "));
         return error(StatusCode::BAD_REQUEST, cause);
     }
     match Filter::from_params(&params) {

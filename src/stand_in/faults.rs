@@ -12,16 +12,23 @@ use hyper::StatusCode;
 use parking_lot::Mutex;
 
 use crate::http::status::A_MOMENT;
-use crate::http::{App, Door, Failure, Fault, Note, Request, Response};
+use crate::http::{App, Door, Failure, Fault, Note, Request, Response, tracking};
 
 pub const MOST_WAITING: usize = 1000;
 /// Stands for every operation.
 pub const ANY_OPERATION: &str = "*";
 
+/// Of the calls that fit a fault, so many pass first, and so many then meet it.
+#[derive(Clone, Copy)]
+pub struct Calls {
+    pub skip: u64,
+    pub count: u64,
+}
+
 #[derive(Clone)]
 pub struct Waiting {
     pub id: u64,
-    pub calls_left: u64,
+    pub calls_left: Calls,
     pub fault: Arc<Fault>,
 }
 
@@ -40,7 +47,7 @@ struct Queue {
 
 impl Faults {
     /// Orders a fault for so many calls, unless too many are waiting already.
-    pub fn add(&self, fault: Fault, calls_left: u64) -> Option<Waiting> {
+    pub fn add(&self, fault: Fault, calls_left: Calls) -> Option<Waiting> {
         self.edit(|queue| {
             (queue.waiting.len() < MOST_WAITING).then(|| {
                 queue.last_id += 1;
@@ -64,14 +71,21 @@ impl Faults {
         self.edit(|queue| *queue = Queue::default());
     }
 
-    /// Uses up one call of the oldest fault that fits.
+    /// Uses up one call of the oldest fault that fits and has none left to skip. Every fault that
+    /// fits and is still skipping counts the call, so that each counts from when it was ordered.
     fn take(&self, fits: impl Fn(&Fault) -> bool) -> Option<Arc<Fault>> {
         self.edit(|queue| {
-            let waiting = queue.waiting.iter_mut().find(|waiting| fits(&waiting.fault))?;
-            waiting.calls_left -= 1;
-            let fault = waiting.fault.clone();
-            queue.waiting.retain(|waiting| waiting.calls_left > 0);
-            Some(fault)
+            let mut taken = None;
+            for Waiting { calls_left, fault, .. } in &mut queue.waiting {
+                if calls_left.skip > 0 {
+                    calls_left.skip -= u64::from(fits(fault));
+                } else if taken.is_none() && fits(fault) {
+                    calls_left.count -= 1;
+                    taken = Some(fault.clone());
+                }
+            }
+            queue.waiting.retain(|waiting| waiting.calls_left.count > 0);
+            taken
         })
     }
 
@@ -84,7 +98,13 @@ impl Faults {
 }
 
 impl Fault {
-    fn is_for(&self, app: &App, note: &Note, schema: Option<&str>) -> bool {
+    fn is_for(
+        &self,
+        app: &App,
+        note: &Note,
+        schema: Option<&str>,
+        tracking_id: Option<&str>,
+    ) -> bool {
         // An alias or a framework code is as good as the schema's own name.
         let own_name = |name: &str| {
             let name = app.catalog.policy().schema_named(name).unwrap_or(name);
@@ -92,6 +112,7 @@ impl Fault {
         };
         (self.operation == ANY_OPERATION || self.operation.eq_ignore_ascii_case(note.operation))
             && self.library.as_deref().is_none_or(|it| note.library.as_deref() == Some(it))
+            && self.tracking_id.as_deref().is_none_or(|it| tracking_id == Some(it))
             && self.schema.as_deref().is_none_or(|it| schema.map(own_name) == Some(own_name(it)))
     }
 }
@@ -110,7 +131,10 @@ pub fn strike(
     note: &Note,
     schema: Option<&str>,
 ) -> Result<(), Failure> {
-    let find = || armed(app)?.take(|fault| fault.is_for(app, note, schema));
+    let find = || {
+        let (faults, tracking_id) = (armed(app)?, tracking::id(request, note));
+        faults.take(|fault| fault.is_for(app, note, schema, tracking_id.as_deref()))
+    };
     let fault = request.fault.get_or_init(find);
     fault.as_ref().and_then(|fault| fault.failure.clone()).map_or(Ok(()), Err)
 }
@@ -149,12 +173,13 @@ pub fn conclude(app: &App, door: &Door, request: &Request, mut response: Respons
 fn strike_late(app: &App, request: &Request, note: &Note) -> Option<Arc<Fault>> {
     let faults = armed(app).filter(|_| note.is_of_a_service())?;
     let changed_nothing = request.only_reads() || note.failure.is_some();
+    let tracking_id = tracking::id(request, note);
     faults.take(|fault| {
         let possible = match fault.failure {
             None => true,
-            Some(Failure::BuildStatus(_)) => false,
+            Some(Failure::BuildStatus(_) | Failure::Update(_)) => false,
             Some(_) => changed_nothing,
         };
-        possible && fault.is_for(app, note, note.schema.as_deref())
+        possible && fault.is_for(app, note, note.schema.as_deref(), tracking_id.as_deref())
     })
 }

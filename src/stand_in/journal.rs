@@ -38,6 +38,7 @@ struct Call {
     took: Duration,
     operation: &'static str,
     peer: IpAddr,
+    failed: bool,
     /// `None` if the connection was dropped.
     status: Option<StatusCode>,
     /// Everything of variable length, as `Packer` wrote it. A copy, because hyper's own `Bytes`
@@ -50,6 +51,8 @@ struct Call {
 pub struct Filter {
     pub operation: Option<String>,
     pub tracking_id: Option<String>,
+    /// Only the calls that failed, or only those that did not.
+    pub failed: Option<bool>,
     /// Only the latest so many.
     pub limit: Option<usize>,
 }
@@ -65,6 +68,8 @@ pub struct Entry {
     pub peer: IpAddr,
     pub library: Option<String>,
     pub schema: Option<String>,
+    pub failed: bool,
+    /// Why, if the door has said.
     pub failure: Option<String>,
     pub method: String,
     /// With its query.
@@ -86,18 +91,27 @@ pub struct Message {
 }
 
 impl Filter {
-    /// From `operation`, `trackingId` and `limit` in a URL.
+    pub const NAMES: [&str; 4] = ["operation", "trackingId", "failed", "limit"];
+
+    /// From the parameters of a URL.
     pub fn from_params(params: &Params) -> Result<Self, String> {
         let get = |name| params.get(name).filter(|value| !value.is_empty()).map(String::from);
         let number = |text: String| text.parse().map_err(|_| "limit must be a whole number");
         let limit = get("limit").map(number).transpose()?;
-        Ok(Self { operation: get("operation"), tracking_id: get("trackingId"), limit })
+        let truth = |text: String| match text.to_ascii_lowercase().as_str() {
+            "true" | "1" => Ok(true),
+            "false" | "0" => Ok(false),
+            _ => Err("failed must be true or false"),
+        };
+        let failed = get("failed").map(truth).transpose()?;
+        Ok(Self { operation: get("operation"), tracking_id: get("trackingId"), failed, limit })
     }
 
     fn passes(&self, call: &Call) -> bool {
         let tracking_id = Unpacker(&call.packed).part();
         self.operation.as_ref().is_none_or(|it| it.eq_ignore_ascii_case(call.operation))
             && self.tracking_id.as_ref().is_none_or(|it| it.as_bytes() == tracking_id)
+            && self.failed.is_none_or(|failed| failed == call.failed)
     }
 }
 
@@ -127,12 +141,13 @@ impl Journal {
         packer.message(&response.headers, &response.body);
         let (operation, peer, packed) = (note.operation, request.peer, packer.0);
         let status = (!dropped).then_some(response.status);
+        let failed = note.failure.is_some() || response.status >= StatusCode::BAD_REQUEST;
 
         let mut ring = self.0.lock();
         ring.last_id += 1;
         ring.bytes += packed.capacity();
         let id = ring.last_id;
-        ring.calls.push_back(Call { id, ended, took, operation, peer, status, packed });
+        ring.calls.push_back(Call { id, ended, took, operation, peer, failed, status, packed });
         while (ring.calls.len() > MOST_ENTRIES || ring.bytes > MOST_BYTES)
             && let Some(Call { packed, .. }) = ring.calls.pop_front()
         {
@@ -181,6 +196,7 @@ impl Call {
             peer: self.peer,
             library: stated(library),
             schema: stated(schema),
+            failed: self.failed,
             failure: stated(mask::prose(&failure)),
             method,
             path: mask::target(&target),

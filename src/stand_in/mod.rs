@@ -1,6 +1,7 @@
 //! What the server keeps while it stands in for the real services in somebody's tests: failures on
-//! demand, a journal of calls, and a way back to the start. `production` has none of it.
+//! demand, a journal of calls, a clock that can be pinned, and a way back to the start. `production` has none of it.
 
+mod clock;
 pub mod controls;
 pub mod faults;
 pub mod journal;
@@ -28,6 +29,8 @@ pub const RESET_PATIENCE: Duration = Duration::from_secs(10);
 pub struct StandIn {
     pub faults: Faults,
     pub journal: Journal,
+    /// The names that a fault can be ordered for.
+    operations: Vec<&'static str>,
     /// Shared by the calls under way, and taken whole by a reset.
     gate: RwLock<()>,
 }
@@ -40,13 +43,14 @@ impl StandIn {
             app.auth.forget_attempts();
             self.faults.clear();
             self.journal.clear();
+            crate::catalog::clock::pin(None);
         }))
     }
 }
 
 /// Switches the test controls on.
-pub fn install(app: &mut App) {
-    app.extensions.insert(Arc::new(StandIn::default()));
+pub fn install(app: &mut App, operations: Vec<&'static str>) {
+    app.extensions.insert(Arc::new(StandIn { operations, ..StandIn::default() }));
 }
 
 /// Present while the test controls are on.
@@ -87,13 +91,27 @@ impl Barred {
     }
 }
 
-/// The one rule for who may use the controls, or see the journal: in `test` anybody, in `staging`
-/// an admin, and never a page on another site.
+/// Who may use the controls: in `test` anybody, in `staging` an admin, and never a page on another
+/// site.
 pub fn admit<'a>(app: &'a App, request: &Request) -> Result<&'a StandIn, Barred> {
-    let stand_in = of(app).ok_or(Barred::Absent)?;
-    if access::is_cross_site(app, request) {
+    if of(app).is_some() && access::is_cross_site(app, request) {
         return Err(Barred::CrossSite);
     }
+    admit_caller(app, request)
+}
+
+/// The same for the journal's page, which a link on another site may also open. That site cannot
+/// read a page that it has only sent the browser to.
+pub fn admit_to_page<'a>(app: &'a App, request: &Request) -> Result<&'a StandIn, Barred> {
+    let is_or_lacks = |name: &str, value| request.header(name).is_none_or(|sent| sent == value);
+    let follows_a_link = is_or_lacks("sec-fetch-mode", "navigate")
+        && is_or_lacks("sec-fetch-dest", "document")
+        && request.header("origin").is_none();
+    if follows_a_link { admit_caller(app, request) } else { admit(app, request) }
+}
+
+fn admit_caller<'a>(app: &'a App, request: &Request) -> Result<&'a StandIn, Barred> {
+    let stand_in = of(app).ok_or(Barred::Absent)?;
     if app.catalog.store().identity().environment == Environment::Test {
         return Ok(stand_in);
     }

@@ -1,5 +1,6 @@
 //! Stored records, their versions, their keys, and the log of what changed.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use jiff::Timestamp;
@@ -165,9 +166,42 @@ pub struct Change {
     pub biblionumbers: Vec<u64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub faust_numbers: Vec<u64>,
+    /// The version that each of `biblionumbers` got.
+    #[serde(default)]
+    pub versions: Vec<u64>,
+    /// The owners of those versions and the libraries of their logins, so that a list of one
+    /// library's changes need not read the others' records. Empty before format 3.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub libraries: BTreeSet<String>,
+    /// The time of the newest of them in milliseconds, likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub newest: Option<i64>,
+}
+
+impl Stored {
+    /// Its owner, and the library of the login that made this version.
+    pub fn libraries(&self) -> [&str; 2] {
+        [&self.library, self.by.split('/').next().unwrap_or_default()]
+    }
 }
 
 impl Change {
+    fn add(&mut self, stored: &Stored) {
+        self.biblionumbers.push(stored.biblionumber);
+        self.versions.push(stored.version);
+        self.libraries.extend(stored.libraries().map(String::from));
+        self.newest = self.newest.max(Some(stored.changed.as_millisecond()));
+    }
+
+    /// Adds what a step inside the same transaction did.
+    pub(super) fn append(&mut self, step: Self) {
+        self.biblionumbers.extend(step.biblionumbers);
+        self.faust_numbers.extend(step.faust_numbers);
+        self.versions.extend(step.versions);
+        self.libraries.extend(step.libraries);
+        self.newest = self.newest.max(step.newest);
+    }
+
     pub(super) fn log(self, transaction: &mut Transaction<'_>) -> Result<()> {
         if !self.biblionumbers.is_empty() {
             let sequence = transaction.count("change")?;
@@ -260,7 +294,7 @@ impl Transaction<'_> {
             );
         }
         self.put(Table::Records, key, codec::encode(stored));
-        self.change.biblionumbers.push(stored.biblionumber);
+        self.change.add(stored);
         Ok(())
     }
 

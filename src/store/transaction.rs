@@ -81,8 +81,7 @@ impl Transaction<'_> {
         let value = step(&mut inner)?;
         let Transaction { writes, change, .. } = inner;
         self.writes.extend(writes);
-        self.change.biblionumbers.extend(change.biblionumbers);
-        self.change.faust_numbers.extend(change.faust_numbers);
+        self.change.append(change);
         Ok(value)
     }
 }

@@ -1,11 +1,12 @@
 //! Which records there are, in the order of their numbers.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::catalog::record::keys;
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::numbers::isbn_key;
-use crate::search::{self, Query};
+use crate::search::{self, Presentation, Query};
 use crate::store::records::{self, Key, KeyKind, Stored};
 
 /// The biblionumbers in use, as the runs between deleted records.
@@ -56,9 +57,17 @@ impl Catalog {
         Ok(self.index.page(query, 0, usize::MAX)?.biblionumbers)
     }
 
-    /// The records with this ISBN, in any of its forms. `None` if the text is no ISBN.
+    /// The records with this ISBN in any of its forms, and those that may borrow it from them.
+    /// `None` if the text is no ISBN.
     pub fn with_isbn(&self, text: &str) -> Result<Option<Vec<u64>>, Refusal> {
-        let key = isbn_key(text).map(|isbn| Key::new(KeyKind::Isbn, &[&isbn]));
-        Ok(key.map(|key| key.all_holders(&self.store).collect()).transpose()?)
+        let Some(isbn) = isbn_key(text) else { return Ok(None) };
+        let mut found = BTreeSet::new();
+        for holder in Key::new(KeyKind::Isbn, &[&isbn]).all_holders(&self.store) {
+            if let Some(stored) = records::live(&self.store, holder?)? {
+                found.insert(stored.biblionumber);
+                self.policy.add_dependents(&self.store, &stored, &mut found)?;
+            }
+        }
+        Ok(Some(Vec::from_iter(found)))
     }
 }

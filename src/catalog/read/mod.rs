@@ -1,13 +1,16 @@
 //! Fetching, listing and searching, and a record's history and family.
 
+mod changes;
 mod family;
 mod fetch;
 mod history;
 mod listing;
+mod presentation;
 mod relations;
 mod search;
 mod view;
 
+pub use changes::ChangeFilter;
 pub use relations::Relation;
 pub use search::Hits;
 pub use view::View;

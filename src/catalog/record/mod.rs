@@ -8,3 +8,4 @@ pub mod likeness;
 pub mod reserved;
 pub mod size;
 pub mod stamps;
+pub mod volume;

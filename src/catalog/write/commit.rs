@@ -77,6 +77,7 @@ impl Catalog {
         {
             self.roll.withhold(transaction, number);
         }
+        crate::catalog::saves::note(stored);
         Ok(transaction.put_record(stored)?)
     }
 }

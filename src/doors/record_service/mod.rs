@@ -13,6 +13,7 @@ use crate::http::{App, Door, Note, Params, Request, Response, Route, access, sta
 /// For each path, its operation's name in the log and the journal, and its handler.
 macro_rules! routes {
     ($($path:literal $operation:literal $handle:expr;)+) => {
+        pub const OPERATIONS: &[&str] = &[$($operation),+];
         const ROUTES: &[Route] = &[$(Route::new(&["GET"], $path, |app, request| {
             answer(app, request, $operation, $handle)
         })),+];

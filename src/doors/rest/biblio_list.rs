@@ -97,7 +97,7 @@ fn among(
     query: &Query<Source>,
     page: &Page,
 ) -> Result<Selection, Problem> {
-    let rows = records.map(|stored| stored.map(|stored| (stored.biblionumber, stored)));
+    let rows = records.map(|stored| { let listed = catalog.as_listed(stored?)?; Ok((listed.biblionumber, listed)) });
     query.select(
         rows,
         |stored, property| biblio_row::value(stored, catalog.policy(), property),

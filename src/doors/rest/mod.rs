@@ -5,6 +5,7 @@ mod biblio_list;
 mod biblio_row;
 mod biblios;
 mod call;
+mod changes;
 mod filter;
 mod item_row;
 mod items;
@@ -22,6 +23,7 @@ mod versions;
 
 use crate::http::{Door, Route};
 use call::Open;
+pub use openapi::operations;
 use problem::Problem;
 
 const PREFIX: &str = "/api/v1";
@@ -69,6 +71,7 @@ pub const DOOR: Door = Door {
         "/biblios/{biblio_id}/versions" { GET ToLogins versions::list }
         "/biblios/{biblio_id}/versions/{version}" { GET ToLogins versions::get }
         "/biblios/{biblio_id}/versions/{version}/restore" { POST ToLogins versions::restore }
+        "/changes" { GET ToLogins changes::list }
         "/items" { GET ToLogins items::by_barcode }
         "/items/{item_id}" { GET ToLogins items::get, DELETE ToLogins items::delete }
         "/public/biblios/{biblio_id}" { GET ToReaders biblios::get_public }

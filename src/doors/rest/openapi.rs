@@ -51,6 +51,10 @@ pub fn operation(path: &str, method: &str) -> &'static Operation {
     found.expect("a test holds the document against the routes")
 }
 
+pub fn operations() -> impl Iterator<Item = &'static str> {
+    OPERATIONS.iter().map(|operation| operation.id.as_str())
+}
+
 pub fn serve(call: &Call<'_>) -> Answer {
     let mut document = DOCUMENT.clone();
     document["servers"] = json!([{"url": call.url(format_args!(""))}]);

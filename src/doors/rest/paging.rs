@@ -9,7 +9,7 @@ use super::problem::Problem;
 use crate::http::Response;
 
 const DEFAULT_SIZE: u64 = 20;
-const MOST_ROWS: u64 = 10_000;
+pub const MOST_ROWS: u64 = 10_000;
 
 pub struct Page {
     /// From 1.

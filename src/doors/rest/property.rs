@@ -2,8 +2,6 @@
 
 use compact_str::CompactString;
 use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::TimeZone;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -86,8 +84,7 @@ pub fn time(time: Timestamp) -> String {
 
 /// A time without an offset is in UTC, and a date alone is its midnight.
 fn in_utc(text: &str) -> Option<String> {
-    let civil = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
-    text.parse().ok().or_else(civil).map(time)
+    crate::catalog::clock::parse(text).ok().map(time)
 }
 
 /// The values of a repeated subfield in one, each once.

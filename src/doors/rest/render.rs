@@ -20,7 +20,9 @@ const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 /// One version, in whichever of these shapes the client likes best.
 pub fn stored(call: &Call<'_>, stored: &Stored, offers: &[Shape]) -> Answer {
     let (shape, _) = media::negotiate(call.request, offers, Some(stored.flavour))?;
-    let response = match etag::not_modified(call.request, stored) {
+    // The ETag names this record's version, but a danMARC2 row may borrow from other records.
+    let may_borrow = shape == Shape::Row && stored.flavour == Flavour::Danmarc2;
+    let response = match etag::not_modified(call.request, stored).filter(|_| !may_borrow) {
         Some(unchanged) => unchanged,
         None => alone(shape, stored.flavour, entry(call, stored, shape)?)
             .with(header::ETAG, &etag::of(stored)),
@@ -73,7 +75,12 @@ fn alone(shape: Shape, flavour: Flavour, mut body: Vec<u8>) -> Response {
 
 fn entry(call: &Call<'_>, stored: &Stored, shape: Shape) -> Result<Vec<u8>, Problem> {
     if shape == Shape::Row {
-        return Ok(biblio_row::of(stored, call.app.catalog.policy()).to_string().into());
+        let catalog = &call.app.catalog;
+        let listed = match stored.flavour {
+            Flavour::Danmarc2 => Cow::Owned(catalog.as_listed(stored.clone()).map_err(Refusal::from)?),
+            _ => Cow::Borrowed(stored),
+        };
+        return Ok(biblio_row::of(&listed, catalog.policy()).to_string().into());
     }
     let record = match call.params.is_on("items") {
         true => Cow::Owned(with_items(stored)),

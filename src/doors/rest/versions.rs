@@ -9,31 +9,33 @@ use super::paging::Page;
 use super::problem::{Answer, Problem};
 use super::{biblios, property, render};
 use crate::http::{Response, etag, findings};
+use crate::store::records::Stored;
 
 /// Oldest first. A deleted record has its history too.
 pub fn list(call: &Call<'_>) -> Answer {
     let (catalog, biblionumber) = (&call.app.catalog, call.number("biblio_id")?);
     let (page, total) = (Page::of(call)?, catalog.latest(biblionumber)?.version);
-    let describe = |place: u64| {
-        let stored = catalog.version(biblionumber, place + 1)?;
-        Ok(json!({
-            "biblio_id": biblionumber,
-            "version": stored.version,
-            "timestamp": property::time(stored.changed),
-            "by": stored.by,
-            "door": stored.door,
-            "library_id": stored.library,
-            "schema": stored.schema,
-            "deleted": stored.deleted,
-            "overridden": stored.overridden,
-            "batch_id": stored.batch,
-            "restores": stored.restores,
-            "rights": stored.rights,
-            "items_count": stored.items.len(),
-        }))
-    };
+    let describe = |place: u64| Ok(row(&catalog.version(biblionumber, place + 1)?));
     let rows = page.places_among(total)?.map(describe).collect::<Result<Value, Problem>>()?;
     Ok(page.describe(call, Response::json(StatusCode::OK, &rows), total, total))
+}
+
+pub fn row(stored: &Stored) -> Value {
+    json!({
+                "biblio_id": stored.biblionumber,
+                "version": stored.version,
+                "timestamp": property::time(stored.changed),
+                "by": stored.by,
+                "door": stored.door,
+                "library_id": stored.library,
+                "schema": stored.schema,
+                "deleted": stored.deleted,
+                "overridden": stored.overridden,
+                "batch_id": stored.batch,
+                "restores": stored.restores,
+        "rights": stored.rights,
+                "items_count": stored.items.len(),
+    })
 }
 
 pub fn get(call: &Call<'_>) -> Answer {

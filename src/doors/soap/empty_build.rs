@@ -44,7 +44,7 @@ fn serve(app: &App, request: &Request, envelope: &Envelope, call: Call) -> Optio
         library: Some(library),
         schema: Some(schema.name.as_str().into()),
         number: Some(number),
-        failure: None,
+        ..Note::default()
     };
     Some(response)
 }

@@ -249,7 +249,7 @@ fn update_record(app: &App, request: &Request, call: &Call, note: &mut Note) -> 
 }
 
 fn verdict_json(verdict: &Verdict) -> Value {
-    let messages = verdict.messages.iter().map(|finding| {
+    let messages = verdict.entries().into_iter().map(|finding| {
         json!({
             "type": finding.severity.name().to_ascii_uppercase(),
             "code": finding.code,
@@ -257,7 +257,7 @@ fn verdict_json(verdict: &Verdict) -> Value {
             "ordinalPositionOfField": finding.field,
             "ordinalPositionOfSubfield": finding.subfield,
             "ordinalPositionInSubfield": null,
-            "message": finding.message.word(verdict.language),
+            "message": finding.message,
         })
     });
     json!({

@@ -15,6 +15,8 @@ use crate::http::envelope::{Envelope, Fault};
 use crate::http::{App, BUILD_PATH, Door, Request, Response, Route, UPDATE_PATH};
 pub use json::DOOR as JSON_DOOR;
 
+pub const OPERATIONS: &[&str] = &["build", "getSchemas", "updateRecord"];
+
 pub const DOOR: Door = Door {
     prefixes: &[""],
     routes: &[

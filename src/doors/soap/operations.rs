@@ -10,7 +10,9 @@ use crate::auth::{Caller, Credentials, Denied};
 use crate::catalog::{Actor, Breach, Double, Outage, Refusal, Update, Updated};
 use crate::http::Failure;
 use crate::http::status::{A_MOMENT, why_denied};
-use crate::http::{App, BUILD_STATUSES, Note, Request, Response, findings};
+use crate::http::{
+    App, BUILD_STATUSES, MessageEntry, Note, OrderedRefusal, Request, Response, findings,
+};
 use crate::marc::xml::MARCXCHANGE;
 use crate::marc::{self, Record};
 use crate::messages::{self, Language, Message};
@@ -195,6 +197,8 @@ pub fn build(
 pub struct Verdict {
     pub ok: bool,
     pub messages: Vec<Finding>,
+    /// Messages that are no findings of ours, and are sent as they stand.
+    pub verbatim: Vec<MessageEntry>,
     pub double_record_key: Option<Uuid>,
     pub doubles: Vec<Double>,
     /// What the messages are to be worded in.
@@ -212,6 +216,30 @@ impl Verdict {
             "authentication",
             messages::authentication_error_because(cause),
         )
+    }
+
+    /// A refusal that a test has ordered. Its key is real, so that the client can go on with it.
+    fn ordered(refusal: &OrderedRefusal, key: Option<Uuid>) -> Self {
+        let doubles = refusal.doubles.iter().cloned();
+        Self {
+            verbatim: refusal.messages.clone(),
+            double_record_key: key.filter(|_| !refusal.doubles.is_empty()),
+            doubles: doubles.map(|it| Double { pid: it.pid, message: it.message.into() }).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// All the messages, worded.
+    pub fn entries(&self) -> Vec<MessageEntry> {
+        let entry = |finding: &Finding| MessageEntry {
+            severity: finding.severity,
+            code: Some(finding.code.into()),
+            message: finding.message.word(self.language),
+            url: finding.url.clone(),
+            field: finding.field,
+            subfield: finding.subfield,
+        };
+        self.messages.iter().map(entry).chain(self.verbatim.iter().cloned()).collect()
     }
 
     /// The reason for the log, if it failed.
@@ -334,7 +362,13 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
         app.catalog.check_sanity(&update)?;
         let caller = log_in(app, request, call.login.as_ref(), note)?;
         note.schema = Some(call.schema);
-        faults::strike(app, request, note, note.schema.as_deref())?;
+        faults::strike(app, request, note, note.schema.as_deref()).map_err(|it| match it {
+            Failure::Update(refusal) => Verdict::ordered(
+                &refusal,
+                app.catalog.double_record_key(&caller.library, &update.record),
+            ),
+            other => other.into(),
+        })?;
         let actor = Actor::new(&caller, Door::Soap).tracked(note.tracking_id.as_deref());
         Ok(match app.catalog.update(actor, update)? {
             Updated::Accepted(messages) => Verdict { ok: true, messages, ..Verdict::default() },

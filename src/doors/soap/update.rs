@@ -129,9 +129,9 @@ fn write_verdict(out: &mut String, verdict: &Verdict) {
     if let Some(key) = verdict.double_record_key {
         push_element(out, "doubleRecordKey", &key.to_string());
     }
-    write_list(out, ["messages", "messageEntry"], &verdict.messages, |out, finding| {
+    write_list(out, ["messages", "messageEntry"], &verdict.entries(), |out, finding| {
         push_element(out, "type", finding.severity.name());
-        push_element(out, "code", finding.code);
+        finding.code.iter().for_each(|code| push_element(out, "code", code));
         finding.url.iter().for_each(|url| push_element(out, "urlForDocumentation", url));
         finding
             .field
@@ -141,7 +141,7 @@ fn write_verdict(out: &mut String, verdict: &Verdict) {
             .subfield
             .iter()
             .for_each(|at| push_element(out, "ordinalPositionOfSubfield", &at.to_string()));
-        push_element(out, "message", &finding.message.word(verdict.language));
+        push_element(out, "message", &finding.message);
     });
     write_list(
         out,

@@ -24,6 +24,8 @@ use reply::Reply;
 
 const PATH: &str = "/biblios";
 
+pub const OPERATIONS: &[&str] = &["searchRetrieve", "scan", "explain"];
+
 pub const DOOR: Door = Door {
     prefixes: &[""],
     routes: &[Route::new(&["GET", "POST"], PATH, handle).in_lane(|_| Lane::Search)],

@@ -28,6 +28,11 @@ pub fn answer(app: &App, call: &Call, reply: &mut Reply<'_>) -> Result<(), Error
     let query = with_sort_keys(Query::parse(cql)?, call.get("sortKeys").unwrap_or_default())?;
     let Hits { total, records } =
         app.catalog.search(&query, start - 1, wanted.min(MOST_RECORDS))?;
+    let shown = |hit| match schema {
+        RecordSchema::DublinCore => app.catalog.as_listed(hit),
+        _ => app.catalog.as_seen(hit),
+    };
+    let records = records.into_iter().map(shown).collect::<Result<Vec<_>, _>>()?;
 
     reply.number("numberOfRecords", total);
     if !records.is_empty() {

@@ -10,6 +10,17 @@ use crate::http::{Door, Route};
 use crate::limits::Lane;
 use login::guarded;
 
+pub const OPERATIONS: &[&str] = &[
+    "authentication",
+    "bib_profile",
+    "bib",
+    "new_bib",
+    "import_bib",
+    "bib_framework",
+    "validate_bib",
+    "mainpage",
+];
+
 pub const DOOR: Door = Door {
     prefixes: &["/svc", "/cgi-bin/koha/svc"],
     routes: &[

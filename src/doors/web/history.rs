@@ -28,7 +28,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     visit.page(
         "history.html",
         json!({
-            "record": summary::brief(&latest),
+            "record": summary::brief(&catalog.as_listed(latest.clone())?),
             "latest": latest.version,
             "versions": versions,
             "newer": (newest < latest.version).then(|| newest + PAGE),

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::trouble::Trouble;
 use super::visit::{Outcome, Visit};
 use super::{abridge, labelled, render, summary};
-use crate::catalog::{Expect, for_the_public, with_items};
+use crate::catalog::{Expect, Relation, for_the_public, with_items};
 use crate::http::Response;
 use crate::marc::{self, Format};
 use crate::store::records::{Item, Stored};
@@ -23,7 +23,7 @@ const ITEM_COLUMNS: [(&str, &str); 6] = [
 
 pub fn show(visit: &Visit<'_>) -> Outcome {
     let catalog = &visit.app.catalog;
-    let mut stored = for_the_public(catalog.latest(visit.number()?)?);
+    let stored = for_the_public(catalog.latest(visit.number()?)?);
     let may_edit = visit.may_edit(&stored)?;
     if stored.deleted {
         let content = json!({ "number": stored.biblionumber, "may_edit": may_edit });
@@ -32,7 +32,15 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
         return Ok(visit.page_with_status(status, "deleted.html", content));
     }
     let (parent, volumes) = (catalog.parent_of(&stored)?, catalog.children_of(&stored)?);
-    let (schema, mut record) = (labelled::schema_of(visit, &stored), with_items(&stored));
+    let enriched = catalog.related(&stored, Relation::Enriched)?.pop();
+    let brief = summary::brief(&catalog.as_listed(stored.clone())?);
+    let mut stored = catalog.as_seen(stored)?;
+    // An enrichment's own schema may not know the common record's fields.
+    let schema = match enriched {
+        Some(_) => catalog.schemas().general(stored.flavour).clone(),
+        None => labelled::schema_of(visit, &stored),
+    };
+    let mut record = with_items(&stored);
     let abridged = abridge::to_page(&mut record.fields)?;
     if abridged {
         abridge::to_page(&mut stored.record.fields)?;
@@ -45,7 +53,8 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     visit.page(
         "record.html",
         json!({
-            "record": summary::brief(&stored),
+            "record": brief,
+            "enriched": enriched.map(|it| it.biblionumber),
             "details": summary::details(&stored, &schema),
             "version": stored.version,
             "created": stored.created,

@@ -49,6 +49,8 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
             Some(sentence(&cause.message)),
         ),
     };
+    let records = records.into_iter().map(|hit| catalog.as_listed(hit));
+    let records = records.collect::<Result<Vec<_>, _>>()?;
     let schemas = catalog.schemas();
     let content = json!({
         "q": typed,

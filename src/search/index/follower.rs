@@ -3,6 +3,7 @@
 //! Every trouble has the same cure: the index is let go, and the next round opens it again, checks
 //! it, and either goes on from its last commit or builds a new one.
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -15,7 +16,7 @@ use super::mark::{self, Mark};
 use super::writer::Writer;
 use super::{Order, Shared};
 use crate::store::records::{self, Stored};
-use crate::store::{self, Store};
+use crate::store;
 
 const POLL: Duration = Duration::from_millis(100);
 const BETWEEN_COMMITS: Duration = Duration::from_millis(450);
@@ -105,7 +106,7 @@ impl Follower {
             || (order.is_serving && (since_commit >= BETWEEN_COMMITS || !shared.is_ready()))
         {
             self.committed = Some(Instant::now());
-            open.commit(&shared.store, Some(open.mark.clone()))?;
+            open.writer.commit(Some(open.mark.clone()))?;
         } else {
             return Ok(());
         }
@@ -117,7 +118,7 @@ impl Follower {
     fn check(&mut self) -> Result<bool> {
         self.checked = Instant::now();
         let Some(Open { writer, mark }) = &self.open else { return Ok(false) };
-        if writer.is_untouched() && mark.fits(&self.shared.store)? {
+        if writer.is_untouched() && mark.fits(&self.shared)? {
             return Ok(mark.edition != mark::edition(&self.shared.store)?);
         }
         self.open = None;
@@ -125,7 +126,7 @@ impl Follower {
     }
 
     fn reopen(&mut self, rebuild: bool) -> Result<Open> {
-        let present = Mark::at_present(&self.shared.store)?;
+        let present = Mark::at_present(&self.shared)?;
         let (folder, shared) = (self.claim()?, &self.shared);
         let existing = match folder.clone().filter(|_| !rebuild) {
             Some(folder) => catch_unwind(AssertUnwindSafe(|| Writer::open(folder)))
@@ -136,7 +137,7 @@ impl Follower {
         let cause = match existing {
             Ok(writer) => match writer.committed.clone() {
                 Some(mark) if mark.edition != present.edition => anyhow!("a command asked for it"),
-                Some(mark) if mark.fits(&shared.store)? => return Ok(Open { writer, mark }),
+                Some(mark) if mark.fits(shared)? => return Ok(Open { writer, mark }),
                 _ => anyhow!("it was made from other data, or by another version of marcsmith"),
             },
             Err(cause) => cause,
@@ -150,8 +151,8 @@ impl Follower {
             if !self.is_failing {
                 tracing::info!("building the search index, because {cause:#}");
             }
-            open.take_all(shared, records::all_from(&shared.store, 0))?;
-            open.commit(&shared.store, Some(open.mark.clone()))?;
+            open.take_all(shared, records::all_from(&shared.store, 0), None)?;
+            open.writer.commit(Some(open.mark.clone()))?;
             tracing::info!("the search index holds {} record(s)", open.writer.snapshot().records());
         }
         Ok(open)
@@ -194,53 +195,67 @@ impl Open {
                 changes.iter().flat_map(|(_, it)| &it.biblionumbers).copied().collect();
             numbers.sort_unstable();
             numbers.dedup();
+            let mut dependents = BTreeSet::new();
             for run in numbers.chunk_by(|one, next| one + 1 == *next) {
                 if run.len() >= LONG_RUN {
                     self.take_all(
                         shared,
                         records::all_from(&shared.store, run[0]).take(run.len()),
+ Some(&mut dependents),
                     )?;
                 } else {
                     let each =
                         run.iter().filter_map(|it| records::latest(&shared.store, *it).transpose());
-                    self.take_all(shared, each)?;
+                    self.take_all(shared, each, Some(&mut dependents))?;
                 }
             }
+            // Those that changed themselves have just been read, after all of these changes.
+            dependents.retain(|number| numbers.binary_search(number).is_err());
+            let each = dependents.iter().filter_map(|it| records::live(&shared.store, *it).transpose());
+            let witness = self.mark.witness;
+            self.take_all(shared, each, None)?;
+            self.mark.witness = witness;
             self.mark.change += changes.len() as u64;
         }
         Ok(())
     }
 
+    /// `dependents` gets the records that must be indexed again because these have changed.
     fn take_all(
         &mut self,
         shared: &Shared,
         records: impl Iterator<Item = store::Result<Stored>>,
+        mut dependents: Option<&mut BTreeSet<u64>>,
     ) -> Result<()> {
+        let Shared { store, presentation, .. } = shared;
         for stored in records {
             ensure!(!shared.is_stopping(), "the server is stopping");
-            let stored = match stored {
-                // One unreadable record must not keep all the others from being found.
-                Err(cause @ store::Error::Damaged(_)) => {
-                    tracing::error!("not indexed: {cause}");
-                    continue;
-                }
-                other => other?,
-            };
+            let Some(stored) = unless_damaged(stored)? else { continue };
             self.mark.witness = Some((stored.biblionumber, stored.version, stored.changed));
+            if let Some(found) = &mut dependents {
+                unless_damaged(presentation.add_dependents(store, &stored, found))?;
+            }
             self.writer.remove(stored.biblionumber)?;
-            if !stored.deleted {
-                self.writer.add(&(shared.for_the_public)(stored))?;
+            if !stored.deleted
+                && let Some(searchable) = unless_damaged(presentation.searchable(store, stored))?
+            {
+                self.writer.add(&searchable)?;
             }
             if self.writer.is_full() {
-                self.commit(&shared.store, self.writer.committed.clone())?;
+                self.writer.commit(self.writer.committed.clone())?;
             }
         }
         Ok(())
     }
+}
 
-    fn commit(&mut self, store: &Store, mark: Option<Mark>) -> Result<()> {
-        // A write can be read a moment before it is durable, and the index must never be ahead.
-        store.transact(|_| Ok::<_, store::Error>(()))?;
-        self.writer.commit(mark)
+/// One unreadable record must not keep all the others from being found.
+fn unless_damaged<T>(read: store::Result<T>) -> store::Result<Option<T>> {
+    match read {
+        Err(cause @ store::Error::Damaged(_)) => {
+            tracing::error!("not indexed: {cause}");
+            Ok(None)
+        }
+        other => other.map(Some),
     }
 }

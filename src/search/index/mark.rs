@@ -3,6 +3,7 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::Shared;
 use crate::search::definition::DEFINITION;
 use crate::store::{self, Store, Table, records};
 
@@ -12,6 +13,8 @@ const EDITION: &[u8] = b"index-edition";
 pub struct Mark {
     store: String,
     definition: u32,
+    #[serde(default)]
+    presentation: u32,
     pub edition: Option<String>,
     pub change: u64,
     /// The biblionumber, version and time of the last record indexed. A store that was put back
@@ -21,10 +24,11 @@ pub struct Mark {
 
 impl Mark {
     /// For an index that is about to read every record.
-    pub fn at_present(store: &Store) -> store::Result<Self> {
+    pub fn at_present(Shared { store, presentation, .. }: &Shared) -> store::Result<Self> {
         Ok(Self {
             store: store.identity().id.clone(),
             definition: DEFINITION.version,
+            presentation: presentation.version(),
             edition: edition(store)?,
             change: records::last_change(store)?,
             witness: None,
@@ -32,9 +36,10 @@ impl Mark {
     }
 
     /// Whether the index was made from this store's past, by today's rules.
-    pub fn fits(&self, store: &Store) -> store::Result<bool> {
+    pub fn fits(&self, Shared { store, presentation, .. }: &Shared) -> store::Result<bool> {
         if self.store != store.identity().id
             || self.definition != DEFINITION.version
+            || self.presentation != presentation.version()
             || self.change > records::last_change(store)?
         {
             return Ok(false);

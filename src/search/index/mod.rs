@@ -6,6 +6,7 @@ mod follower;
 mod mark;
 mod matching;
 mod order;
+mod presentation;
 mod scan;
 mod snapshot;
 mod tokens;
@@ -23,11 +24,12 @@ use self::folder::Folder;
 pub use self::folder::Home;
 use self::follower::Follower;
 use self::order::Page;
+pub use self::presentation::Presentation;
 pub use self::scan::Scan;
 use self::scan::Term;
 use self::snapshot::Snapshot;
 use crate::search::{Error, Query};
-use crate::store::records::{self, Stored};
+use crate::store::records;
 use crate::store::{self, Store};
 
 /// How long a search waits for an index that is being opened or built.
@@ -42,7 +44,7 @@ pub struct Index {
 struct Shared {
     pub store: Store,
     pub home: Home,
-    pub for_the_public: fn(Stored) -> Stored,
+    pub presentation: Box<dyn Presentation>,
     stopping: AtomicBool,
     state: Mutex<State>,
     ordered: Condvar,
@@ -76,10 +78,9 @@ struct Order {
 }
 
 impl Index {
-    /// Only what `for_the_public` leaves of a record can be found.
-    pub fn new(store: Store, home: Home, for_the_public: fn(Stored) -> Stored) -> Self {
+    pub fn new(store: Store, home: Home, presentation: Box<dyn Presentation>) -> Self {
         let (stopping, state, ordered, answered) = Default::default();
-        let shared = Shared { store, home, for_the_public, stopping, state, ordered, answered };
+        let shared = Shared { store, home, presentation, stopping, state, ordered, answered };
         Self { shared: Arc::new(shared), follower: Mutex::default() }
     }
 

@@ -16,6 +16,8 @@ use names::{is_secret, safe_start};
 
 const MASK: &str = "***";
 pub const LEFT_OUT: &str = "[left out]";
+/// How often masking starts again after a fault in a body. Each time reads the rest once more.
+const MOST_RESUMPTIONS: usize = 8;
 
 /// Text of no known syntax, up to the first secret's name.
 pub fn prose(text: &str) -> String {
@@ -65,7 +67,7 @@ pub fn body(bytes: &[u8], media_type: &str) -> String {
     }
     match decoded.trim_start().bytes().next() {
         Some(b'<') => xml::masked(&decoded),
-        Some(b'{' | b'[') => json(&decoded).unwrap_or_else(|| prose(&decoded)),
+        Some(b'{' | b'[') => json(&decoded).unwrap_or_else(|| faulty_json(&decoded)),
         // Multipart under another name.
         Some(b'-') => prose(&decoded),
         _ if kind.starts_with("application/x-www-form-urlencoded") => form(&decoded),
@@ -116,6 +118,34 @@ fn json(text: &str) -> Option<String> {
     let mut value = serde_json::from_str(text).ok()?;
     mask(&mut value);
     Some(value.to_string())
+}
+
+/// To the letter, as long as each secret is a string that plainly ends where it seems to.
+fn faulty_json(mut rest: &str) -> String {
+    let mut out = String::new();
+    for _ in 0..MOST_RESUMPTIONS {
+        let before = safe_start(rest);
+        let member = rest[before.len()..].split_once('"').filter(|(name, _)| is_secret(name));
+        let Some((name, after)) = member.filter(|_| before.ends_with('"')) else { break };
+        let Some(after) = past_colon(after).and_then(past_string) else { break };
+        let next_member =
+            || after.trim_start().strip_prefix(',').and_then(past_string).and_then(past_colon);
+        if !after.trim_start().starts_with('}') && next_member().is_none() {
+            break;
+        }
+        out.extend([before, name, "\": \"", MASK, "\""]);
+        rest = after;
+    }
+    out + &prose(rest)
+}
+
+fn past_colon(text: &str) -> Option<&str> {
+    text.trim_start().strip_prefix(':')
+}
+
+fn past_string(text: &str) -> Option<&str> {
+    let mut strings = serde_json::Deserializer::from_str(text).into_iter::<String>();
+    strings.next()?.ok().and_then(|_| text.get(strings.byte_offset()..))
 }
 
 fn multipart(bytes: &[u8]) -> String {

@@ -5,7 +5,7 @@ use super::*;
 const FORM: &str = "application/x-www-form-urlencoded";
 
 /// Each has the secret `QQQ`, and the word `kept` before it.
-const CARRIERS: [(&str, &str); 22] = [
+const CARRIERS: [(&str, &str); 25] = [
     ("text/xml", "<a>kept<passwordAut>QQQ</passwordAut></a>"),
     ("text/xml", "<a xmlns:n='x'>kept<n:passwordAut >Q&amp;QQ</n:passwordAut ></a>"),
     ("text/xml", "<a>kept<passwordAut><![CDATA[Q</passwordAut>QQ]]></passwordAut></a>"),
@@ -21,6 +21,9 @@ const CARRIERS: [(&str, &str); 22] = [
     ("text/xml", "<a>kept<login password='QQQ'/><p name='password' value='QQQ'>QQQ</p></a>"),
     ("text/xml", "<a>kept<passwordAut QQQ</passwordAut></a>"),
     ("text/xml", "<a><b>kept</b>passwordAut>QQQ</a>"),
+    ("text/xml", "<a><b>kept</b>passwordAut>Q</a>Q</Q>Q"),
+    ("text/xml", "<a><b>kept & </c><n:passwordAut>QQQ</n:passwordAut><b x=1><pwd>Q</pwd>"),
+    ("application/json", r#"{"a":"kept" "password":"Q\"}Q","pwd":"Q"Q"}"#),
     (FORM, "<a>kept<passwordAut>Q&Q=Q</passwordAut></a>"),
     (FORM, "userid=kept&p%61ssword=Q&QQ"),
     (FORM, "userid=kept&next=%2Fx%3Fpassword%3DQQQ"),
@@ -45,6 +48,7 @@ fn no_secret_shows_in_any_encoding_wherever_the_body_is_cut() {
     let unreadable = [
         ("application/json", r#"{"p\u0061ssword":"QQQ"}"#),
         ("text/xml", "<!DOCTYPE a [<!ENTITY e 'QQQ'>]><a><passwordAut>&e;</passwordAut></a>"),
+        ("text/xml", "<a><b/>QQQ</passwordAut></a>"),
         ("text/html", "<input value=\"QQQ\" name=\"csrf_token\">"),
     ];
     for (media_type, sent) in CARRIERS {

@@ -3,4 +3,6 @@
 mod batches;
 mod dbc;
 mod ownership;
+mod presentation;
 mod template_sets;
+mod who_did_what;

@@ -142,12 +142,8 @@ fn schools_share_an_enrichment_while_it_is_live() {
 
 #[test]
 fn a_record_that_stands_alone_is_no_enrichment() {
-    let schemas = tempfile::tempdir().unwrap();
-    let sets =
-        json!({"templateGroups": {}, "libraryToTemplateGroups": {"ffu": {"templateGroups": []}}});
-    std::fs::write(schemas.path().join("templateMapping.json"), sets.to_string()).unwrap();
     let config = "[libraries.820010]\ntemplate-set = \"ffu\"\nrights = []\n";
-    let server = Server::configured(config, &["--schemas", schemas.path().to_str().unwrap()]);
+    let server = Server::configured(config, &[]);
     store(&server, "710100", "1", &["245 00 $aVar her først"]);
     store(&server, "761500", "1", &["504 00 $aKom før fællesposten"]);
     store(&server, "870970", "1", COMMON);

@@ -91,6 +91,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/api/v1/biblios/{biblio_id}/versions", Logins, ""),
     ("GET", "/api/v1/biblios/{biblio_id}/versions/{version}", Logins, ""),
     ("POST", "/api/v1/biblios/{biblio_id}/versions/{version}/restore", Owners, ""),
+    ("GET", "/api/v1/changes", Logins, ""),
     ("GET", "/api/v1/items?external_id=1", Logins, ""),
     ("GET", "/api/v1/items/{item_id}", Logins, ""),
     ("DELETE", "/api/v1/items/{item_id}", Owners, ""),
@@ -148,6 +149,9 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/metrics", Anybody, ""),
 
     ("POST", "/_test/reset", Controls, ""),
+    ("GET", "/_test/clock", Controls, ""),
+    ("POST", "/_test/clock", Controls, "time"),
+    ("DELETE", "/_test/clock", Controls, ""),
     ("GET", "/_test/faults", Controls, ""),
     ("POST", "/_test/faults", Controls, "fault"),
     ("DELETE", "/_test/faults", Controls, ""),
@@ -270,6 +274,7 @@ impl<'a> Trial<'a> {
             "new record" => marc(&self.new_record()).header("x-confirm-not-duplicate", "1"),
             "unowned record" => marc(&crate::support::records::titled(&self.id)),
             "item" => call.body("application/json", ITEM),
+            "time" => json(json!({"now": "2026-01-05T09:30:00Z"})),
             "fault" => call.body("application/json", FAULT),
             "client credentials" if self.caller.is_none() => {
                 call.form(&[GRANT, ("client_id", "nobody"), ("client_secret", "none")])
@@ -365,8 +370,20 @@ fn try_every_route(environment: &str, flags: &[&str]) {
                 ));
             }
         }
+        if environment == "test" {
+            assert_a_fault_can_name_the_latest_call(&server);
+        }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+/// An operation that is missing from the doors' list could have no fault ordered for it.
+fn assert_a_fault_can_name_the_latest_call(server: &Server) {
+    let latest = server.get("/_test/requests?limit=1").send().json();
+    if let Some(operation) = latest[0]["operation"].as_str().filter(|name| *name != "form") {
+        let fault = json!({"operation": operation, "trackingId": "never sent", "drop": true});
+        server.post("/_test/faults").body("application/json", fault.to_string()).send().is(201);
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::list;
 use crate::support::soap::{self, UPDATE_PATH};
-use crate::support::{Server, assert_contains};
+use crate::support::{OWNER, Server, assert_contains};
 
 fn tracked(id: &str) -> String {
     soap::build("bog", "")
@@ -116,4 +116,54 @@ fn it_is_bounded_by_entries_and_by_bytes() {
     assert!((30..64).contains(&entries.len()), "{}", entries.len());
     let request = &entries[0]["request"];
     assert_eq!((&request["bytes"], &request["whole"]), (&100_000.into(), &false.into()));
+}
+
+#[test]
+fn a_faulty_call_is_filed_under_its_tracking_id_with_its_text() {
+    let server = Server::start();
+    let sound =
+        soap::update_record(OWNER, "bog", "<a>R og D</a>", "<trackingId>ID &amp; co</trackingId>");
+    let json = r#"{"authenticationDTO": {"password": "test"}, "schemaName": bog, "trackingId": "ID & co"}"#;
+    let calls = [
+        (UPDATE_PATH, sound.replace("R og D", "R & D")),
+        (UPDATE_PATH, sound.replace("R og D", "R < D")),
+        (UPDATE_PATH, sound.replace("</a>", "</b>")),
+        (UPDATE_PATH, sound.replace("<s:Header/>", "<s:Header x=1/>")),
+        (UPDATE_PATH, sound.replace("schemaName", "schemaname")),
+        (soap::BUILD_PATH, sound.clone()),
+        ("/UpdateService/2.1", sound.clone()),
+        ("/healthy", sound.clone()),
+        ("/api/v1/schemas", sound.clone()),
+        ("/UpdateService/rest/api/v1/updateservice", json.into()),
+    ];
+    for (place, (path, body)) in calls.iter().enumerate() {
+        let reply = server.post(path).xml(body.replace("ID", &place.to_string())).send();
+        assert_eq!(reply.header("x-tracking-id"), Some(format!("{place} & co").as_str()), "{body}");
+        let entry = &list(&server, &format!("/_test/requests?trackingId={place}+%26+co"))[0];
+        let masked = body.replace("ID", &place.to_string()).replace("test", "***");
+        assert_eq!(entry["request"]["body"], masked);
+        assert!(entry["failed"] == true && entry["failure"].is_string(), "{entry}");
+    }
+    server.number();
+    assert_eq!(list(&server, "/_test/requests?failed=true").len(), calls.len());
+    assert_eq!(list(&server, "/_test/requests?failed=false").len(), 1);
+    server.get("/_test/requests?failed=maybe").send().is(400);
+    assert_eq!(
+        server.get("/requests?failed=true").send().body.matches("<summary>").count(),
+        calls.len()
+    );
+}
+
+#[test]
+fn its_page_opens_from_a_link_on_another_site_but_not_for_that_sites_scripts() {
+    let server = Server::start();
+    for (mode, destination, status) in [
+        ("navigate", "document", 200),
+        ("navigate", "iframe", 403),
+        ("cors", "empty", 403),
+        ("no-cors", "script", 403),
+    ] {
+        let call = server.get("/requests").header("Sec-Fetch-Site", "cross-site");
+        call.header("Sec-Fetch-Mode", mode).header("Sec-Fetch-Dest", destination).send().is(status);
+    }
 }

@@ -1,5 +1,7 @@
 //! The server as a stand-in in somebody's tests, and who may steer it.
 
+mod answers;
+mod clock;
 mod faults;
 mod journal;
 mod reset;
@@ -9,7 +11,9 @@ use serde_json::{Value, json};
 use crate::support::{ADMIN, Call, OWNER, Server, run};
 
 const RANGE: &str = "--faust-range=20000000..29999999";
-const CONTROLS: [(&str, &str); 5] = [
+const CONTROLS: [(&str, &str); 7] = [
+    ("GET", "/_test/clock"),
+    ("DELETE", "/_test/clock"),
     ("GET", "/_test/requests"),
     ("DELETE", "/_test/requests"),
     ("GET", "/_test/faults"),

@@ -199,6 +199,6 @@ fn the_pytest_example_passes() {
     pytest.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/pytest"));
     assert_contains(
         &output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))),
-        "5 passed",
+        "7 passed",
     );
 }
