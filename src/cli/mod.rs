@@ -10,6 +10,7 @@ mod control;
 mod convert;
 mod export;
 mod flags;
+mod health;
 mod import;
 mod input;
 mod job;
@@ -56,6 +57,7 @@ file that --config names. The command line wins over the environment, and that o
 #[derive(Subcommand)]
 enum Command {
     Serve(serve::Args),
+    Health(health::Args),
     User(user::Args),
     Roll(roll::Args),
     Import(import::Args),
@@ -89,6 +91,7 @@ impl Command {
 pub fn run() -> ExitCode {
     let outcome = flags::parse::<Cli>().and_then(|(cli, config)| match cli.command.heard() {
         Command::Serve(args) => serve::run(args, &config),
+        Command::Health(args) => health::run(args),
         Command::User(args) => user::run(args, &config),
         Command::Roll(args) => roll::run(args, &config),
         Command::Import(args) => import::run(args, &config),

@@ -1,5 +1,7 @@
 //! The files in `deploy/`.
 
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
 use std::process::Command;
 
 use crate::support::{Server, assert_contains, eventually, output_of, run, soap};
@@ -28,6 +30,25 @@ fn a_site_starts_from_the_example_configuration_once_it_has_a_range() {
     build.send().is(401);
     assert!(build.header("X-Forwarded-For", "192.0.2.9").send().number().starts_with("520"));
     eventually("the log", || server.log().contains("\"library\":\"710100\""));
+}
+
+#[test]
+fn the_images_health_check_passes_only_while_the_server_answers() {
+    assert_contains(include_str!("../../../deploy/Dockerfile"), r#"CMD ["marcsmith", "health"]"#);
+    let server = Server::start();
+    let listen = format!("0.0.0.0:{}", server.address.port());
+    assert_contains(&run(&["health", "--listen", &listen]).ok().stdout, "is serving");
+
+    let broken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let listen = broken.local_addr().unwrap().to_string();
+    std::thread::spawn(move || {
+        let (mut stream, _) = broken.accept().unwrap();
+        BufReader::new(&stream).lines().map(Result::unwrap).find(String::is_empty);
+        stream.write_all(b"HTTP/1.1 503 Service Unavailable\r\n\r\n").unwrap();
+    });
+    let outcome = run(&["health", "--listen", &listen]);
+    assert_eq!(outcome.code, 1);
+    assert_contains(&outcome.stdout, "503 Service Unavailable");
 }
 
 #[test]

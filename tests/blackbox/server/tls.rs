@@ -58,6 +58,7 @@ fn it_speaks_tls_and_sighup_changes_only_to_a_sound_certificate() {
     assert_eq!(stalled.read(&mut [0]).unwrap(), 0);
     assert_contains(&curl(&server, &old[0], "/svc/authentication").unwrap(), "; Secure");
     assert_contains(&server.get("/healthz").send().is(400).body, "use https://");
+    run(&["health", "--listen", &server.address.to_string()]).ok();
 
     fs::copy(&new[0], &certificate).unwrap();
     server.signal("HUP");

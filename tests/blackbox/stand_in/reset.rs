@@ -186,19 +186,24 @@ fn a_store_that_is_worth_keeping_is_neither_loaded_nor_reset() {
 }
 
 #[test]
-fn the_manual_shows_the_pytest_fixture_as_it_is() {
-    let fixture = include_str!("../../../examples/pytest/conftest.py");
-    assert!(include_str!("../../../docs/testing.md").contains(fixture));
+fn the_manual_quotes_the_pytest_example_as_it_is() {
+    let (_, section) = include_str!("../../../docs/testing.md").split_once("## With pytest").unwrap();
+    for (language, file) in [
+        ("python", include_str!("../../../examples/pytest/test_cataloguing.py")),
+        ("ini", include_str!("../../../examples/pytest/pytest.ini")),
+    ] {
+        let (_, rest) = section.split_once(&format!("```{language}\n")).unwrap();
+        assert_contains(file, rest.split_once("```").unwrap().0);
+    }
 }
 
+/// With the plugin as it is in the checkout. `tools/check-packages` runs it from the wheel.
 #[test]
 #[ignore = "needs pytest"]
 fn the_pytest_example_passes() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut pytest = Command::new("python3");
-    pytest.args(["-B", "-m", "pytest", "-p", "no:cacheprovider"]);
-    pytest.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/pytest"));
-    assert_contains(
-        &output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))),
-        "7 passed",
-    );
+    pytest.args(["-B", "-m", "pytest", "-p", "no:cacheprovider", "-p", "pytest_marcsmith.plugin"]);
+    pytest.arg(root.join("examples/pytest")).env("PYTHONPATH", root.join("python"));
+    assert_contains(&output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))), "6 passed");
 }
