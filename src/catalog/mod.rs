@@ -25,6 +25,7 @@ use std::sync::Arc;
 use parking_lot::RwLock;
 
 use crate::faust::Roll;
+use crate::messages::Language;
 use crate::schema::{Schema, Schemas};
 use crate::search::{Home, Index};
 use crate::store::{self, Store};
@@ -112,11 +113,11 @@ impl Catalog {
     }
 
     /// The name and description of each of those.
-    pub fn schemas_for(&self, library: &str) -> Vec<(String, String)> {
+    pub fn schemas_for(&self, library: &str, language: Language) -> Vec<(String, String)> {
         let schemas = self.schemas();
         self.offered(&schemas, library)
             .into_iter()
-            .map(|(name, schema)| (name.to_owned(), schema.description.to_string()))
+            .map(|(name, schema)| (name.to_owned(), schema.description(language).into()))
             .collect()
     }
 }

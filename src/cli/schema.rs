@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use clap::Subcommand;
 
 use super::input::is_closed_pipe;
+use crate::messages::Language::English;
 use crate::schema::{self, FieldDef, LoadError, Rule, Schema, Schemas, Severity, SubfieldDef};
 
 const EXAMPLES: &str = "\
@@ -94,7 +95,7 @@ fn list(out: &mut impl Write, schemas: &Schemas) -> io::Result<()> {
     for (name, schema) in offered {
         write!(out, "{name:width$}  {:8}  ", schema.flavour.to_string())?;
         if name == schema.name {
-            writeln!(out, "{}", schema.description)?;
+            writeln!(out, "{}", schema.description(English))?;
         } else {
             writeln!(out, "Another name for {}", schema.name)?;
         }
@@ -123,7 +124,7 @@ fn check(out: &mut impl Write, dirs: &[PathBuf]) -> anyhow::Result<bool> {
 }
 
 fn show(out: &mut impl Write, schema: &Schema) -> io::Result<()> {
-    writeln!(out, "{} ({}): {}", schema.name, schema.flavour, schema.description)?;
+    writeln!(out, "{} ({}): {}", schema.name, schema.flavour, schema.description(English))?;
     if !schema.strict {
         writeln!(out, "  Only what is mandatory is an error; other faults are warnings.")?;
     }
@@ -135,7 +136,7 @@ fn show(out: &mut impl Write, schema: &Schema) -> io::Result<()> {
 }
 
 fn show_field(out: &mut impl Write, field: &FieldDef, sign: char) -> io::Result<()> {
-    let heading = heading(&field.tag, &field.label, field.mandatory, field.repeatable);
+    let heading = heading(&field.tag, field.label(English), field.mandatory, field.repeatable);
     writeln!(out, "\n{heading}")?;
     if field.free {
         writeln!(out, "    Any subfield is allowed.")?;
@@ -151,7 +152,8 @@ fn show_field(out: &mut impl Write, field: &FieldDef, sign: char) -> io::Result<
 
 fn show_subfield(out: &mut impl Write, subfield: &SubfieldDef, sign: char) -> io::Result<()> {
     const INDENT: &str = "       ";
-    let SubfieldDef { code, label, mandatory, repeatable, .. } = subfield;
+    let SubfieldDef { code, mandatory, repeatable, .. } = subfield;
+    let label = subfield.label(English);
     writeln!(out, "    {}", heading(&format!("{sign}{code}"), label, *mandatory, *repeatable))?;
     match &subfield.values {
         Some(list) if list.is_short() => {

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::{FieldDef, Schema, SubfieldDef};
 use crate::marc::Flavour;
+use crate::messages::Language::English;
 
 impl Schema {
     pub fn to_avram(&self) -> Value {
@@ -14,7 +15,7 @@ impl Schema {
         let mut avram = json!({
             "$schema": "https://format.gbv.de/schema/avram/schema.json",
             "title": self.name,
-            "description": self.description,
+            "description": self.description(English),
             "fields": fields,
         });
         // Avram's MARC family has neither subfields in 001 nor codes such as "å".
@@ -27,7 +28,7 @@ impl Schema {
     fn avram_field(&self, field: &FieldDef) -> Value {
         let mut avram = labelled(
             json!({"tag": field.tag, "required": field.mandatory, "repeatable": field.repeatable}),
-            &field.label,
+            field.label(English),
         );
         if let Some(url) = &field.url {
             avram["url"] = json!(url);
@@ -49,7 +50,8 @@ impl Schema {
 }
 
 fn avram_subfield(subfield: &SubfieldDef) -> Value {
-    let SubfieldDef { code, mandatory, repeatable, label, values, .. } = subfield;
+    let SubfieldDef { code, mandatory, repeatable, values, .. } = subfield;
+    let label = subfield.label(English);
     let mut avram =
         labelled(json!({"code": code, "required": mandatory, "repeatable": repeatable}), label);
     if let Some(list) = values {

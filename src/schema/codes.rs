@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::wording::{self};
 use crate::marc::Text;
 use crate::marc::quoted;
-use crate::messages::{self, Message};
+use crate::messages::{self, Bilingual, Language, Message};
 
 /// Up to this many codes are spelt out in a sentence.
 const SHORT: usize = 16;
@@ -15,10 +15,10 @@ const SHORT: usize = 16;
 #[derive(Debug, Clone, Default)]
 pub struct CodeList {
     /// What one of the codes is, such as "a country code".
-    pub(super) noun: Option<Text>,
+    pub(super) noun: Bilingual,
     /// The codes to suggest first when several are equally near a mistyped one.
     pub(super) usual: Vec<Text>,
-    pub(super) labels: IndexMap<Text, Text>,
+    pub(super) labels: IndexMap<Text, Bilingual>,
     /// A short list with its labels, worded at the first finding and shared by all the others.
     pub(super) choices: OnceLock<Message>,
 }
@@ -35,9 +35,14 @@ impl CodeList {
         }
     }
 
-    /// Each code with its label, which is empty if none is known.
+    /// Each code with its label in English.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        self.labels.iter().map(|(code, label)| (code.as_str(), label.as_str()))
+        self.labelled(Language::English)
+    }
+
+    /// Each code with its label, which is empty if none is known.
+    pub fn labelled(&self, language: Language) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        self.labels.iter().map(move |(code, label)| (code.as_str(), label.get(language)))
     }
 
     pub fn contains(&self, value: &str) -> bool {
@@ -58,12 +63,15 @@ impl CodeList {
     }
 
     /// The same, in any language.
-    pub(super) fn phrase(&self) -> Message {
-        match &self.noun {
-            _ if self.labels.is_empty() => messages::value_in_empty_list(),
-            _ if self.is_short() => messages::any_of(self.labels.keys().map(|code| quoted(code))),
-            Some(noun) => noun.as_str().into(),
-            None => messages::one_of_listed_codes(self.labels.len()),
+    pub fn phrase(&self) -> Message {
+        if self.labels.is_empty() {
+            messages::value_in_empty_list()
+        } else if self.is_short() {
+            messages::any_of(self.labels.keys().map(|code| quoted(code)))
+        } else if self.noun.is_empty() {
+            messages::one_of_listed_codes(self.labels.len())
+        } else {
+            self.noun.clone().into()
         }
     }
 
@@ -75,7 +83,9 @@ impl CodeList {
     pub(super) fn refusal(&self, value: &str, suggest: bool) -> Message {
         if self.is_short() && !self.labels.is_empty() {
             let choices = self.choices.get_or_init(|| {
-                let each = self.iter().map(|(code, label)| messages::labelled(quoted(code), label));
+                let each = self.labels.iter();
+                let each =
+                    each.map(|(code, label)| messages::labelled(quoted(code), label.clone()));
                 messages::any_of(each).bilingual().into()
             });
             return messages::not_among_choices(value, choices.clone());
@@ -88,7 +98,8 @@ impl CodeList {
     }
 
     fn nearest(&self, value: &str) -> Option<&str> {
-        let named = self.iter().find(|(_, label)| label.eq_ignore_ascii_case(value));
+        let mut labelled = Language::ALL.into_iter().flat_map(|language| self.labelled(language));
+        let named = labelled.find(|(_, label)| label.eq_ignore_ascii_case(value));
         let codes = self.usual.iter().chain(self.labels.keys()).map(Text::as_str);
         let named = named.filter(|_| !value.is_empty()).map(|(code, _)| code);
         named.or_else(|| wording::nearest(value, codes).first().copied())

@@ -12,7 +12,7 @@ impl Schema {
         let extras = self.extras.iter();
         let extras = extras.map(|(tag, code)| [tag, code.as_deref().unwrap_or("")].concat());
         let mut top = Table::default();
-        top.set("description", self.description.as_str());
+        top.set("description", json!(self.description));
         top.set("flavour", self.flavour.name());
         top.flag("strict", self.strict, true);
         top.flag("draws_number", self.draws_number, true);
@@ -38,7 +38,7 @@ impl Schema {
 
 fn field_table(field: &FieldDef, lists: &mut Lists) -> Table {
     let mut table = Table::default();
-    table.set("label", &*field.label);
+    table.set("label", json!(field.label));
     table.set("url", field.url.as_deref());
     table.flag("mandatory", field.mandatory, false);
     table.flag("repeatable", field.repeatable, true);
@@ -57,7 +57,7 @@ fn field_table(field: &FieldDef, lists: &mut Lists) -> Table {
 
 fn subfield_value(tag: &str, subfield: &SubfieldDef, lists: &mut Lists) -> Value {
     let mut table = Table::default();
-    table.set("label", &*subfield.label);
+    table.set("label", json!(subfield.label));
     table.flag("mandatory", subfield.mandatory, false);
     table.flag("repeatable", subfield.repeatable, true);
     table.set("default", subfield.default.as_deref());
@@ -66,7 +66,7 @@ fn subfield_value(tag: &str, subfield: &SubfieldDef, lists: &mut Lists) -> Value
     }
     table.rules(&subfield.rules);
     match table.0.get("label") {
-        Some(label) if table.0.len() == 1 => label.clone(),
+        Some(label) if table.0.len() == 1 && label.is_string() => label.clone(),
         _ => table.0.into(),
     }
 }
@@ -91,7 +91,7 @@ impl Lists {
         for (name, list) in &self.0 {
             let heading = format!("lists.{}", key(name));
             let mut table = Table::default();
-            table.set("noun", list.noun.as_deref());
+            table.set("noun", json!(list.noun));
             table.set("usual", json!(list.usual));
             match codes(list) {
                 Value::Object(labels) => {
@@ -111,7 +111,7 @@ fn codes(list: &CodeList) -> Value {
     if list.iter().all(|(_, label)| label.is_empty()) {
         list.iter().map(|(code, _)| code).collect()
     } else {
-        list.iter().collect()
+        list.labels.iter().map(|(code, label)| (code.as_str(), json!(label))).collect()
     }
 }
 

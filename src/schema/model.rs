@@ -4,12 +4,13 @@ use std::sync::{Arc, LazyLock};
 
 use super::{CodeList, Rule};
 use crate::marc::{Flavour, Text, leader, structure};
+use crate::messages::{Bilingual, Language};
 
 /// danMARC2's numerator, the target of cross references. Every field may have one.
 pub(super) const NUMERATOR: &str = "å";
 
 static NUMERATOR_DEF: LazyLock<SubfieldDef> = LazyLock::new(|| SubfieldDef {
-    label: "Numerator".into(),
+    label: Bilingual { en: "Numerator".into(), da: "Feltnumerator".into() },
     repeatable: false,
     ..SubfieldDef::new(NUMERATOR)
 });
@@ -17,7 +18,7 @@ static NUMERATOR_DEF: LazyLock<SubfieldDef> = LazyLock::new(|| SubfieldDef {
 #[derive(Debug, Clone)]
 pub struct Schema {
     pub name: String,
-    pub description: String,
+    pub(super) description: Bilingual,
     pub flavour: Flavour,
     /// If not, only what is mandatory is an error, and fitting a record drops nothing.
     pub strict: bool,
@@ -41,8 +42,7 @@ pub struct Schema {
 #[derive(Debug, Clone)]
 pub struct FieldDef {
     pub tag: Text,
-    /// Empty if none is known.
-    pub label: Arc<str>,
+    pub(super) label: Bilingual,
     /// The field's documentation.
     pub url: Option<Arc<str>>,
     /// Absence is an error.
@@ -65,8 +65,7 @@ pub struct FieldDef {
 #[derive(Debug, Clone)]
 pub struct SubfieldDef {
     pub code: Text,
-    /// Empty if none is known.
-    pub label: Arc<str>,
+    pub(super) label: Bilingual,
     /// Absence from a field that is there is an error.
     pub mandatory: bool,
     pub repeatable: bool,
@@ -85,7 +84,7 @@ impl Schema {
         };
         Self {
             name: name.into(),
-            description: String::new(),
+            description: Bilingual::default(),
             flavour,
             strict: true,
             rules: Vec::new(),
@@ -98,6 +97,10 @@ impl Schema {
             extras: Vec::new(),
             rights: Some(Vec::new()),
         }
+    }
+
+    pub fn description(&self, language: Language) -> &str {
+        self.description.get(language)
     }
 
     /// Whether a record built from this schema gets a fresh number.
@@ -157,7 +160,7 @@ impl FieldDef {
     pub(super) fn new(tag: &str) -> Self {
         Self {
             tag: tag.into(),
-            label: Arc::default(),
+            label: Bilingual::default(),
             url: None,
             mandatory: false,
             repeatable: true,
@@ -169,6 +172,11 @@ impl FieldDef {
             indicators: None,
             default: None,
         }
+    }
+
+    /// Empty if none is known.
+    pub fn label(&self, language: Language) -> &str {
+        self.label.get(language)
     }
 
     pub fn subfield(&self, code: &str) -> Option<&SubfieldDef> {
@@ -187,10 +195,15 @@ impl FieldDef {
 }
 
 impl SubfieldDef {
+    /// Empty if none is known.
+    pub fn label(&self, language: Language) -> &str {
+        self.label.get(language)
+    }
+
     pub(super) fn new(code: &str) -> Self {
         Self {
             code: code.into(),
-            label: Arc::default(),
+            label: Bilingual::default(),
             mandatory: false,
             repeatable: true,
             values: None,

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::marc::{Field, Flavour, Record, Subfield};
+use crate::messages::Language::Danish;
 
 const TODAY: jiff::civil::Date = jiff::civil::date(2026, 12, 21);
 
@@ -109,8 +110,19 @@ fn assert_export_reads_back(schemas: &Schemas) {
     }
     let exported = Schemas::load(&[folder.path().into()]).unwrap();
     for schema in schemas.iter() {
-        assert_eq!(behaviour(exported.find(&schema.name).unwrap()), behaviour(schema));
+        let read_back = exported.find(&schema.name).unwrap();
+        assert_eq!(behaviour(read_back), behaviour(schema));
+        assert_eq!(danish(read_back), danish(schema));
     }
+}
+
+fn danish(schema: &Schema) -> Vec<&str> {
+    let subfields = schema.fields().flat_map(|field| &field.subfields);
+    let labels = subfields.map(|subfield| subfield.label(Danish));
+    labels
+        .chain(schema.fields().map(|it| it.label(Danish)))
+        .chain([schema.description(Danish)])
+        .collect()
 }
 
 /// All that decides how a schema builds and validates. Labels, and the order of lists, do not.
@@ -163,6 +175,24 @@ fn every_built_in_field_has_a_label_and_no_file_has_a_warning() {
         BUILT_IN.iter().flat_map(|schema| schema.fields()).all(|field| !field.label.is_empty())
     );
     assert_eq!(lint(&[]), []);
+}
+
+#[test]
+fn all_that_a_danmarc2_schema_says_in_english_it_also_says_in_danish() {
+    for schema in BUILT_IN.iter().filter(|schema| schema.flavour == Flavour::Danmarc2) {
+        let subfields = || schema.fields().flat_map(|field| &field.subfields);
+        let lists = || subfields().filter_map(|subfield| subfield.values.as_deref());
+        // The names of countries and languages are ISO's, in English.
+        let named_by_iso = |list: &CodeList| list.contains("dk") || list.contains("dan");
+        let labels = std::iter::once(&schema.description)
+            .chain(schema.fields().map(|field| &field.label))
+            .chain(subfields().map(|subfield| &subfield.label))
+            .chain(lists().map(|list| &list.noun))
+            .chain(lists().filter(|list| !named_by_iso(list)).flat_map(|it| it.labels.values()));
+        for label in labels {
+            assert_eq!(label.en.is_empty(), label.da.is_empty(), "{}: {label:?}", schema.name);
+        }
+    }
 }
 
 #[test]

@@ -10,20 +10,22 @@ use super::media::{self, WITHOUT_ROW};
 use super::problem::{Answer, Problem};
 use super::{render, upload};
 use crate::http::Response;
+use crate::messages::Language;
 use crate::schema::{FieldDef, Schema, SubfieldDef};
 
 /// Those that the caller's library is offered.
 pub fn list(call: &Call<'_>) -> Answer {
-    let catalog = &call.app.catalog;
-    let offered = catalog.schemas_for(&call.actor()?.caller.library);
-    let rows = offered.iter().map(|(name, _)| Ok(summary(name, &*catalog.schema(name)?)));
-    Ok(Response::json(StatusCode::OK, &rows.collect::<Result<_, Problem>>()?))
+    let (catalog, schemas) = (&call.app.catalog, call.app.catalog.schemas());
+    let offered = catalog.offered(&schemas, &call.actor()?.caller.library).into_iter();
+    let rows = offered.map(|(name, schema)| summary(name, schema, call.language()));
+    Ok(Response::json(StatusCode::OK, &rows.collect()))
 }
 
 pub fn get(call: &Call<'_>) -> Answer {
     let schema = in_path(call)?;
-    let mut body = summary(&schema.name, &schema);
-    body["fields"] = schema.fields().map(field).collect();
+    let language = call.language();
+    let mut body = summary(&schema.name, &schema, language);
+    body["fields"] = schema.fields().map(|def| field(def, language)).collect();
     Ok(Response::json(StatusCode::OK, &body))
 }
 
@@ -64,32 +66,32 @@ fn in_path(call: &Call<'_>) -> Result<Arc<Schema>, Problem> {
 }
 
 /// `name` may be an alias.
-fn summary(name: &str, schema: &Schema) -> Value {
+fn summary(name: &str, schema: &Schema, language: Language) -> Value {
     json!({
         "name": name,
-        "description": schema.description,
+        "description": schema.description(language),
         "flavour": media::flavour_name(schema.flavour),
         "draws_number": schema.draws_number(),
     })
 }
 
-fn field(field: &FieldDef) -> Value {
+fn field(field: &FieldDef, language: Language) -> Value {
     json!({
         "tag": field.tag,
-        "label": field.label,
+        "label": field.label(language),
         "url": field.url,
         "mandatory": field.mandatory,
         "repeatable": field.repeatable,
-        "subfields": field.subfields.iter().map(subfield).collect::<Value>(),
+        "subfields": field.subfields.iter().map(|def| subfield(def, language)).collect::<Value>(),
     })
 }
 
-fn subfield(subfield: &SubfieldDef) -> Value {
+fn subfield(subfield: &SubfieldDef, language: Language) -> Value {
     json!({
         "code": subfield.code,
-        "label": subfield.label,
+        "label": subfield.label(language),
         "mandatory": subfield.mandatory,
         "repeatable": subfield.repeatable,
-        "values": subfield.values.as_ref().map(|list| list.iter().collect::<Value>()),
+        "values": subfield.values.as_ref().map(|list| list.labelled(language).collect::<Value>()),
     })
 }

@@ -329,7 +329,7 @@ fn offered_schemas(
 ) -> Result<Vec<(String, String)>, Verdict> {
     let library = log_in(app, request, login, note)?.library;
     faults::strike(app, request, note, None)?;
-    let schemas = app.catalog.schemas_for(&library);
+    let schemas = app.catalog.schemas_for(&library, app.language(request, Some(&library)));
     if schemas.is_empty() {
         return Err(Verdict::failed(Severity::Error, "no-schemas", messages::no_schemas(library)));
     }

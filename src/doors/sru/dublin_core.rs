@@ -14,7 +14,7 @@ const CROSSWALK: [(&str, [&str; 3]); 13] = [
     (
         "contributor",
         [
-            "700ahefc 710asce 720ahko",
+            "540a 700ahefc 710asce 720ahko",
             "700abcdq 710abcdn 711acdn 720a",
             "701abdcf 702abdcf 711abcdef 712abcdef",
         ],
@@ -28,14 +28,14 @@ const CROSSWALK: [(&str, [&str; 3]); 13] = [
         ],
     ),
     ("coverage", ["633a 634ab 666eil", "648a 651avxyz", "607ajxyz"]),
-    ("description", ["504a 512a 530a", "500a 505a 520ab", "300a 327a 330a"]),
+    ("description", ["504a 512a 530a 555a", "500a 505a 520ab", "300a 327a 330a"]),
     ("publisher", ["260b 264b", "260b 264b", "210c 214c"]),
     ("date", ["260c 264c", "260c 264c", "210d 214d"]),
-    ("type", ["336a 666o", "336a 655a", "200b 608a"]),
+    ("type", ["336a 666o 668a", "336a 655a", "200b 608a"]),
     ("format", ["300nabc", "300abc", "215acd"]),
     ("identifier", ["021a 021e 022a 856u", "020a 022a 024a 856u", "010a 011a 856u"]),
     ("relation", ["440av", "490av", "225av"]),
-    ("rights", ["540a", "506a 540a", "371a"]),
+    ("rights", ["", "506a 540a", "371a"]),
 ];
 
 pub fn write(out: &mut String, record: &Record, flavour: Flavour) {
@@ -45,7 +45,7 @@ pub fn write(out: &mut String, record: &Record, flavour: Flavour) {
         "\">",
     ]);
     for (name, places) in CROSSWALK {
-        let places = places[flavour as usize].split(' ').map(|place| place.split_at(3));
+        let places = places[flavour as usize].split_whitespace().map(|place| place.split_at(3));
         let values = places.flat_map(|(tag, codes)| {
             record.tagged(tag).map(move |field| join(field, codes, flavour))
         });

@@ -45,7 +45,9 @@ pub fn field<'a>(schema: &'a Schema, field: &'a Field) -> LabelledField<'a> {
     let def = schema.field(&field.tag);
     let subfields = field.subfields().iter().map(|subfield| LabelledSubfield {
         code: &subfield.code,
-        label: def.and_then(|def| def.subfield(&subfield.code)).map_or("", |def| &def.label),
+        label: def
+            .and_then(|def| def.subfield(&subfield.code))
+            .map_or("", |def| def.label(Language::English)),
         value: &subfield.value,
         meaning: meaning(schema, &field.tag, &subfield.code, &subfield.value),
         link: web_address(&subfield.value),
@@ -53,7 +55,7 @@ pub fn field<'a>(schema: &'a Schema, field: &'a Field) -> LabelledField<'a> {
     });
     LabelledField {
         tag: &field.tag,
-        label: def.map_or("", |def| &def.label),
+        label: def.map_or("", |def| def.label(Language::English)),
         indicators: field.indicators(),
         value: field.control_value(),
         subfields: subfields.collect(),

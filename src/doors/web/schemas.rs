@@ -11,6 +11,7 @@ use super::trouble::Trouble;
 use super::visit::{Outcome, Visit};
 use crate::catalog::today;
 use crate::marc::{Flavour, padded_line};
+use crate::messages::Language::English;
 use crate::schema::{CodeList, FieldDef, Rule, Schema};
 
 pub fn list(visit: &Visit<'_>) -> Outcome {
@@ -23,7 +24,7 @@ pub fn by_flavour(schemas: &[(&str, &Arc<Schema>)]) -> Vec<Value> {
     let group = |flavour: Flavour| {
         let own = schemas.iter().filter(|(_, schema)| schema.flavour == flavour);
         let own: Vec<_> = own
-            .map(|(name, schema)| json!({ "name": name, "description": schema.description }))
+            .map(|(name, schema)| json!({ "name": name, "description": schema.description(English) }))
             .collect();
         (!own.is_empty()).then(|| json!({ "flavour": flavour.to_string(), "schemas": own }))
     };
@@ -60,7 +61,7 @@ fn definition(schema: &Schema) -> Value {
     });
     json!({
         "name": schema.name,
-        "description": schema.description,
+        "description": schema.description(English),
         "flavour": schema.flavour.to_string(),
         "sign": schema.flavour.subfield_sign(),
         "strict": schema.strict,
@@ -83,7 +84,7 @@ fn field<'a>(schema: &Schema, def: &'a FieldDef, lists: &mut Vec<&'a CodeList>) 
     let subfields = def.subfields.iter().map(|subfield| {
         json!({
             "code": subfield.code,
-            "label": subfield.label,
+            "label": subfield.label(English),
             "mandatory": subfield.mandatory,
             "repeatable": subfield.repeatable,
             "list": subfield.values.as_deref().map(&mut place),
@@ -92,7 +93,7 @@ fn field<'a>(schema: &Schema, def: &'a FieldDef, lists: &mut Vec<&'a CodeList>) 
     });
     json!({
         "tag": def.tag,
-        "label": def.label,
+        "label": def.label(English),
         "url": def.url.as_deref().and_then(web_address),
         "mandatory": def.mandatory,
         "repeatable": def.repeatable,

@@ -6,6 +6,7 @@ use super::Problem;
 use super::files::Source;
 use crate::marc::Text;
 use crate::marc::quoted;
+use crate::messages::{Bilingual, Language};
 use crate::schema::wording::{self};
 
 #[derive(Clone, Copy)]
@@ -39,6 +40,24 @@ impl<'a> Node<'a> {
 
     pub fn text(self) -> Result<&'a str, Problem> {
         self.value.as_str().ok_or_else(|| self.expected("text in quotation marks"))
+    }
+
+    /// One text for every language, or a table such as `{ en = "Title", da = "Titel" }`. A language
+    /// that the table leaves out stays as `inherited` has it.
+    pub fn label(self, inherited: &Bilingual) -> Result<Bilingual, Problem> {
+        if !self.value.is_object() {
+            return self.text().map(Bilingual::from);
+        }
+        let mut label = inherited.clone();
+        for (key, node) in self.entries()? {
+            let text = match Language::ALL.into_iter().find(|language| language.code() == key) {
+                Some(Language::English) => &mut label.en,
+                Some(Language::Danish) => &mut label.da,
+                None => return Err(node.unknown_key(key, &Language::ALL.map(Language::code))),
+            };
+            *text = node.text()?.into();
+        }
+        Ok(label)
     }
 
     /// A code that is a whole number may lack its quotation marks.

@@ -111,7 +111,7 @@ impl<'a, 'l> Draft<'a, 'l> {
             "flavour" if flavour(node)? != schema.flavour => {
                 return Err(node.problem(format!("the file extends a {} schema", schema.flavour)));
             }
-            "description" => schema.description = node.text()?.into(),
+            "description" => schema.description = node.label(&schema.description)?,
             "part" => self.part = node.flag()?,
             "aliases" => self.aliases = aliases(node)?,
             "strict" => schema.strict = node.flag()?,
@@ -184,7 +184,7 @@ impl<'a, 'l> Draft<'a, 'l> {
             |draft, key, node| {
                 match key {
                     "like" => list = (*draft.list(node, None)?).clone(),
-                    "noun" => list.noun = Some(node.text()?.into()),
+                    "noun" => list.noun = node.label(&list.noun)?,
                     "usual" => list.usual = node.texts()?,
                     "codes" => list.labels.extend(draft.list(node, None)?.labels.clone()),
                     _ => {
@@ -214,7 +214,8 @@ impl<'a, 'l> Draft<'a, 'l> {
         if !node.value.is_object() {
             return Ok(CodeList::narrowing(node.texts()?, known));
         }
-        let labels = node.entries()?.map(|(code, label)| Ok((code.into(), label.text()?.into())));
+        let none = Default::default();
+        let labels = node.entries()?.map(|(code, label)| Ok((code.into(), label.label(&none)?)));
         Ok(Arc::new(CodeList { labels: labels.collect::<Result<_, _>>()?, ..CodeList::default() }))
     }
 

@@ -60,8 +60,8 @@ impl<'a> Draft<'a, '_> {
         let tags = table.require("tags")?;
         let codes = split_codes(table.require("subfields")?.text()?);
         let subfields: Vec<_> = codes.map(SubfieldDef::new).collect();
-        let label = table.get("label").map_or(Ok(""), Node::text)?.into();
-        let plain = FieldDef { label, subfields, ..FieldDef::new("") };
+        let label = table.get("label").map(|node| node.label(&<_>::default())).transpose()?;
+        let plain = FieldDef { label: label.unwrap_or_default(), subfields, ..FieldDef::new("") };
         for tag in words(tags)? {
             if !is_tag(tag) {
                 return Err(tags.problem(format!("{} is not a tag", quoted(tag))));
@@ -84,7 +84,7 @@ impl<'a> Draft<'a, '_> {
         let stated = || node.text().map(|text| Some(text).filter(|text| !text.is_empty()));
         match key {
             "like" => self.copy_field(field, node)?,
-            "label" => field.label = node.text()?.into(),
+            "label" => field.label = node.label(&field.label)?,
             "url" => field.url = stated()?.map(Into::into),
             "mandatory" => field.mandatory = node.flag()?,
             "repeatable" => field.repeatable = node.flag()?,
@@ -171,7 +171,7 @@ impl<'a> Draft<'a, '_> {
             |_| false,
             |draft, key, node| {
                 match key {
-                    "label" => subfield.label = node.text()?.into(),
+                    "label" => subfield.label = node.label(&subfield.label)?,
                     "mandatory" => subfield.mandatory = node.flag()?,
                     "repeatable" => subfield.repeatable = node.flag()?,
                     "default" => subfield.default = Some(node.text()?.into()),

@@ -112,7 +112,7 @@ pub fn check_subfield<'a>(
         false => value.trim().is_empty() && !field_def.free,
     };
     if empty {
-        let name = labelled(messages::the_subfield(), &*def.label);
+        let name = labelled(messages::the_subfield(), def.label.clone());
         let message = match def.mandatory {
             true => messages::empty_mandatory_subfield(name),
             false => messages::empty_subfield(name),
@@ -147,7 +147,7 @@ fn check_occurrences(run: &Run<'_>, place: Place<'_>, field: &Field, def: &Field
     let sign = run.schema.flavour.subfield_sign();
     for wanted in def.subfields.iter().filter(|wanted| wanted.mandatory) {
         if field.value(&wanted.code).is_none() {
-            let name = labelled(format!("{sign}{}", wanted.code), &*wanted.label);
+            let name = labelled(format!("{sign}{}", wanted.code), wanted.label.clone());
             let message = messages::missing_subfield(name);
             run.report(place, Severity::Error, "missing-subfield", message);
         }
@@ -168,7 +168,7 @@ fn check_occurrences(run: &Run<'_>, place: Place<'_>, field: &Field, def: &Field
     for single in others.chain(numerator).filter(|single| !single.repeatable) {
         let count = field.values(&single.code).count();
         if count > 1 {
-            let name = labelled(format!("{sign}{}", single.code), &*single.label);
+            let name = labelled(format!("{sign}{}", single.code), single.label.clone());
             let message = messages::repeated_subfield(name, count);
             run.fault(place, "repeated-subfield", message);
         }

@@ -85,11 +85,11 @@ fn check_fields(run: &Run<'_>) {
     }
     let counted = || schema.fields().zip(listed.iter().copied());
     for (def, _) in counted().filter(|&(def, count)| def.mandatory && count == 0) {
-        let message = messages::missing_field(labelled(&*def.tag, &*def.label));
+        let message = messages::missing_field(labelled(&*def.tag, def.label.clone()));
         run.report(Place::about(def), Severity::Error, "missing-field", message);
     }
     for (def, count) in counted().filter(|&(def, count)| !def.repeatable && count > 1) {
-        let message = messages::repeated_field(labelled(&*def.tag, &*def.label), count);
+        let message = messages::repeated_field(labelled(&*def.tag, def.label.clone()), count);
         run.fault(Place::about(def), "repeated-field", message);
     }
     for (tag, count) in unlisted.into_iter().filter(|&(_, count)| schema.strict && count > 1) {

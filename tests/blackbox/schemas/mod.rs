@@ -2,6 +2,7 @@
 
 mod building;
 mod files;
+mod labels;
 mod rules;
 mod template_sets;
 mod validate;

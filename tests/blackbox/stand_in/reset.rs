@@ -187,7 +187,8 @@ fn a_store_that_is_worth_keeping_is_neither_loaded_nor_reset() {
 
 #[test]
 fn the_manual_quotes_the_pytest_example_as_it_is() {
-    let (_, section) = include_str!("../../../docs/testing.md").split_once("## With pytest").unwrap();
+    let (_, section) =
+        include_str!("../../../docs/testing.md").split_once("## With pytest").unwrap();
     for (language, file) in [
         ("python", include_str!("../../../examples/pytest/test_cataloguing.py")),
         ("ini", include_str!("../../../examples/pytest/pytest.ini")),
@@ -205,5 +206,8 @@ fn the_pytest_example_passes() {
     let mut pytest = Command::new("python3");
     pytest.args(["-B", "-m", "pytest", "-p", "no:cacheprovider", "-p", "pytest_marcsmith.plugin"]);
     pytest.arg(root.join("examples/pytest")).env("PYTHONPATH", root.join("python"));
-    assert_contains(&output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))), "6 passed");
+    assert_contains(
+        &output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))),
+        "6 passed",
+    );
 }

@@ -86,7 +86,7 @@ fn serve(visit: &Visit<'_>, opening: &Opening) -> Outcome {
         json!({
             "start": start.to_string(),
             "schema": schema.name,
-            "description": schema.description,
+            "description": schema.description(visit.language()),
             "flavour": schema.flavour.to_string(),
             "materials": materials,
             "record": stored.as_ref().map(summary::brief),
