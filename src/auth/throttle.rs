@@ -134,4 +134,15 @@ mod tests {
         throttle.attempt(guesser, None, || Instant::now() >= until).unwrap();
         assert_eq!(paused(guesser), None);
     }
+
+    #[test]
+    fn each_further_failure_doubles_the_pause_up_to_a_second() {
+        let (mut state, source) = (State::default(), (IpAddr::from([127, 0, 0, 2]), None));
+        let pauses = [(); 10].map(|()| {
+            state.count_failure(source.clone());
+            let latest = state.failures[&source].1;
+            state.paused_until(&source).map_or(0, |until| (until - latest).as_millis())
+        });
+        assert_eq!(pauses, [0, 0, 0, 0, 125, 250, 500, 1000, 1000, 1000]);
+    }
 }

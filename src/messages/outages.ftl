@@ -9,8 +9,8 @@ store-damaged =
     .da = databasen er beskadiget: { $cause }
 
 outcome-unknown =
-    .en = the change may or may not have been saved; look before you send it again: { $cause }
-    .da = det vides ikke, om ændringen er gemt; se efter, før du sender den igen: { $cause }
+    .en = the store is not available: { $cause }; the change was not confirmed, so look before you send it again: it may have been saved
+    .da = databasen er ikke tilgængelig: { $cause }; ændringen blev ikke bekræftet, så se efter, før du sender den igen: den kan være gemt
 
 maintenance =
     .en = the catalogue is closed for maintenance

@@ -1,5 +1,6 @@
 //! Each door, as its clients use it.
 
+mod danish;
 mod record_service;
 mod rest;
 mod routes;

@@ -31,6 +31,20 @@ fn zeep() {
 }
 
 #[test]
+#[ignore = "needs zeep"]
+fn zeep_gets_a_danish_finding() {
+    let server = Server::start();
+    let record = danmarc(&bog("20171066", "710100", "T")).replace('ø', "&#248;");
+    let printed =
+        output_of(Command::new("python3").arg(script("danish.py")).arg(server.url()).arg(record));
+    assert_eq!(
+        printed,
+        "failed faust 0 001 *a: \"20171066\" er ikke et faustnummer: mindst 8 cifre, hvoraf det \
+         sidste er det rigtige kontrolciffer\n"
+    );
+}
+
+#[test]
 #[ignore = "needs PHP with its SOAP extension"]
 fn php() {
     catalogues_a_book(&Server::start(), Command::new("php").arg(script("client.php")));
