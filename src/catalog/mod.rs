@@ -61,7 +61,8 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn new(store: Store, roll: Roll, schemas: Schemas, policy: Policy, index: Home) -> Self {
-        let (roll, index) = (Arc::new(roll), Index::new(store.clone(), index, Box::new(policy.clone())));
+        let (roll, index) =
+            (Arc::new(roll), Index::new(store.clone(), index, Box::new(policy.clone())));
         let schemas = RwLock::new(Arc::new(schemas));
         let (draw_limit, at_work) = Default::default();
         Self { store, roll, index, schemas, policy, draw_limit, at_work }

@@ -27,7 +27,10 @@ pub enum Rejection {
 
 impl Rejection {
     pub fn too_large() -> Self {
-        Self::Status(StatusCode::PAYLOAD_TOO_LARGE, "the request is larger than the limit of 16 MiB".into())
+        Self::Status(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            "the request is larger than the limit of 16 MiB".into(),
+        )
     }
 }
 

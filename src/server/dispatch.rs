@@ -136,7 +136,8 @@ impl Dispatcher {
         let method =
             if request.head.method == Method::HEAD { "GET" } else { request.head.method.as_str() };
         if !route.methods.contains(&method) {
-            let rejection = Rejection::Status(StatusCode::METHOD_NOT_ALLOWED, "Method not allowed".into());
+            let rejection =
+                Rejection::Status(StatusCode::METHOD_NOT_ALLOWED, "Method not allowed".into());
             let response = self.refuse(door, &request, rejection);
             return (request, response.with(header::ALLOW, &route.methods.join(", ")));
         }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 /// A folder imports only from those before it in this list.
 const LAYERS: [&str; 15] = [
-    "limits", "xml", "marc", "messages", "schema", "store", "faust", "auth", "search", "catalog", "http",
-    "stand_in", "doors", "server", "cli",
+    "limits", "xml", "marc", "messages", "schema", "store", "faust", "auth", "search", "catalog",
+    "http", "stand_in", "doors", "server", "cli",
 ];
 /// The same for the folders of `catalog`.
 const CATALOG: [&str; 9] =

@@ -33,7 +33,11 @@ impl Catalog {
 impl Policy {
     fn as_seen(&self, store: &dyn Read, stored: Stored) -> store::Result<Stored> {
         let view = self.view_of(store, stored)?;
-        Ok(if view.beneath.is_empty() { view.top } else { Stored { record: view.merged(), ..view.top } })
+        Ok(if view.beneath.is_empty() {
+            view.top
+        } else {
+            Stored { record: view.merged(), ..view.top }
+        })
     }
 
     /// A volume's section and head, as the volume's library sees them.
@@ -66,7 +70,12 @@ impl Presentation for Policy {
     ) -> store::Result<()> {
         let mut pending = Vec::from_iter(RecordId::of(changed));
         // An enrichment of a head titles its library's enrichments of the common head's volumes.
-        let mut keys = Vec::from_iter(pending.iter().filter(|id| !id.is_common()).map(|id| RecordId::common(&id.id).children_key()));
+        let mut keys = Vec::from_iter(
+            pending
+                .iter()
+                .filter(|id| !id.is_common())
+                .map(|id| RecordId::common(&id.id).children_key()),
+        );
         while let Some(id) = pending.pop() {
             keys.push(id.children_key());
             keys.extend((id.is_common() || id.library == SHARED_SCHOOL).then(|| id.bare_key()));
@@ -81,11 +90,15 @@ impl Presentation for Policy {
     }
 
     fn version(&self) -> u32 {
-        let has_both = |library: &str| self.creates_enrichments(library) && self.uses_enrichments(library);
+        let has_both =
+            |library: &str| self.creates_enrichments(library) && self.uses_enrichments(library);
         let mut digest = crc32fast::Hasher::new();
         for library in self.libraries.keys().filter(|library| !has_both(library)) {
             digest.update(library.as_bytes());
-            digest.update(&[self.creates_enrichments(library).into(), self.uses_enrichments(library).into()]);
+            digest.update(&[
+                self.creates_enrichments(library).into(),
+                self.uses_enrichments(library).into(),
+            ]);
         }
         digest.finalize()
     }

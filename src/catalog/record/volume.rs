@@ -11,7 +11,8 @@ const FOUND_BY: [&str; 10] = ["100", "110", "239", "240", "241", "245", "700", "
 /// names none. `above` runs from its parent up to the head.
 pub fn title_with(record: &mut Record, above: &[Record]) {
     let Some((head, sections)) = above.split_last() else { return };
-    let title_of = |record: &Record| record.field("245").map_or(Vec::new(), |it| it.subfields().to_vec());
+    let title_of =
+        |record: &Record| record.field("245").map_or(Vec::new(), |it| it.subfields().to_vec());
     let mut title = title_of(head);
     title.retain(|subfield| matches!(&*subfield.code, "a" | "c" | "u"));
     let has_whole = !title.is_empty();

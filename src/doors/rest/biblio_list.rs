@@ -97,7 +97,10 @@ fn among(
     query: &Query<Source>,
     page: &Page,
 ) -> Result<Selection, Problem> {
-    let rows = records.map(|stored| { let listed = catalog.as_listed(stored?)?; Ok((listed.biblionumber, listed)) });
+    let rows = records.map(|stored| {
+        let listed = catalog.as_listed(stored?)?;
+        Ok((listed.biblionumber, listed))
+    });
     query.select(
         rows,
         |stored, property| biblio_row::value(stored, catalog.policy(), property),

@@ -77,7 +77,9 @@ fn entry(call: &Call<'_>, stored: &Stored, shape: Shape) -> Result<Vec<u8>, Prob
     if shape == Shape::Row {
         let catalog = &call.app.catalog;
         let listed = match stored.flavour {
-            Flavour::Danmarc2 => Cow::Owned(catalog.as_listed(stored.clone()).map_err(Refusal::from)?),
+            Flavour::Danmarc2 => {
+                Cow::Owned(catalog.as_listed(stored.clone()).map_err(Refusal::from)?)
+            }
             _ => Cow::Borrowed(stored),
         };
         return Ok(biblio_row::of(&listed, catalog.policy()).to_string().into());

@@ -22,7 +22,8 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     let to = visit.optional("to")?.unwrap_or(latest.version);
     let from = visit.optional("from")?.unwrap_or(to.saturating_sub(1).max(1));
     let fields = |it| catalog.version(number, it).map(|it| difference::comparable(with_items(&it)));
-    let (schema, mut before, mut after) = (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
+    let (schema, mut before, mut after) =
+        (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
     let abridged = abridge::to_page(&mut before)? | abridge::to_page(&mut after)?;
     let rows = difference::between(&schema, &before, &after);
     visit.page(

@@ -33,7 +33,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     }
     let (parent, volumes) = (catalog.parent_of(&stored)?, catalog.children_of(&stored)?);
     let enriched = catalog.related(&stored, Relation::Enriched)?.pop();
-    let brief = summary::brief(&catalog.as_listed(stored.clone())?);
+    let listed = catalog.as_listed(stored.clone())?;
     let mut stored = catalog.as_seen(stored)?;
     // An enrichment's own schema may not know the common record's fields.
     let schema = match enriched {
@@ -53,7 +53,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     visit.page(
         "record.html",
         json!({
-            "record": brief,
+            "record": summary::brief(&listed),
             "enriched": enriched.map(|it| it.biblionumber),
             "details": summary::details(&stored, &schema),
             "version": stored.version,

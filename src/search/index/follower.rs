@@ -15,8 +15,8 @@ use super::folder::{Folder, Home};
 use super::mark::{self, Mark};
 use super::writer::Writer;
 use super::{Order, Shared};
-use crate::store::records::{self, Stored};
 use crate::store;
+use crate::store::records::{self, Stored};
 
 const POLL: Duration = Duration::from_millis(100);
 const BETWEEN_COMMITS: Duration = Duration::from_millis(450);
@@ -201,7 +201,7 @@ impl Open {
                     self.take_all(
                         shared,
                         records::all_from(&shared.store, run[0]).take(run.len()),
- Some(&mut dependents),
+                        Some(&mut dependents),
                     )?;
                 } else {
                     let each =
@@ -211,7 +211,8 @@ impl Open {
             }
             // Those that changed themselves have just been read, after all of these changes.
             dependents.retain(|number| numbers.binary_search(number).is_err());
-            let each = dependents.iter().filter_map(|it| records::live(&shared.store, *it).transpose());
+            let each =
+                dependents.iter().filter_map(|it| records::live(&shared.store, *it).transpose());
             let witness = self.mark.witness;
             self.take_all(shared, each, None)?;
             self.mark.witness = witness;

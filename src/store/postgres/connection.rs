@@ -210,10 +210,7 @@ async fn make_table(client: &Client) -> Answer<()> {
 type CheckedRow = (Vec<u8>, store::Result<Option<Vec<u8>>>);
 
 /// The key of a row, and its value if it has one.
-fn verified(
-    table: Table,
-    row: &tokio_postgres::Row,
-) -> Answer<CheckedRow> {
+fn verified(table: Table, row: &tokio_postgres::Row) -> Answer<CheckedRow> {
     let (key, value): (&[u8], Option<Vec<u8>>) = (row.try_get(0)?, row.try_get(1)?);
     let value = match (value, row.try_get::<_, Option<i64>>(2)?) {
         // The format must be readable even if a newer one computes its checksums in another way.

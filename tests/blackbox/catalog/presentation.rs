@@ -26,7 +26,11 @@ fn rows(server: &Server, query: &str) -> Vec<Value> {
 
 #[track_caller]
 fn assert_finds(server: &Server, cql: &str, numbers: &[u64]) {
-    let found = || rows(server, &format!("cql={}", encode(cql))).into_iter().map(|row| row["biblio_id"].as_u64().unwrap());
+    let found = || {
+        rows(server, &format!("cql={}", encode(cql)))
+            .into_iter()
+            .map(|row| row["biblio_id"].as_u64().unwrap())
+    };
     eventually(&format!("{cql} to find {numbers:?}"), || found().eq(numbers.iter().copied()));
 }
 
@@ -44,7 +48,10 @@ fn an_enrichment_is_shown_and_found_as_its_library_sees_it() {
     assert_finds(&server, "title=vintereventyr", &[1, 2]);
     assert_finds(&server, "author=blixen and signeret", &[2]);
     let by_isbn = rows(&server, "isbn=9788702074062&_match=exact");
-    assert_eq!(by_isbn.iter().map(|row| &row["title"]).collect::<Vec<_>>(), ["Vintereventyr", "Vintereventyr", "Egen titel"]);
+    assert_eq!(
+        by_isbn.iter().map(|row| &row["title"]).collect::<Vec<_>>(),
+        ["Vintereventyr", "Vintereventyr", "Egen titel"]
+    );
     let row = server.get("/api/v1/biblios/2").basic(OWNER).header("Accept", "application/json");
     let before = row.send();
     assert_eq!([&before.json()["author"], &before.json()["notes"]], ["Blixen, Karen", "Signeret"]);
@@ -60,7 +67,8 @@ fn an_enrichment_is_shown_and_found_as_its_library_sees_it() {
         assert_contains(&page(&server, path), "Sidste fortællinger");
     }
     assert_contains(&page(&server, "/records/2"), "href=\"/records/1\"");
-    let as_marc = server.get("/api/v1/biblios/2").basic(OWNER).header("Accept", "application/marcxml+xml");
+    let as_marc =
+        server.get("/api/v1/biblios/2").basic(OWNER).header("Accept", "application/marcxml+xml");
     for to_edit in [server.bib(OWNER, "GET", 2).send(), as_marc.send()] {
         assert_eq!(to_edit.fields()[1..], ["512 00 $aSigneret"]);
     }
