@@ -19,13 +19,13 @@ use crate::catalog::Outage;
 use crate::doors;
 use crate::http::status::A_MOMENT;
 use crate::http::unpack::{self, Rejection};
-use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors};
+use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors, tracking};
 use crate::limits::{Allowance, Capacity};
 use crate::stand_in::faults;
 
 /// Larger bodies take long enough to parse that they would hold up an async worker.
 const SHORTCUT_BYTES: usize = 8 << 10;
-const TRACKING_HEADER: HeaderName = HeaderName::from_static("x-tracking-id");
+const TRACKING_HEADER: HeaderName = HeaderName::from_static(tracking::HEADER);
 
 pub struct Dispatcher {
     app: Arc<App>,
@@ -87,14 +87,15 @@ impl Dispatcher {
     fn note(
         &self,
         request: &Request,
-        mut response: Response,
+        response: Response,
         started: Instant,
         dropped: bool,
     ) -> Response {
-        let (own, mut fresh) = (response.note.tracking_id.take(), Uuid::encode_buffer());
-        let own = own.as_deref().or_else(|| request.header(TRACKING_HEADER));
-        let tracking_id = match own.filter(|own| !own.is_empty()) {
-            Some(own) => access_log::clip(own),
+        let own =
+            tracking::id(request, &response.note).map(|own| access_log::clip(&own).to_owned());
+        let mut fresh = Uuid::encode_buffer();
+        let tracking_id = match &own {
+            Some(own) => own.as_str(),
             None => Uuid::new_v4().hyphenated().encode_lower(&mut fresh),
         };
         let response = response.with(TRACKING_HEADER, tracking_id);

@@ -14,7 +14,7 @@ use super::{Entry, Environment, Error, Result, Span, Store, Table, entries, get_
 /// No table has this letter.
 const MARK: &[u8] = b"!";
 /// What a reset leaves in `Meta`, beside the store's own keys. The change log only ever grows.
-const LASTING_KEYS: [&[u8]; 3] = [b"roll", b"built-in-logins", b"last/change"];
+const LASTING_KEYS: [&[u8]; 4] = [b"roll", b"built-in-logins", b"last/change", b"listed-changes"];
 const WRITES_AT_A_TIME: usize = 2000;
 
 /// A store that has one is disposable. The text is a digest of the fixtures.

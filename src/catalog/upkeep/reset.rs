@@ -2,6 +2,7 @@
 //! meanwhile.
 
 use crate::catalog::Catalog;
+use crate::catalog::read::Restart;
 use crate::search;
 use crate::store::{self, Environment, Mark};
 
@@ -48,6 +49,7 @@ impl Catalog {
         };
         self.store.set_mark(Some(&Mark::Resetting(digest.clone())))?;
         self.rewind(was_cut_short)?;
+        self.restart_changes(Restart::Reset)?;
         Ok(self.store.set_mark(Some(&Mark::Ready(digest)))?)
     }
 
@@ -72,6 +74,7 @@ impl Catalog {
         // The first run must draw what those after a reset draw.
         self.rewind_roll()?;
         self.store.take_baseline()?;
+        self.restart_changes(Restart::Loaded)?;
         self.index.catch_up()?;
         Ok(self.store.set_mark(Some(&Mark::Ready(digest.into())))?)
     }
@@ -79,6 +82,7 @@ impl Catalog {
     fn empty(&self, then: Option<Mark>) -> Result<(), ResetError> {
         self.store.forget_baseline()?;
         self.rewind(true)?;
+        self.restart_changes(Restart::Empty)?;
         Ok(self.store.set_mark(then.as_ref())?)
     }
 

@@ -96,7 +96,7 @@ fn a_volume_is_found_and_listed_by_its_heads_title_and_author() {
     store(&server, "710100", "b", &["512 00 $aSlidt"]);
     assert_finds(&server, "title=værker and author=holberg", &[1, 2, 3, 4]);
     assert_finds(&server, "title=komedier and title=jeppe", &[3, 4]);
-    let row = &rows(&server, "biblio_id=3")[0];
+    let row = &rows(&server, "cql=rec.id%3D3")[0];
     assert_eq!(
         json!(["title", "part_number", "part_name", "author"].map(|key| &row[key])),
         json!(["Værker", "2 | Del 1", "Komedier | Jeppe", "Holberg, Ludvig"])

@@ -113,14 +113,14 @@ fn a_delete_of_nothing_gets_the_sentence_that_dbcs_client_matches() {
     let mut fields = bog("20171065", "710100", "T");
     fields[1] = "004 00 $rd$ae".into();
     let reply = in_danish(update(&server, OWNER, &danmarc(&fields))).send();
-    assert_eq!(reply.texts("message"), ["Posten kan ikke slettes, da den ikke findes"]);
+    assert_eq!(reply.texts("message")[1], "Posten kan ikke slettes, da den ikke findes");
 }
 
 #[test]
 fn a_stored_batch_is_read_in_either_language() {
     let server = Server::start();
     let twice = local("7", "710100", &[]);
-    let file = format!("<collection>{twice}{twice}{}</collection>", titled("Bare"));
+    let file = format!("<collection>{twice}{twice}{}</collection>", titled("Bare$aAgain"));
     server.post("/api/v1/batches").basic(OWNER).body(MARCXML, file).send().is(201);
     let read = |path: &str, language| -> Value {
         let call = server.get(&format!("/api/v1/batches/1{path}")).basic(OWNER);

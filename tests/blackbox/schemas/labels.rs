@@ -78,7 +78,8 @@ fn an_issuing_body_and_a_genre_are_indexed_and_exported_as_such() {
     let fields = ["540 00 $aFugleforeningen", "666 00 $ssvaner", "668 00 $akrimi"];
     server.update(OWNER, "danmarc2", &local("1", "710100", &fields), "").accepted();
     let search = |query: &str| {
-        let target = "/biblios?version=1.2&operation=searchRetrieve&recordSchema=dc&query=";
+        let target =
+            "/biblios?version=1.2&operation=searchRetrieve&recordSchema=dc&maximumRecords=1&query=";
         server.get(&format!("{target}{}", encode(query))).basic(OWNER).send()
     };
     let hits = |query| search(query).text("numberOfRecords");
