@@ -82,6 +82,7 @@ impl Policy {
         if crate::marc::Flavour::ALL.iter().any(|flavour| flavour.name() == schema) {
             return "";
         }
-        self.frameworks.iter().find(|(_, name)| *name == schema).map_or(schema, |(code, _)| code)
+        let mapped = self.frameworks.iter().find(|(_, name)| *name == schema);
+        mapped.map_or(crate::schema::framework_code(schema), |(code, _)| code)
     }
 }

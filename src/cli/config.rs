@@ -13,10 +13,11 @@ use serde::de::DeserializeOwned;
 use super::flags::settable;
 use crate::auth::is_library_number;
 use crate::catalog::{LibraryPolicy, Policy};
+use crate::http::Repository;
 use crate::messages::Language;
 use crate::schema::Entitlement;
 
-const TABLES: [&str; 3] = ["libraries", "frameworks", "item-types"];
+const TABLES: &[&str] = &["libraries", "frameworks", "item-types", "library-names", "oai"];
 const ITEM_TYPES: [(&str, &str); 8] = [
     ("BK", "Books"),
     ("CF", "Computer files"),
@@ -38,6 +39,8 @@ pub struct Config {
     libraries: BTreeMap<String, Library>,
     frameworks: BTreeMap<String, String>,
     item_types: Option<BTreeMap<String, String>>,
+    pub library_names: BTreeMap<String, String>,
+    pub oai: Repository,
 }
 
 #[derive(Default, Deserialize)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -13,16 +13,18 @@ use super::input::{self, Progress};
 use super::job::{self, Console, Local};
 use super::site::StoreFlags;
 use crate::auth::is_library_number;
-use crate::catalog::with_items;
+use crate::catalog::{beyond_its_field, with_items};
 use crate::http::App;
 use crate::marc::{Flavour, Format, WriteError, Writer};
-use crate::store::records::{self, Stored};
+use crate::search::Query;
+use crate::store::records::{self, Item, Stored};
 
 const COUNT_EVERY: u64 = 1000;
 const EXAMPLES: &str = "\
 Examples:
   marcsmith export --to marcxml --items > catalogue.xml
   marcsmith export --to iso2709 --library 710100 --flavour marc21 > 710100.mrc
+  marcsmith export --to marcxml --query 'author=andersen and date>2000' > andersen.xml
   marcsmith export --to json --since 2026-01-31 --deleted > changes.json
 
 The exit code is 1 if the format could not hold some record.";
@@ -54,7 +56,11 @@ pub struct Job {
     /// Only those last changed before this date or time
     #[arg(long, value_name = "TIME", value_parser = crate::catalog::clock::parse)]
     before: Option<Timestamp>,
-    /// Write each item as a field 952
+    /// Only those that this search finds, in its order
+    #[arg(long, value_name = "CQL", conflicts_with = "deleted")]
+    #[serde(default)]
+    query: Option<String>,
+    /// Write each item as a field 952, or 995 in UNIMARC
     #[arg(long)]
     items: bool,
     /// Write deleted records too, marked in leader/05 or in danMARC2's 004 *r
@@ -71,6 +77,13 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     job::Job::Export(args.job).perform_at(&terminal, &args.store, &[], config)
 }
 
+/// Unlike a search over HTTP, it waits until the index has every change.
+fn hits(app: &App, cql: &str) -> Result<Vec<u64>> {
+    let query = Query::parse(cql).context("cannot use the --query")?;
+    app.catalog.index().catch_up()?;
+    Ok(app.catalog.all_hits(&query)?)
+}
+
 impl Job {
     fn selects(&self, stored: &Stored) -> bool {
         (self.deleted || !stored.deleted)
@@ -82,20 +95,31 @@ impl Job {
 
     pub fn run(self, app: &App, Console { out, err, terminal }: &mut Console<'_>) -> Result<u8> {
         let store = app.catalog.store();
-        let last = records::last_biblionumber(store)?;
+        let hits = self.query.as_deref().map(|cql| hits(app, cql)).transpose()?;
+        let total = hits.as_ref().map_or(app.catalog.register()?.count(), |it| it.len() as u64);
+        let all: Box<dyn Iterator<Item = _>> = match hits {
+            Some(hits) => Box::new(app.catalog.records(hits)),
+            None => Box::new(records::all_from(store, 0).map(|stored| Ok(stored?))),
+        };
         let mut writer = Writer::new(out, self.to);
         let mut written = BTreeMap::<Flavour, u64>::new();
-        let (mut skipped, mut items_left_out) = (0, 0);
-        for stored in records::all_from(store, 0) {
+        let (mut met, mut skipped, mut items_left_out, mut items_cut) = (0, 0, 0, 0);
+        for stored in all {
             let stored = stored?;
-            if stored.biblionumber % COUNT_EVERY == 0 {
-                terminal.count(stored.biblionumber, last);
+            met += u64::from(!stored.deleted);
+            if met % COUNT_EVERY == 0 {
+                terminal.count(met, total);
             }
             if !self.selects(&stored) {
                 continue;
             }
             let whole = (self.items && !stored.items.is_empty()).then(|| with_items(&stored));
-            items_left_out += if self.items { 0 } else { stored.items.len() };
+            if self.items {
+                let is_cut = |item: &&Item| beyond_its_field(&item.subfields).next().is_some();
+                items_cut += stored.items.iter().filter(is_cut).count();
+            } else {
+                items_left_out += stored.items.len();
+            }
             match writer.write(whole.as_ref().unwrap_or(&stored.record), stored.flavour) {
                 Ok(()) => *written.entry(stored.flavour).or_default() += 1,
                 Err(WriteError::Unwritable(cause)) => {
@@ -116,6 +140,12 @@ impl Job {
         if items_left_out > 0 {
             closing +=
                 &format!("warning: {items_left_out} item(s) left out; --items writes them\n");
+        }
+        if items_cut > 0 {
+            closing += &format!(
+                "warning: {items_cut} item(s) have properties that MARC has no subfield for; \
+                 only the REST API and a backup have those\n"
+            );
         }
         let count: u64 = written.values().sum();
         let noun = if count == 1 { "record" } else { "records" };

@@ -2,6 +2,7 @@
 //! another.
 
 mod health;
+mod oai;
 mod record_service;
 mod rest;
 mod soap;
@@ -20,6 +21,7 @@ const DOORS: &[Door] = &[
     soap::JSON_DOOR,
     svc::DOOR,
     sru::DOOR,
+    oai::DOOR,
     svc::STAFF_DOOR,
     record_service::DOOR,
     rest::DOOR,

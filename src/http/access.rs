@@ -43,14 +43,13 @@ pub fn identify(app: &App, request: &Request, first: First) -> Result<Who, Denie
     })
 }
 
-/// Admits a request to read, by the catalogue's rule. Where anybody may, no login is looked at.
+/// Who is searching or harvesting, if anybody. Where anybody may read, a wrong login counts as none.
 pub fn reader(app: &App, request: &Request) -> Result<Option<Caller>, Denied> {
-    if app.catalog.may_read(None) {
-        return Ok(None);
-    }
-    match identify(app, request, First::Cookie)? {
-        Who::Named(caller) | Who::InSession(caller, _) => Ok(Some(caller)),
-        Who::Anonymous | Who::Expired | Who::Nobody => Err(Denied::Wrong),
+    match identify(app, request, First::Cookie) {
+        Ok(Who::Named(caller) | Who::InSession(caller, _)) => Ok(Some(caller)),
+        Ok(_) | Err(Denied::Wrong) if app.catalog.may_read(None) => Ok(None),
+        Ok(_) => Err(Denied::Wrong),
+        Err(denied) => Err(denied),
     }
 }
 

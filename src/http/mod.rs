@@ -11,6 +11,7 @@ mod metrics;
 mod multipart;
 pub mod request;
 pub mod response;
+mod site;
 pub mod status;
 pub mod tracking;
 pub mod unpack;
@@ -28,6 +29,7 @@ pub use fault::{Failure, Fault, MessageEntry, OrderedDouble, OrderedRefusal};
 pub use metrics::Metrics;
 pub use request::{Params, Request};
 pub use response::{Note, Response};
+pub use site::Repository;
 
 pub const BUILD_PATH: &str = "/CatalogingBuildServices/OpenBuild";
 pub const UPDATE_PATH: &str = "/UpdateService/2.0";
@@ -83,6 +85,9 @@ pub struct Settings {
     pub public_url: Option<String>,
     /// The description of each code for 942 $c.
     pub item_types: std::collections::BTreeMap<String, String>,
+    /// By library number, or by Koha's branch code.
+    pub library_names: std::collections::BTreeMap<String, String>,
+    pub oai: Repository,
     /// Whether `/_test/` exists.
     pub test_controls: bool,
     /// The sites whose pages may call the services from a browser.

@@ -53,10 +53,12 @@ pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> 
         | Refusal::NoSuchItem(_)
         | Refusal::NoSuchBatch(_)
         | Refusal::NoSuchVersion { .. } => StatusCode::NOT_FOUND,
-        Refusal::Stale { .. } => StatusCode::PRECONDITION_FAILED,
+        Refusal::Stale { .. } | Refusal::RuledOut { .. } => StatusCode::PRECONDITION_FAILED,
         Refusal::Findings(_) => StatusCode::UNPROCESSABLE_ENTITY,
         Refusal::AlreadyStored { .. }
         | Refusal::BarcodeTaken(_)
+        | Refusal::NumberTaken { .. }
+        | Refusal::ItemNumberTaken { .. }
         | Refusal::BatchState(_)
         | Refusal::Breach(_)
         | Refusal::HasItems { .. }
@@ -64,6 +66,7 @@ pub fn refused(refusal: &Refusal, word: impl FnOnce(StatusCode) -> Response) -> 
         Refusal::UnknownSchema(_) | Refusal::Duplicate(_) | Refusal::BadImport(_) => {
             StatusCode::BAD_REQUEST
         }
+        Refusal::BadMerge(_) => StatusCode::BAD_REQUEST,
         Refusal::DrawLimit(_) => StatusCode::TOO_MANY_REQUESTS,
         Refusal::Outage(_) => StatusCode::SERVICE_UNAVAILABLE,
     });

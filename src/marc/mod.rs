@@ -1,6 +1,7 @@
 //! The MARC record and its serialisations.
 
 mod charset;
+pub mod dublin_core;
 mod flavour;
 mod format;
 mod formats;

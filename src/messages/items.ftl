@@ -20,17 +20,21 @@ items-too-large =
     .da = postens eksemplarer ville fylde { $bytes } byte, og grænsen er { $limit } (4 MiB)
 
 unknown-item =
-    .en = 952 $9: { $record } has no item { $itemnumber }, or it is named twice; leave $9 out to add an item
-    .da = 952 $9: { $record } har intet eksemplar { $itemnumber }, eller det er nævnt to gange; udelad $9 for at tilføje et eksemplar
+    .en = { $tag } $9: { $record } has no item { $itemnumber }, or it is named twice; leave $9 out to add an item
+    .da = { $tag } $9: { $record } har intet eksemplar { $itemnumber }, eller det er nævnt to gange; udelad $9 for at tilføje et eksemplar
 
 bad-item-subfield-code =
-    .en = 952: { $code } is not a subfield code; a code is one character
-    .da = 952: { $code } er ikke en delfeltkode; en kode er ét tegn
+    .en = { $tag }: { $code } is not a subfield code; a code is one character
+    .da = { $tag }: { $code } er ikke en delfeltkode; en kode er ét tegn
 
 barcode-repeated =
-    .en = 952 $p is repeated, but an item has one barcode
-    .da = 952 $p er gentaget, men et eksemplar har kun én stregkode
+    .en = { $tag } ${ $code } is repeated, but an item has one barcode
+    .da = { $tag } ${ $code } er gentaget, men et eksemplar har kun én stregkode
 
 item-refused =
     .en = item { $place }: { $cause }
     .da = eksemplar { $place }: { $cause }
+
+item-number-taken =
+    .en = the item number { $itemnumber } is taken, on { $record }
+    .da = eksemplarnummeret { $itemnumber } er optaget, på { $record }

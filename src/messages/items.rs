@@ -5,8 +5,9 @@ messages! {
     barcode_taken(barcode: Quoted);
     has_items(record: Record, count: Number);
     items_too_large(bytes: Number, limit: Number);
-    unknown_item(record: Record, itemnumber: Quoted);
-    bad_item_subfield_code(code: Quoted);
-    barcode_repeated();
+    unknown_item(tag: Text, record: Record, itemnumber: Quoted);
+    bad_item_subfield_code(tag: Text, code: Quoted);
+    barcode_repeated(tag: Text, code: Text);
     item_refused(place: Number, cause: Phrase);
+    item_number_taken(itemnumber: Text, record: Record);
 }

@@ -136,3 +136,35 @@ reserved =
 nothing-to-restore =
     .en = version { $version } is the record's deletion; restore one of the others, or delete the record
     .da = version { $version } er sletningen af posten; gendan en af de andre versioner, eller slet posten
+
+ruled-out =
+    .en = { $record } exists, at version { $version }, which If-None-Match rules out
+    .da = { $record } findes i version { $version }, og det udelukker If-None-Match
+
+number-taken =
+    .en = the biblionumber { $biblionumber } is taken
+    .da = postnummeret { $biblionumber } er optaget
+
+number-taken-by-deleted =
+    .en = the biblionumber { $biblionumber } is taken by a deleted record
+    .da = postnummeret { $biblionumber } er optaget af en slettet post
+
+merge-with-itself =
+    .en = { $record } cannot be merged with itself
+    .da = { $record } kan ikke flettes med sig selv
+
+merge-across-libraries =
+    .en = { $record } and { $other } belong to different libraries
+    .da = { $record } og { $other } tilhører hver sit bibliotek
+
+merge-across-flavours =
+    .en = { $record } is { $flavour }, and { $other } is { $other_flavour }
+    .da = { $record } er { $flavour }, og { $other } er { $other_flavour }
+
+merge-deletes-both =
+    .en = { $record } would be deleted with { $other }
+    .da = { $record } ville blive slettet sammen med { $other }
+
+merge-marked-deleted =
+    .en = the merged record is marked as deleted
+    .da = den flettede post er slettemarkeret

@@ -35,4 +35,12 @@ messages! {
     parent_made_single(child: Record);
     reserved(place: Text);
     nothing_to_restore(version: Text);
+    ruled_out(record: Record, version: Text);
+    number_taken(biblionumber: Text);
+    number_taken_by_deleted(biblionumber: Text);
+    merge_with_itself(record: Record);
+    merge_across_libraries(record: Record, other: Record);
+    merge_across_flavours(record: Record, flavour: Text, other: Record, other_flavour: Text);
+    merge_deletes_both(record: Record, other: Record);
+    merge_marked_deleted();
 }

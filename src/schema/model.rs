@@ -23,6 +23,8 @@ pub struct Schema {
     /// If not, only what is mandatory is an error, and fitting a record drops nothing.
     pub strict: bool,
     pub rules: Vec<Rule>,
+    /// If it was read from one of Koha's frameworks.
+    pub framework: Option<Arc<super::Framework>>,
     /// In tag order. Schemas that agree on a field share its definition.
     pub(super) fields: Vec<Arc<FieldDef>>,
     /// Patterns such as `9XX`: unlisted tags that may hold anything.
@@ -87,6 +89,7 @@ impl Schema {
             description: Bilingual::default(),
             flavour,
             strict: true,
+            framework: None,
             rules: Vec::new(),
             fields: Vec::new(),
             free_tags: Vec::new(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::entitlement::TemplateSets;
 use super::wording::{self};
-use super::{Entitlement, LoadError, Schema, load};
+use super::{Entitlement, LoadError, Schema, framework, load};
 use crate::marc::Flavour;
 use crate::marc::quoted;
 use crate::messages::{self, Message};
@@ -15,6 +15,8 @@ use crate::messages::{self, Message};
 pub struct Schemas {
     /// A schema is here under its own name and under each alias.
     by_name: BTreeMap<String, Arc<Schema>>,
+    /// For Koha's usual framework codes. They can be named, but are not listed.
+    usual_frameworks: BTreeMap<String, Arc<Schema>>,
     template_sets: TemplateSets,
 }
 
@@ -26,20 +28,33 @@ impl Schemas {
     /// The built-in schemas and those in the folders. A later name hides an earlier one.
     pub fn load(folders: &[PathBuf]) -> Result<Self, LoadError> {
         let load::Loaded { by_name, template_sets } = load::load(folders)?;
-        Ok(Self { by_name, template_sets })
+        Ok(Self { usual_frameworks: framework::usual_frameworks(&by_name), by_name, template_sets })
     }
 
     pub fn find(&self, name: &str) -> Result<&Arc<Schema>, UnknownSchema> {
-        self.by_name.get(name).ok_or_else(|| {
+        self.by_name.get(name).or_else(|| self.usual_frameworks.get(name)).ok_or_else(|| {
             let names = self.by_name.keys().map(String::as_str);
             UnknownSchema(wording::suggesting(messages::unknown_schema(name), name, names))
         })
+    }
+
+    /// The stand-in for one of Koha's usual framework codes, unless a schema of that name is loaded.
+    pub fn usual_framework(&self, code: &str, flavour: Flavour) -> Option<&Arc<Schema>> {
+        let is_free = self.usual_frameworks.contains_key(code) && !self.by_name.contains_key(code);
+        is_free.then(|| self.usual_frameworks.get(&framework::usual_name(code, flavour)))?
     }
 
     /// The schema for a record that names no material.
     pub fn general(&self, flavour: Flavour) -> &Arc<Schema> {
         // It is built in, and the loader lets only a schema of the same flavour hide it.
         &self.by_name[flavour.name()]
+    }
+
+    /// What Koha's clients mean by the default framework: UNIMARC's only on a site that has loaded
+    /// Koha's default framework for that flavour alone.
+    pub fn koha_default(&self) -> &Arc<Schema> {
+        let [marc21, unimarc] = [Flavour::Marc21, Flavour::Unimarc].map(|it| self.general(it));
+        if marc21.framework.is_none() && unimarc.framework.is_some() { unimarc } else { marc21 }
     }
 
     /// Each schema once, in name order.

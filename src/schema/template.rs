@@ -139,7 +139,8 @@ fn dated(text: &Text, today: Date) -> Text {
     }
     let date = format!("{:04}{:02}{:02}", today.year(), today.month(), today.day());
     let text = text.replace("{yyyymmdd}", &date).replace("{yymmdd}", &date[2..]);
-    text.replace("{yyyy}", &date[..4]).into()
+    let text = text.replace("{yyyy}", &date[..4]).replace("{yy}", &date[2..4]);
+    text.replace("{mm}", &date[4..6]).replace("{dd}", &date[6..]).into()
 }
 
 fn set_id(record: &mut Record, number: &str) {

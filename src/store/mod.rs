@@ -12,6 +12,7 @@ mod identity;
 mod memory;
 mod postgres;
 pub mod records;
+pub mod register;
 mod rehearsal;
 mod sqlite;
 mod transaction;
@@ -103,6 +104,7 @@ tables! {
     Batches = b'b',
     BatchEntries = b'e',
     Reservoir = b'w',
+    Register = b'g',
 }
 
 impl Table {

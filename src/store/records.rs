@@ -53,6 +53,16 @@ pub struct Stored {
     pub items: Vec<Item>,
 }
 
+impl Stored {
+    /// Whether Koha's 942 $n hides it from callers without a login.
+    pub fn is_suppressed(&self) -> bool {
+        let is_off = |flag: &str| {
+            ["", "0", "n", "no", "false"].iter().any(|off| off.eq_ignore_ascii_case(flag.trim()))
+        };
+        self.flavour != Flavour::Danmarc2 && !self.record.values("942", "n").all(is_off)
+    }
+}
+
 /// One copy on a shelf, as the subfields of Koha's field 952 without its $9.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Item {
@@ -95,6 +105,12 @@ pub enum KeyKind {
     Item = b'n',
     /// Has no parts. Every deleted record has it.
     Deleted = b'g',
+    /// When the record last changed, and its owner. A deleted record has it too.
+    Datestamp = b'm',
+    /// The library that owns the record, also when it is deleted.
+    Owner = b'w',
+    /// The record's number in OCLC's WorldCat.
+    Oclc = b'o',
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -125,6 +141,24 @@ impl Key {
     /// The key and the biblionumber in the key of an entry.
     pub fn of_entry(entry: &[u8]) -> Result<(Self, u64)> {
         trailing_number(entry).map(|number| (Self(entry[..entry.len() - 8].to_vec()), number))
+    }
+
+    /// The parts, of which one that was too long to keep is empty.
+    pub fn parts(&self) -> Vec<&str> {
+        let (mut parts, mut rest) = (Vec::new(), self.0.get(1..).unwrap_or_default());
+        while !rest.is_empty() {
+            let hashed = (rest[0] == 0xFE).then(|| 1 + Sha256::output_size());
+            let end = hashed.or_else(|| rest.iter().position(|byte| *byte == 0xFF));
+            let (part, after) = rest.split_at(end.unwrap_or(rest.len()).min(rest.len()));
+            parts.push(str::from_utf8(part).unwrap_or_default());
+            rest = after.get(1..).unwrap_or_default();
+        }
+        parts
+    }
+
+    /// The entries of this key, and of every key that begins with its parts.
+    pub fn span(&self) -> Span {
+        Span::prefix(&self.0)
     }
 
     pub fn is(&self, kind: KeyKind) -> bool {
@@ -211,10 +245,6 @@ impl Change {
     }
 }
 
-pub fn last_biblionumber(store: &dyn Read) -> Result<u64> {
-    last_counted(store, "biblionumber")
-}
-
 pub fn last_change(store: &dyn Read) -> Result<u64> {
     last_counted(store, "change")
 }
@@ -226,13 +256,6 @@ pub fn changes_after(store: &dyn Read, sequence: u64, limit: usize) -> Result<Ve
         .iter()
         .map(|(key, value)| Ok((trailing_number(key)?, from_json(Table::Changes, value)?)))
         .collect()
-}
-
-/// The biblionumbers of all records, deleted ones included. They have no gaps.
-pub fn biblionumbers(store: &dyn Read) -> Result<std::ops::Range<u64>> {
-    let end = last_counted(store, "biblionumber")? + 1;
-    let first = store.scan(Table::Records, &Span::default(), 1)?.pop();
-    Ok(first.map_or(Ok(end), |(key, _)| trailing_number(&key))?..end)
 }
 
 /// A record's latest version, which may be its deletion.
@@ -265,7 +288,17 @@ pub fn latest_of<'a>(
 
 /// The latest version of every record from this biblionumber on, deleted ones included.
 pub fn all_from(store: &dyn Read, biblionumber: u64) -> impl Iterator<Item = Result<Stored>> {
-    entries(store, Table::Records, Span::starting(biblionumber.to_be_bytes()))
+    all_in(store, Span::starting(biblionumber.to_be_bytes()))
+}
+
+/// The same, for the biblionumbers from `first` to `last`.
+pub fn between(store: &dyn Read, first: u64, last: u64) -> impl Iterator<Item = Result<Stored>> {
+    let to = Span::prefix(&last.to_be_bytes()).to;
+    all_in(store, Span { from: first.to_be_bytes().into(), to })
+}
+
+fn all_in(store: &dyn Read, span: Span) -> impl Iterator<Item = Result<Stored>> {
+    entries(store, Table::Records, span)
         .map(|entry| entry.and_then(|(key, value)| decode(trailing_number(&key)?, &value)))
 }
 

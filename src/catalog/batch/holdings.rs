@@ -55,7 +55,7 @@ pub fn admit(
     for (place, mut field) in (1_usize..).zip(fields) {
         let mut refuse =
             |cause: Message| entry.item_faults.push(messages::item_refused(place, cause).into());
-        if let Some((_, cause)) = items::subfield_faults(field.subfields()).next() {
+        if let Some((_, cause)) = items::subfield_faults(&field).next() {
             refuse(cause);
             continue;
         }

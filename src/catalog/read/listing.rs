@@ -1,39 +1,27 @@
 //! Which records there are, in the order of their numbers.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use crate::catalog::record::keys;
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::numbers::isbn_key;
 use crate::search::{self, Presentation, Query};
 use crate::store::records::{self, Key, KeyKind, Stored};
-
-/// The biblionumbers in use, as the runs between deleted records.
-pub struct Register(Vec<Range<u64>>);
-
-impl Register {
-    pub fn count(&self) -> u64 {
-        self.0.iter().map(|run| run.end - run.start).sum()
-    }
-
-    pub fn biblionumbers(&self) -> impl DoubleEndedIterator<Item = u64> {
-        self.0.iter().cloned().flatten()
-    }
-}
+use crate::store::register::{Register, Series};
 
 impl Catalog {
-    /// Reads no record: biblionumbers are given out without gaps, and the deleted ones have a key.
+    /// The numbers of the records that are not deleted.
     pub fn register(&self) -> Result<Register, Refusal> {
-        let Range { mut start, end } = records::biblionumbers(&self.store)?;
-        let mut runs = Vec::new();
-        for deleted in keys::deleted().all_holders(&self.store) {
-            let deleted = deleted?.min(end);
-            runs.extend((start < deleted).then_some(start..deleted));
-            start = deleted + 1;
-        }
-        runs.extend((start < end).then_some(start..end));
-        Ok(Register(runs))
+        Ok(Register::read(&self.store, Series::Biblionumbers)?)
+    }
+
+    pub fn item_register(&self) -> Result<Register, Refusal> {
+        Ok(Register::read(&self.store, Series::Itemnumbers)?)
+    }
+
+    /// The numbers of the records that are deleted, in rising order.
+    pub fn deleted_numbers(&self) -> Result<Vec<u64>, Refusal> {
+        Ok(keys::deleted().all_holders(&self.store).collect::<Result<_, _>>()?)
     }
 
     /// Every record that is not deleted. It is no snapshot.

@@ -3,6 +3,7 @@
 mod changes;
 mod family;
 mod fetch;
+mod harvest;
 mod history;
 mod listing;
 mod presentation;
@@ -13,5 +14,6 @@ mod view;
 pub use changes::ChangeFilter;
 pub(super) use changes::Restart;
 pub use relations::Relation;
+pub use harvest::{Harvest, Harvested};
 pub use search::Hits;
 pub use view::View;

@@ -6,7 +6,7 @@ use compact_str::ToCompactString;
 use unicode_normalization::UnicodeNormalization;
 
 use super::danmarc::{self, RecordId};
-use super::{items, likeness};
+use super::{datestamp, items, likeness, oclc};
 use crate::faust::Number;
 use crate::marc::numbers::{isbn_key, issn_key};
 use crate::marc::{Flavour, Record};
@@ -16,6 +16,7 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     let Stored { record, flavour, .. } = stored;
     let id = RecordId::of(stored);
     let mut keys = BTreeSet::from_iter(id.as_ref().map(RecordId::key));
+    keys.extend(datestamp::keys(stored));
     keys.extend(id.as_ref().filter(|id| !id.is_common()).map(RecordId::bare_key));
     // Under DBC's rules a deleted record may keep its items, and they keep their barcodes.
     keys.extend(stored.items.iter().map(|item| itemnumber(item.itemnumber)));
@@ -37,6 +38,7 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     keys.extend(issns(record, *flavour));
     keys.extend(control_number(record));
     keys.extend(title(record, *flavour));
+    keys.extend(oclc::keys(record, *flavour));
     keys
 }
 

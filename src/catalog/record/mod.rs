@@ -1,11 +1,14 @@
 //! What can be worked out from one record alone. Nothing here reads the store.
 
 pub mod danmarc;
+pub mod datestamp;
 pub mod enrichment;
 pub mod items;
 pub mod keys;
 pub mod likeness;
+pub mod oclc;
 pub mod reserved;
 pub mod size;
 pub mod stamps;
+pub mod unimarc_items;
 pub mod volume;

@@ -11,7 +11,11 @@ const CHANGED_TAG: &str = "005";
 
 /// The tags that Koha keeps for itself.
 pub fn tags(flavour: Flavour) -> &'static [&'static str] {
-    if flavour == Flavour::Danmarc2 { &[] } else { &[NUMBER_TAG, ITEM_TYPE_TAG, ITEM_TAG] }
+    match flavour {
+        Flavour::Danmarc2 => &[],
+        Flavour::Marc21 => &[NUMBER_TAG, ITEM_TYPE_TAG, ITEM_TAG],
+        Flavour::Unimarc => &[NUMBER_TAG, ITEM_TYPE_TAG, ITEM_TAG, super::unimarc_items::TAG],
+    }
 }
 
 /// Those, the stamps, and a danMARC2 record's id once it has one: each a tag, or a tag and a code.

@@ -4,24 +4,34 @@ use crate::catalog::refusal::fatal;
 use crate::marc::{Record, Subfield};
 use crate::messages::{self, Message};
 use crate::schema::Finding;
-use crate::store::records::Item;
+use crate::store::records::{Item, Stored};
 
 /// For a record, and again for its items. Counted as ISO 2709 would count it.
 const MAX_BYTES: usize = 4 << 20;
 
 pub fn fault(record: &Record) -> Option<Finding> {
+    too_large(messages::record_too_large, of_record(record))
+}
+
+pub fn fault_of_items(items: &[Item]) -> Option<Finding> {
+    too_large(messages::items_too_large, of_items(items))
+}
+
+/// With its items.
+pub fn of(stored: &Stored) -> usize {
+    of_record(&stored.record) + of_items(&stored.items)
+}
+
+fn of_record(record: &Record) -> usize {
     let fields = record
         .fields
         .iter()
         .map(|field| 13 + field.control_value().map_or(0, str::len) + size_of(field.subfields()));
-    too_large(messages::record_too_large, record.leader.len() + fields.sum::<usize>())
+    record.leader.len() + fields.sum::<usize>()
 }
 
-pub fn fault_of_items(items: &[Item]) -> Option<Finding> {
-    too_large(
-        messages::items_too_large,
-        items.iter().map(|item| 13 + size_of(&item.subfields)).sum(),
-    )
+fn of_items(items: &[Item]) -> usize {
+    items.iter().map(|item| 13 + size_of(&item.subfields)).sum()
 }
 
 fn size_of(subfields: &[Subfield]) -> usize {

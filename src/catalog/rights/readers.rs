@@ -1,15 +1,16 @@
 //! Who may search and read, and what the public is shown.
 
-use crate::auth::Caller;
-use crate::catalog::Catalog;
+use crate::auth::{Caller, Role};
+use crate::catalog::{Catalog, Refusal};
 use crate::store::Environment;
 use crate::store::records::Stored;
 
-/// The item subfields that hold purchase data ($d $e $g $v $w) and internal notes ($x).
-const STAFF_ONLY: [&str; 6] = ["d", "e", "g", "v", "w", "x"];
+/// The item subfields that hold purchase data ($d $e $g $v $w) and internal notes ($x, also in a
+/// 995), and the one in which Koha's REST API carries whatever else a site keeps.
+const STAFF_ONLY: [&str; 8] = ["d", "e", "g", "v", "w", "x", "995x", "#extended_subfields"];
 
 impl Catalog {
-    /// The rule of SRU, the public REST routes and the search and record pages. Does not block.
+    /// The rule of SRU, OAI-PMH, the public REST routes and the search and record pages. Does not block.
     pub fn may_read(&self, caller: Option<&Caller>) -> bool {
         caller.is_some()
             || self.policy.public_reading
@@ -17,7 +18,17 @@ impl Catalog {
     }
 }
 
-/// The record as those doors show it, to anybody.
+/// The record as this caller may see it. Without a login a suppressed record does not exist, and
+/// only its own library and admins see all of its items.
+pub fn as_seen_by(stored: Stored, caller: Option<&Caller>) -> Result<Stored, Refusal> {
+    match caller {
+        None if stored.is_suppressed() => Err(Refusal::NotFound(stored.biblionumber)),
+        Some(it) if it.role == Role::Admin || it.library == stored.library => Ok(stored),
+        _ => Ok(for_the_public(stored)),
+    }
+}
+
+/// The record without what its items hold for staff alone.
 pub fn for_the_public(mut stored: Stored) -> Stored {
     for item in &mut stored.items {
         item.subfields.retain(|subfield| is_public_in_items(&subfield.code));

@@ -78,6 +78,7 @@ impl Catalog {
             self.roll.withhold(transaction, number);
         }
         crate::catalog::saves::note(stored);
+        transaction.update_register(earlier, stored)?;
         Ok(transaction.put_record(stored)?)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::commit;
 use super::precondition::{Expect, to_change};
-use crate::catalog::record::items::{ITEMNUMBER, Sent, place_of_item};
+use super::{commit, numbers};
+use crate::catalog::record::items::{self, ITEMNUMBER, Sent, place_of_item};
 use crate::catalog::rights::Actor;
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::Subfield;
@@ -18,10 +18,13 @@ impl Catalog {
         actor: Actor<'_>,
         biblionumber: u64,
         expect: &Expect,
-        subfields: Vec<Subfield>,
+        mut subfields: Vec<Subfield>,
     ) -> Result<Stored, Refusal> {
         self.edit_items(actor, biblionumber, expect, |transaction, stored| {
-            stored.items.push(Item { itemnumber: transaction.count("item")?, subfields });
+            items::choose_field(&mut subfields, stored);
+            let item = Item { itemnumber: transaction.count("item")?, subfields };
+            self.check_item(stored, None, &item)?;
+            stored.items.push(item);
             Ok(())
         })
     }
@@ -37,8 +40,9 @@ impl Catalog {
     ) -> Result<Stored, Refusal> {
         self.edit_items(actor, biblionumber, expect, |_, stored| {
             let place = place_of_item(stored, itemnumber)?;
+            let before = stored.items[place].clone();
             change(&mut stored.items[place].subfields);
-            Ok(())
+            self.check_item(stored, Some(&before), &stored.items[place])
         })
     }
 
@@ -53,6 +57,22 @@ impl Catalog {
             stored.items.remove(place_of_item(stored, itemnumber)?);
             Ok(())
         })
+    }
+
+    /// Refuses an item that breaks a rule of its record's schema, unless it did so before.
+    fn check_item(
+        &self,
+        stored: &Stored,
+        before: Option<&Item>,
+        item: &Item,
+    ) -> Result<(), Refusal> {
+        let Ok(schema) = self.schema(&stored.schema) else { return Ok(()) };
+        let mut errors = items::errors(&schema, stored, item);
+        if let Some(before) = before.filter(|_| !errors.is_empty()) {
+            let known = items::errors(&schema, stored, before);
+            errors.retain(|error| !known.contains(error));
+        }
+        if errors.is_empty() { Ok(()) } else { Err(Refusal::Findings(errors)) }
     }
 
     fn edit_items(
@@ -78,8 +98,9 @@ pub fn apply(
     transaction: &mut Transaction<'_>,
     items: &mut Vec<Item>,
     sent: Vec<Sent>,
+    keep_ids: bool,
 ) -> Result<(), Refusal> {
-    let places: HashMap<_, _> =
+    let mut places: HashMap<_, _> =
         items.iter().enumerate().map(|(place, item)| (item.itemnumber, place)).collect();
     for mut subfields in sent.into_iter().filter_map(|item| item.subfields) {
         let named = subfields
@@ -87,9 +108,17 @@ pub fn apply(
             .filter(|sub| sub.code == ITEMNUMBER)
             .find_map(|sub| sub.value.trim().parse::<u64>().ok());
         subfields.retain(|subfield| subfield.code != ITEMNUMBER);
-        match named.and_then(|number| places.get(&number)) {
-            Some(place) => items[*place].subfields = subfields,
-            None => items.push(Item { itemnumber: transaction.count("item")?, subfields }),
+        if let Some(place) = named.and_then(|number| places.get(&number)) {
+            let stored = &mut items[*place].subfields;
+            // What the item's field could not show, its sender cannot have meant to remove.
+            let is_unsent = |kept: &&Subfield| subfields.iter().all(|it| it.code != kept.code);
+            let kept: Vec<_> = items::beyond_its_field(stored).filter(is_unsent).cloned().collect();
+            subfields.extend(kept);
+            *stored = subfields;
+        } else {
+            let itemnumber = numbers::for_item(transaction, named.filter(|_| keep_ids))?;
+            places.extend(keep_ids.then_some((itemnumber, items.len())));
+            items.push(Item { itemnumber, subfields });
         }
     }
     Ok(())

@@ -7,6 +7,8 @@ mod effects;
 mod items;
 mod judge;
 mod links;
+mod merge;
+pub mod numbers;
 mod precondition;
 mod restore;
 mod save;

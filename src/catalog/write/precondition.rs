@@ -12,14 +12,22 @@ pub enum Expect {
     #[default]
     AnyVersion,
     OneOf(Vec<u64>),
+    NoneOf(Vec<u64>),
+    /// The caller wants to overwrite nothing.
+    NoRecord,
 }
 
 impl Expect {
     pub(super) fn check(&self, stored: &Stored) -> Result<(), Refusal> {
+        let Stored { biblionumber, version, .. } = *stored;
         match self {
-            Self::OneOf(versions) if !versions.contains(&stored.version) => {
-                Err(Refusal::Stale { biblionumber: stored.biblionumber, version: stored.version })
+            Self::OneOf(versions) if !versions.contains(&version) => {
+                Err(Refusal::Stale { biblionumber, version })
             }
+            Self::NoneOf(versions) if versions.contains(&version) => {
+                Err(Refusal::RuledOut { biblionumber, version })
+            }
+            Self::NoRecord if !stored.deleted => Err(Refusal::RuledOut { biblionumber, version }),
             _ => Ok(()),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use compact_str::ToCompactString;
 
 use super::precondition::Expect;
-use super::{barcodes, commit, links};
+use super::{barcodes, commit, links, numbers};
 use crate::catalog::lookup::Neighbours;
 use crate::catalog::record::danmarc::{self, RecordId};
 use crate::catalog::record::items::{self, Sent};
@@ -44,12 +44,16 @@ pub struct Save {
     pub flavour: Option<Flavour>,
     /// Each 952 adds or updates an item.
     pub items: bool,
+    /// An item that is added takes the number in its $9.
+    pub keep_item_numbers: bool,
+    /// The biblionumber of a new record, in place of the next in turn.
+    pub keep_number: Option<u64>,
+    /// The record is a stored version that is brought back, so none of its fields is an item.
+    pub is_earlier_version: bool,
     /// Cataloguing errors do not block the save.
     pub override_errors: bool,
     /// The schema's rules and its order of fields are skipped. Fatal findings still block the save.
     pub unchecked: bool,
-    /// The record is one of its own stored versions, which is to come back.
-    pub is_earlier_version: bool,
 }
 
 #[derive(Debug)]
@@ -172,7 +176,7 @@ impl Catalog {
         let mut stored = match &earlier {
             Some(earlier) => commit::without_fields(earlier, actor),
             None => commit::first_version(
-                transaction.count("biblionumber")?,
+                numbers::for_record(transaction, save.keep_number)?,
                 schema.flavour,
                 actor,
                 clock::now(),
@@ -184,7 +188,7 @@ impl Catalog {
         stored.schema = schema.name.to_string();
         stored.library = named_owner.unwrap_or(stored.library);
         stored.overridden = findings.iter().any(|finding| finding.severity == Severity::Error);
-        super::items::apply(transaction, &mut stored.items, items)?;
+        super::items::apply(transaction, &mut stored.items, items, save.keep_item_numbers)?;
         stamps::stamp(&mut stored, earlier.as_ref(), &self.policy);
         if stored.flavour == Flavour::Danmarc2 && !save.unchecked {
             schema.sort(&mut stored.record);
@@ -214,8 +218,9 @@ impl Catalog {
         let schema = self.schema_of(&save, earlier.as_ref())?;
         let mut findings = Vec::from_iter(flavour_fault(&save, schema.flavour, earlier.as_ref()));
         let is_danmarc = schema.flavour == Flavour::Danmarc2 && findings.is_empty();
-        let (record, items) =
-            items::split(save.record, schema.flavour, save.items, earlier.as_ref());
+        let is_item = items::recogniser(schema.flavour, save.items, earlier.as_ref());
+        let is_item = move |field: &_| !save.is_earlier_version && is_item(field);
+        let (record, items) = items::split(save.record, is_item, save.items);
         let deletes = is_danmarc && record.is_marked_deleted();
         let (mut id, mut named_owner) = (None, None);
         let mut own = Vec::new();
@@ -237,12 +242,13 @@ impl Catalog {
         }
         if findings.is_empty() {
             let neighbours = Neighbours::new(store);
-            findings = schema.validate(&record, &neighbours);
+            findings =
+                items::validated(&schema, &record, &items, |it| schema.validate(it, &neighbours));
             neighbours.finish()?;
             findings.retain(|finding| !save.unchecked || finding.severity == Severity::Fatal);
+            items::restore_positions(&mut own, &items);
             findings.append(&mut own);
-            items::restore_positions(&mut findings, &items);
-            findings.extend(items::faults(&items, earlier.as_ref()));
+            findings.extend(items::faults(&items, earlier.as_ref(), save.keep_item_numbers));
             findings.extend(size::fault(&record));
         }
         Ok(Examined { earlier, schema, named_owner, id, deletes, record, items, findings })
@@ -261,7 +267,10 @@ impl Catalog {
             None => earlier.map(|earlier| earlier.schema.as_str()),
         };
         match name {
-            Some(name) => self.schema(name),
+            Some(name) => match self.schemas().usual_framework(name, flavour()) {
+                Some(usual) => Ok(usual.clone()),
+                None => self.schema(name),
+            },
             None => Ok(self.schemas().general(flavour()).clone()),
         }
     }

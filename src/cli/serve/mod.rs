@@ -238,6 +238,8 @@ impl Args {
                 public_url: self.public_url.clone(),
                 cors_origins: self.cors_origin.clone(),
                 item_types: config.item_types(),
+                library_names: config.library_names.clone(),
+                oai: config.oai.clone(),
                 test_controls: self.test_controls || environment == Environment::Test,
             },
             session_idle: seconds(self.session_timeout),

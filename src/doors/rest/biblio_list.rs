@@ -12,32 +12,38 @@ use super::property::{self, Cell};
 use super::query::{Query, Selection};
 use super::render;
 use crate::catalog::{Catalog, Refusal};
+use crate::marc::Flavour;
 use crate::search;
 use crate::store::records::Stored;
 
 pub fn list(call: &Call<'_>) -> Answer {
     let catalog = &call.app.catalog;
     let (shape, flavour) = media::negotiate(call.request, &ALL_SHAPES, None)?;
-    let (mut query, page) = (Query::of(call, &PROPERTIES)?, Page::of(call)?);
+    let (query, page) = (narrowed(Query::of(call, &PROPERTIES)?, flavour), Page::of(call)?);
+    let register = catalog.register()?;
+    let hits = call.params.get("cql").map(|cql| hits(catalog, &cql, &query)).transpose()?;
+    let selection = match (hits, query.needs_only(ID)) {
+        (Some(hits), true) => query.select_numbers(hits.into_iter(), &page)?,
+        (Some(hits), false) => among(catalog, catalog.records(hits), &query, &page)?,
+        (None, only_numbers) => match candidates(catalog, &query.filter)? {
+            Some(numbers) => among(catalog, catalog.records(numbers), &query, &page)?,
+            None if only_numbers => query.select_numbers(register.numbers(), &page)?,
+            None => among(catalog, catalog.all_records(), &query, &page)?,
+        },
+    };
+    let response = render::list(call, catalog.records(selection.ids), shape)?;
+    Ok(page.describe(call, response, selection.total, register.count()))
+}
+
+/// A flavour that the client asks for is one more condition.
+pub fn narrowed(mut query: Query<Source>, flavour: Option<Flavour>) -> Query<Source> {
     if let Some(name) = flavour.map(media::flavour_name) {
         let only = property::named(&PROPERTIES, "flavour")
             .and_then(|property| Filter::condition(property, "=", &name.into()))
             .expect("the row has the flavour");
         query.filter = Filter::All(vec![query.filter, only]);
     }
-    let register = catalog.register()?;
-    let hits = call.params.get("cql").map(|cql| hits(catalog, &cql, &query)).transpose()?;
-    let selection = match (hits, needs_only_numbers(&query)) {
-        (Some(hits), true) => by_number(hits.into_iter(), query, &page)?,
-        (Some(hits), false) => among(catalog, catalog.records(hits), &query, &page)?,
-        (None, only_numbers) => match candidates(catalog, &query.filter)? {
-            Some(numbers) => among(catalog, catalog.records(numbers), &query, &page)?,
-            None if only_numbers => by_number(register.biblionumbers(), query, &page)?,
-            None => among(catalog, catalog.all_records(), &query, &page)?,
-        },
-    };
-    let response = render::list(call, catalog.records(selection.ids), shape)?;
-    Ok(page.describe(call, response, selection.total, register.count()))
+    query
 }
 
 /// In the order of the search, unless `_order_by` overrules it.
@@ -71,27 +77,7 @@ fn candidates(catalog: &Catalog, filter: &Filter<Source>) -> Result<Option<Vec<u
     Ok(Some(numbers))
 }
 
-fn needs_only_numbers(query: &Query<Source>) -> bool {
-    query.filter.needs_only(ID) && query.order.first().is_none_or(|key| key.property.name == ID)
-}
-
-/// The numbers come in order, so nothing is sorted and no record is read.
-fn by_number(
-    numbers: impl DoubleEndedIterator<Item = u64>,
-    mut query: Query<Source>,
-    page: &Page,
-) -> Result<Selection, Problem> {
-    let descending = query.order.first().is_some_and(|key| key.descending);
-    query.order.clear();
-    let rows = numbers.map(|number| Ok((number, number)));
-    if descending {
-        query.select(rows.rev(), |number, _| (*number).into(), page)
-    } else {
-        query.select(rows, |number, _| (*number).into(), page)
-    }
-}
-
-fn among(
+pub fn among(
     catalog: &Catalog,
     records: impl Iterator<Item = Result<Stored, Refusal>>,
     query: &Query<Source>,

@@ -14,6 +14,7 @@ use crate::store::records::Stored;
 
 pub const ID: &str = "biblio_id";
 
+#[derive(Clone, Copy)]
 pub enum Source {
     Heading(fn(&Stored, &Policy) -> Value),
     Fields(&'static Places),

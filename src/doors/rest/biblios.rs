@@ -14,11 +14,11 @@ use crate::marc::Record;
 use crate::schema::Finding;
 
 pub fn get(call: &Call<'_>) -> Answer {
-    render::stored(call, &call.app.catalog.record(call.number("biblio_id")?)?, &ALL_SHAPES)
+    render::stored(call, &call.record()?, &ALL_SHAPES)
 }
 
 pub fn get_public(call: &Call<'_>) -> Answer {
-    let stored = for_the_public(call.app.catalog.record(call.number("biblio_id")?)?);
+    let stored = for_the_public(call.record()?);
     render::stored(call, &stored, WITHOUT_ROW)
 }
 

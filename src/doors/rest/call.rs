@@ -8,13 +8,13 @@ use serde_json::json;
 use super::openapi;
 use super::problem::{Answer, Problem};
 use crate::auth::{Caller, Denied, Role};
-use crate::catalog::{Actor, Outage, Refusal};
+use crate::catalog::{Actor, Outage, Refusal, as_seen_by};
 use crate::http::Failure;
 use crate::http::access::{self, First, Who};
 use crate::http::{App, Note, Params, Request, Response};
 use crate::messages::Language;
 use crate::stand_in::faults;
-use crate::store::records::Door;
+use crate::store::records::{Door, Stored};
 
 pub const NO_LOGIN: &str = "Authentication failure.";
 const EXPIRED: &str = "Session has been expired.";
@@ -147,6 +147,24 @@ impl Call<'_> {
 
     pub fn language(&self) -> Language {
         self.app.language(self.request, self.caller.as_ref().map(|caller| &*caller.library))
+    }
+
+    /// The record as this caller may see it.
+    pub fn seen(&self, stored: Stored) -> Result<Stored, Refusal> {
+        as_seen_by(stored, self.caller.as_ref())
+    }
+
+    /// The record that the path names, as this caller may see it.
+    pub fn record(&self) -> Result<Stored, Problem> {
+        Ok(self.seen(self.app.catalog.record(self.number("biblio_id")?)?)?)
+    }
+
+    /// Whether `x-koha-embed` asks for this related thing.
+    pub fn embeds(&self, name: &str) -> bool {
+        let lines = self.request.head.headers.get_all("x-koha-embed").into_iter();
+        let mut asked = lines.flat_map(|line| line.to_str().unwrap_or_default().split(','));
+        // `items.biblio` and `items+strings` ask for the items too.
+        asked.any(|it| it.trim().split(['.', '+']).next() == Some(name) && !it.ends_with("+count"))
     }
 
     pub fn actor(&self) -> Result<Actor<'_>, Problem> {

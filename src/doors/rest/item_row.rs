@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use super::property::{self, Kind, Property};
 use crate::catalog::is_public_in_items;
+use crate::catalog::reserved::ITEM_TYPE_TAG;
 use crate::marc::Subfield;
 use crate::store::records::{Item, Stored};
 use crate::xml;
@@ -72,8 +73,48 @@ pub static PROPERTIES: &[Property<Source>] = &[
     subfield("last_checkout_date", Kind::Date, "s"),
     subfield("public_notes", Kind::Text, "z"),
     subfield("internal_notes", Kind::Text, "x"),
+    subfield("shelving_control_number", Kind::Integer, "j"),
+    // Koha has no subfields for these, so they are stored under names that no MARC field shows.
+    subfield("permanent_location", Kind::Text, "#permanent_location"),
+    subfield("damaged_date", Kind::Date, "#damaged_date"),
+    subfield("lost_date", Kind::Date, "#lost_date"),
+    subfield("withdrawn_date", Kind::Date, "#withdrawn_date"),
+    subfield("new_status", Kind::Text, "#new_status"),
+    subfield("localuse", Kind::Integer, "#localuse"),
+    subfield("bookable", Kind::Boolean, "#bookable"),
+    subfield(
+        "exclude_from_local_holds_priority",
+        Kind::Boolean,
+        "#exclude_from_local_holds_priority",
+    ),
+    subfield("extended_subfields", Kind::Text, "#extended_subfields"),
+    derived("effective_item_type_id", Kind::Text, |stored, item| {
+        own(item, "y").or_else(|| stored.record.value(ITEM_TYPE_TAG, "c")).into()
+    }),
+    derived("effective_not_for_loan_status", Kind::Integer, |_, item| {
+        own(item, "7").and_then(|status| status.trim().parse().ok()).unwrap_or(0_i64).into()
+    }),
+    derived("effective_bookable", Kind::Boolean, |_, item| {
+        (own(item, "#bookable") == Some("1")).into()
+    }),
     derived("timestamp", Kind::Time, |stored, _| property::time(stored.changed).into()),
 ];
+
+/// What Koha embeds in an item on request. They are other things' data, so sending them back is
+/// allowed and changes nothing.
+const EMBEDDED: &str = "_status _strings analytics_count biblio bundle_host bundle_items_lost_count \
+    bundle_items_not_lost_count checkout course_item cover_image_ids first_hold holding_library \
+    home_library in_bundle item_group item_group_item item_type recall return_claim return_claims \
+    serial_item serialitem transfer";
+
+pub fn is_embedded(name: &str) -> bool {
+    EMBEDDED.split(' ').any(|embedded| embedded == name)
+}
+
+fn own<'a>(item: &'a Item, code: &str) -> Option<&'a str> {
+    let found = item.subfields.iter().find(|it| it.code == code && !it.value.trim().is_empty());
+    found.map(|subfield| subfield.value.as_str())
+}
 
 pub static PUBLIC_PROPERTIES: LazyLock<Vec<Property<Source>>> = LazyLock::new(|| {
     let public = PROPERTIES.iter().filter(|it| it.source.code().is_none_or(is_public_in_items));
@@ -106,6 +147,7 @@ fn shown(subfields: &[Subfield], property: &Property<Source>) -> Value {
     let value = property::joined(found.map(|it| &it.value)).and_then(|text| match property.kind {
         Kind::Integer => text.trim().parse::<i64>().ok().map(Value::from),
         Kind::Number => text.trim().parse::<f64>().ok().map(Value::from),
+        Kind::Boolean => Some((text != "0").into()),
         _ => Some(text.into()),
     });
     value.unwrap_or(if matches!(property.source, Source::Status(_)) {
@@ -122,7 +164,7 @@ impl Edit {
     /// `before` holds the item's subfields, if it is not new. The error has the property at fault.
     pub fn read(sent: Map<String, Value>, before: &[Subfield]) -> Result<Self, (String, String)> {
         let mut changes = Vec::new();
-        for (name, value) in sent {
+        for (name, value) in sent.into_iter().filter(|(name, _)| !is_embedded(name)) {
             let Some(property) = PROPERTIES.iter().find(|property| property.name == name) else {
                 return Err((String::new(), format!("Properties not allowed: {name:.40}.")));
             };
@@ -161,6 +203,7 @@ fn text_of(kind: Kind, value: &Value) -> Result<Option<String>, String> {
         Value::String(text) if text.is_empty() => return Ok(None),
         Value::String(text) => text.clone(),
         Value::Number(number) => number.to_string(),
+        Value::Bool(flag) if kind == Kind::Boolean => u8::from(*flag).to_string(),
         _ => return Err(format!("Expected {}.", kind.json_type())),
     };
     let is_date = || {
@@ -173,6 +216,7 @@ fn text_of(kind: Kind, value: &Value) -> Result<Option<String>, String> {
         (Kind::Number, _) if !text.parse().is_ok_and(f64::is_finite) => {
             Err("Expected number.".into())
         }
+        (Kind::Boolean, _) if !["0", "1"].contains(&&*text) => Err("Expected boolean.".into()),
         (Kind::Date, _) if !is_date() => Err("Expected a date such as 2026-12-31.".into()),
         _ => Ok(Some(text)),
     }

@@ -12,14 +12,14 @@ use super::query::Query;
 use crate::catalog::{for_the_public, place_of_item};
 use crate::http::{Response, etag};
 use crate::marc::Subfield;
-use crate::store::records::Stored;
+use crate::store::records::{Item, Stored};
 
 pub fn list(call: &Call<'_>) -> Answer {
-    list_of(call, &call.app.catalog.record(call.number("biblio_id")?)?, PROPERTIES)
+    list_of(call, &call.record()?, PROPERTIES)
 }
 
 pub fn list_public(call: &Call<'_>) -> Answer {
-    let stored = for_the_public(call.app.catalog.record(call.number("biblio_id")?)?);
+    let stored = for_the_public(call.record()?);
     list_of(call, &stored, &PUBLIC_PROPERTIES)
 }
 
@@ -35,29 +35,28 @@ fn list_of(call: &Call<'_>, stored: &Stored, properties: &'static [Property<Sour
     Ok(page.describe(call, response, selection.total, stored.items.len() as u64))
 }
 
-/// A list, as in Koha, though it holds one item at most.
-pub fn by_barcode(call: &Call<'_>) -> Answer {
-    if call.params.get("_match").is_some_and(|way| way != "exact") {
-        return Err(Problem::invalid("_match", "an item is found only by its whole barcode"));
-    }
-    let found = call.app.catalog.item_with_barcode(&call.required("external_id")?)?;
-    let (page, total) = (Page::of(call)?, u64::from(found.is_some()));
-    let shown = found.iter().filter(|_| page.places().contains(&0));
-    let rows = shown.map(|(stored, place)| item_row::of(stored, &stored.items[*place], PROPERTIES));
-    Ok(page.describe(call, Response::json(StatusCode::OK, &rows.collect()), total, total))
-}
-
 pub fn get(call: &Call<'_>) -> Answer {
     let (biblionumber, itemnumber) = numbers(call)?;
-    let stored = call.app.catalog.record(biblionumber)?;
-    Ok(reply(StatusCode::OK, &stored, place_of_item(&stored, itemnumber)?))
+    let stored = call.seen(call.app.catalog.record(biblionumber)?)?;
+    let item = &stored.items[place_of_item(&stored, itemnumber)?];
+    let response = Response::json(StatusCode::OK, &with_embeds(call, &stored, item));
+    Ok(response.with(header::ETAG, &etag::of(&stored)))
+}
+
+/// The item's row, and its record's if that is asked for.
+pub fn with_embeds(call: &Call<'_>, stored: &Stored, item: &Item) -> Value {
+    let mut row = item_row::of(stored, item, PROPERTIES);
+    if call.embeds("biblio") {
+        row["biblio"] = super::biblio_row::of(stored, call.app.catalog.policy());
+    }
+    row
 }
 
 pub fn add(call: &Call<'_>) -> Answer {
     let (actor, biblionumber) = (call.writer()?, call.number("biblio_id")?);
     let mut subfields = Vec::new();
     edit(call, &subfields)?.apply(&mut subfields);
-    let expect = etag::expected(call.request, biblionumber);
+    let expect = etag::if_match(call.request, biblionumber);
     let stored = call.app.catalog.add_item(actor, biblionumber, &expect, subfields)?;
     let place = stored.items.len() - 1;
     let itemnumber = stored.items[place].itemnumber;
@@ -68,7 +67,7 @@ pub fn add(call: &Call<'_>) -> Answer {
 pub fn change(call: &Call<'_>) -> Answer {
     let (actor, (biblionumber, itemnumber)) = (call.writer()?, numbers(call)?);
     let catalog = &call.app.catalog;
-    let before = catalog.record(biblionumber)?;
+    let before = call.seen(catalog.record(biblionumber)?)?;
     let edit = edit(call, &before.items[place_of_item(&before, itemnumber)?].subfields)?;
     let expect = etag::expected(call.request, biblionumber);
     let stored =

@@ -6,10 +6,14 @@ mod biblio_row;
 mod biblios;
 mod call;
 mod changes;
+mod deleted;
 mod filter;
+mod item_list;
 mod item_row;
 mod items;
+mod libraries;
 mod media;
+mod merge;
 mod oauth;
 mod openapi;
 mod paging;
@@ -68,12 +72,18 @@ pub const DOOR: Door = Door {
             PUT ToLogins items::change,
             DELETE ToLogins items::delete
         }
+        "/biblios/{biblio_id}/merge" { POST ToLogins merge::merge }
         "/biblios/{biblio_id}/versions" { GET ToLogins versions::list }
         "/biblios/{biblio_id}/versions/{version}" { GET ToLogins versions::get }
         "/biblios/{biblio_id}/versions/{version}/restore" { POST ToLogins versions::restore }
         "/changes" { GET ToLogins changes::list }
-        "/items" { GET ToLogins items::by_barcode }
+        "/items" { GET ToLogins item_list::list }
         "/items/{item_id}" { GET ToLogins items::get, DELETE ToLogins items::delete }
+        "/deleted/biblios" { GET ToLogins deleted::list }
+        "/deleted/biblios/{biblio_id}" { GET ToLogins deleted::get }
+        "/libraries" { GET ToLogins libraries::list }
+        "/libraries/{library_id}" { GET ToLogins libraries::get }
+        "/item_types" { GET ToLogins libraries::item_types }
         "/public/biblios/{biblio_id}" { GET ToReaders biblios::get_public }
         "/public/biblios/{biblio_id}/items" { GET ToReaders items::list_public }
         "/schemas" { GET ToLogins schemas::list }

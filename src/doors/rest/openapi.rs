@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::call::Call;
 use super::problem::Answer;
 use super::property::{Kind, Property};
-use super::{biblio_row, item_row};
+use super::{biblio_row, deleted, item_row};
 use crate::http::Response;
 
 const METHODS: [&str; 4] = ["get", "post", "put", "delete"];
@@ -69,6 +69,7 @@ fn document() -> Value {
     let mut document = read(include_str!("openapi.toml"));
     document["components"] = read(include_str!("openapi_components.toml"));
     merge(&mut document, &read(include_str!("openapi_batches.toml")));
+    merge(&mut document, &read(include_str!("openapi_site.toml")));
     members(&mut document["components"]["responses"]).for_each(complete_response);
     document["info"]["version"] = env!("CARGO_PKG_VERSION").into();
     for item in members(&mut document["paths"]) {
@@ -83,6 +84,16 @@ fn document() -> Value {
     describe_row(&mut schemas["Item"], item_row::PROPERTIES, true);
     describe_row(&mut schemas["PublicItem"], &item_row::PUBLIC_PROPERTIES, true);
     describe_row(&mut schemas["ItemEdit"], item_row::PROPERTIES, false);
+    merge(
+        schemas,
+        &json!({
+            "Biblio": {"properties": {
+                "items": {"type": "array", "items": reference("schemas", "Item")},
+                deleted::DELETED_ON: {"type": "string", "format": "date-time"},
+            }},
+            "Item": {"properties": {"biblio": {"type": "object"}}},
+        }),
+    );
     document
 }
 

@@ -50,6 +50,27 @@ impl<S> Query<S> {
         Ok(Self { filter: Filter::All(parts), order })
     }
 
+    /// Whether the rows' ids, which this property holds, are enough to filter and order them.
+    pub fn needs_only(&self, id: &str) -> bool {
+        self.filter.needs_only(id) && self.order.first().is_none_or(|key| key.property.name == id)
+    }
+
+    /// For such a query. The ids come in order, so nothing is sorted and no row is read.
+    pub fn select_numbers(
+        mut self,
+        ids: impl DoubleEndedIterator<Item = u64>,
+        page: &Page,
+    ) -> Result<Selection, Problem> {
+        let descending = self.order.first().is_some_and(|key| key.descending);
+        self.order.clear();
+        let rows = ids.map(|id| Ok((id, id)));
+        if descending {
+            self.select(rows.rev(), |id, _| (*id).into(), page)
+        } else {
+            self.select(rows, |id, _| (*id).into(), page)
+        }
+    }
+
     /// `rows` come with their ids, in the order that settles ties.
     pub fn select<R>(
         &self,

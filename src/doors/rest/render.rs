@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use hyper::{StatusCode, header};
 
-use super::biblio_row;
 use super::call::Call;
 use super::media::{self, FLAVOUR_HEADER, Shape};
 use super::problem::{Answer, Problem};
+use super::{biblio_row, deleted, item_row};
 use crate::catalog::{Refusal, with_items};
 use crate::http::{Response, etag};
 use crate::marc::xml::{MARCXCHANGE, MARCXML};
@@ -22,12 +22,26 @@ pub fn stored(call: &Call<'_>, stored: &Stored, offers: &[Shape]) -> Answer {
     let (shape, _) = media::negotiate(call.request, offers, Some(stored.flavour))?;
     // The ETag names this record's version, but a danMARC2 row may borrow from other records.
     let may_borrow = shape == Shape::Row && stored.flavour == Flavour::Danmarc2;
-    let response = match etag::not_modified(call.request, stored).filter(|_| !may_borrow) {
+    let name = match shape {
+        Shape::Row => "row",
+        Shape::Marc(format) => format.name(),
+        Shape::Text => "text",
+    };
+    let variant = [name, if shows_items(call, shape) { ".items" } else { "" }].concat();
+    let response = match etag::not_modified(call.request, stored, &variant).filter(|_| !may_borrow) {
         Some(unchanged) => unchanged,
         None => alone(shape, stored.flavour, entry(call, stored, shape)?)
-            .with(header::ETAG, &etag::of(stored)),
+            .with(header::ETAG, &etag::of_variant(stored, &variant)),
     };
-    Ok(response.with(header::VARY, "Accept"))
+    Ok(varying(response))
+}
+
+fn varying(response: Response) -> Response {
+    response.with(header::VARY, "Accept").with(header::VARY, "x-koha-embed")
+}
+
+fn shows_items(call: &Call<'_>, shape: Shape) -> bool {
+    call.embeds("items") || (shape != Shape::Row && call.params.is_on("items"))
 }
 
 /// A record that is not stored, and so has no row.
@@ -52,7 +66,7 @@ pub fn list(
     let mut body = opening.into_bytes();
     for (index, stored) in records.enumerate() {
         body.extend(if index == 0 { "" } else { between }.bytes());
-        let entry = entry(call, &stored?, shape)?;
+        let entry = entry(call, &call.seen(stored?)?, shape)?;
         crate::limits::reserve(entry.len()).map_err(Refusal::from)?;
         body.extend(entry);
         if body.len() > MOST_LIST_BYTES {
@@ -62,7 +76,7 @@ pub fn list(
         }
     }
     body.extend(closing.bytes());
-    Ok(Response::new(StatusCode::OK, shape.content_type(), body).with(header::VARY, "Accept"))
+    Ok(varying(Response::new(StatusCode::OK, shape.content_type(), body)))
 }
 
 fn alone(shape: Shape, flavour: Flavour, mut body: Vec<u8>) -> Response {
@@ -82,9 +96,17 @@ fn entry(call: &Call<'_>, stored: &Stored, shape: Shape) -> Result<Vec<u8>, Prob
             }
             _ => Cow::Borrowed(stored),
         };
-        return Ok(biblio_row::of(&listed, catalog.policy()).to_string().into());
+        let mut row = biblio_row::of(&listed, catalog.policy());
+        if stored.deleted {
+            row[deleted::DELETED_ON] = row["timestamp"].clone();
+        }
+        if shows_items(call, shape) {
+            let describe = |item| item_row::of(stored, item, item_row::PROPERTIES);
+            row["items"] = stored.items.iter().map(describe).collect();
+        }
+        return Ok(row.to_string().into());
     }
-    let record = match call.params.is_on("items") {
+    let record = match shows_items(call, shape) {
         true => Cow::Owned(with_items(stored)),
         false => Cow::Borrowed(&stored.record),
     };

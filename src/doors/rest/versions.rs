@@ -40,7 +40,7 @@ pub fn row(stored: &Stored) -> Value {
 
 pub fn get(call: &Call<'_>) -> Answer {
     let stored = call.app.catalog.version(call.number("biblio_id")?, call.number("version")?)?;
-    render::stored(call, &stored, &ALL_SHAPES)
+    render::stored(call, &call.seen(stored)?, &ALL_SHAPES)
 }
 
 pub fn restore(call: &Call<'_>) -> Answer {

@@ -1,7 +1,6 @@
 //! SRU 1.1, 1.2 and 2.0 at `/biblios`, by GET, form POST and SOAP.
 
 mod call;
-mod dublin_core;
 mod echo;
 mod explain;
 mod records;

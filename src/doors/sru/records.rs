@@ -1,9 +1,8 @@
 //! The record schemas, and one hit in a reply.
 
-use super::dublin_core;
 use super::reply::Reply;
 use crate::catalog::with_items;
-use crate::marc::{self, Flavour};
+use crate::marc::{self, Flavour, dublin_core};
 use crate::search::{Diagnostic, Error};
 use crate::store::records::Stored;
 use crate::xml;
@@ -90,7 +89,12 @@ pub fn write(
             RecordSchema::Marcxchange => {
                 marc::xml::write(out, &stored.record, marc::xml::MARCXCHANGE)
             }
-            RecordSchema::DublinCore => dublin_core::write(out, &stored.record, stored.flavour),
+            RecordSchema::DublinCore => {
+                out.push_str("<srw_dc:dc xmlns:srw_dc=\"info:srw/schema/1/dc-schema\"");
+                out.extend([" xmlns:dc=\"", dublin_core::ELEMENTS, "\">"]);
+                dublin_core::write(out, &stored.record, stored.flavour);
+                out.push_str("</srw_dc:dc>");
+            }
         });
         reply.number("recordPosition", position);
         // More than one element, because sruthi fails on a lone one that holds only text.

@@ -4,7 +4,7 @@ use hyper::{Method, StatusCode, header};
 
 use super::login::{Call, named_schema};
 use super::reply::{self, Reply};
-use crate::catalog::{Refusal, Save, Saved, Target, with_items};
+use crate::catalog::{Refusal, Save, Saved, Target, as_seen_by, with_items};
 use crate::http::{Response, etag, findings};
 use crate::marc::{self, Record};
 use crate::messages;
@@ -69,12 +69,13 @@ fn with_number(call: &Call<'_>, then: impl FnOnce(u64) -> Response) -> Response 
 }
 
 fn fetch(call: &Call<'_>, number: u64) -> Result<Response, Refusal> {
-    let stored = call.app.catalog.record(number)?;
-    Ok(etag::not_modified(call.request, &stored).unwrap_or_else(|| {
+    let stored = as_seen_by(call.app.catalog.record(number)?, Some(call.actor.caller))?;
+    let variant = if call.params.is_on("items") { "items" } else { "" };
+    Ok(etag::not_modified(call.request, &stored, variant).unwrap_or_else(|| {
         let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
         write(&mut out, call, &stored);
         Response::xml(StatusCode::OK, out + "\n")
-            .with(header::ETAG, &etag::of(&stored))
+            .with(header::ETAG, &etag::of_variant(&stored, variant))
             .with("invalid-metadata", "0")
     }))
 }
@@ -91,6 +92,7 @@ fn save(call: &Call<'_>, target: Target) -> Response {
     with_record(call, target, |save, sent| {
         let saved = call.app.catalog.save(call.actor, save);
         let Saved { stored, findings } = findings::linked(call.app, call.request, saved)?;
+        let stored = as_seen_by(stored, Some(call.actor.caller))?;
         let mut reply = Reply::new();
         reply.leaf("biblionumber", stored.biblionumber).findings(&findings, sent, call.language);
         reply.raw("marcxml", |out| write(out, call, &stored)).leaf("status", "ok");
@@ -126,7 +128,6 @@ fn with_record(
             Default::default()
         },
         schema: named_schema(params).map(Into::into),
-        flavour: None,
         items: params.is_on("items"),
         override_errors: params.is_on("override"),
         ..Save::default()

@@ -1,5 +1,4 @@
-//! `bib_profile`: what an editor must know before it saves. It is read off the schema, so it
-//! cannot disagree with what a save enforces.
+//! `bib_profile`: what an editor must know before it saves. It is read off the schema.
 
 use hyper::StatusCode;
 
@@ -9,17 +8,17 @@ use crate::catalog::NUMBER_TAG;
 use crate::catalog::reserved::{self, ITEM_TYPE_TAG};
 use crate::http::Response;
 use crate::marc::{Flavour, Record};
-use crate::schema::Schema;
+use crate::schema::{Framework, Schema};
 
 pub fn show(call: &Call<'_>) -> Response {
     let catalog = &call.app.catalog;
     let code = named_schema(&call.params).unwrap_or_default();
-    let schema = match catalog
-        .schema(catalog.policy().schema_named(&code).unwrap_or(Flavour::Marc21.name()))
-    {
-        Ok(schema) => schema,
-        Err(refusal) => return reply::refused(&refusal, &Record::default(), call.language),
-    };
+    let named = catalog.policy().schema_named(&code);
+    let schema =
+        match named.map_or(Ok(catalog.schemas().koha_default().clone()), |it| catalog.schema(it)) {
+            Ok(schema) => schema,
+            Err(refusal) => return reply::refused(&refusal, &Record::default(), call.language),
+        };
     let is_danmarc = schema.flavour == Flavour::Danmarc2;
     let mut reply = Reply::new();
     reply.leaf("auth_status", "ok");
@@ -35,7 +34,7 @@ pub fn show(call: &Call<'_>) -> Response {
         }
     });
     if !is_danmarc {
-        reply.group("special_entry", |reply| item_types(reply, call));
+        reply.group("special_entry", |reply| item_types(reply, call, &schema));
     }
     reply.send(StatusCode::OK)
 }
@@ -46,29 +45,34 @@ fn place(reply: &mut Reply, name: &str, tag: &str, code: &str) {
     });
 }
 
-/// A mandatory subfield of an optional field is left out: editors take the list to mean "always".
+/// A framework's are listed as Koha lists them. In any other schema, a mandatory subfield of an
+/// optional field is left out: editors take the list to mean "always".
 fn mandatory(reply: &mut Reply, schema: &Schema) {
-    let fields = || schema.fields().filter(|field| field.mandatory);
+    let mut own = Framework::default();
+    for field in schema.fields().filter(|field| field.mandatory) {
+        let subfields = field.subfields.iter().filter(|subfield| subfield.mandatory);
+        own.mandatory_subfields.extend(subfields.map(|it| (field.tag.clone(), it.code.clone())));
+        own.mandatory_tags.push(field.tag.clone());
+    }
+    let listed = schema.framework.as_deref().unwrap_or(&own);
     reply.group("mandatory_subfields", |reply| {
-        for field in fields() {
-            for subfield in field.subfields.iter().filter(|subfield| subfield.mandatory) {
-                reply.group("subfield", |reply| {
-                    reply.leaf("subfield_label", &subfield.code).leaf("tag", &field.tag);
-                });
-            }
+        for (tag, code) in &listed.mandatory_subfields {
+            reply.group("subfield", |reply| {
+                reply.leaf("subfield_label", code).leaf("tag", tag);
+            });
         }
     });
     reply.group("mandatory_tags", |reply| {
-        for field in fields() {
-            reply.leaf("tag", &field.tag);
+        for tag in &listed.mandatory_tags {
+            reply.leaf("tag", tag);
         }
     });
 }
 
-fn item_types(reply: &mut Reply, call: &Call<'_>) {
+fn item_types(reply: &mut Reply, call: &Call<'_>, schema: &Schema) {
     place(reply, "field", ITEM_TYPE_TAG, "c");
     reply.group("valid_values", |reply| {
-        for (code, description) in &call.app.settings.item_types {
+        for (code, description) in call.app.item_types(schema) {
             reply.group("value", |reply| {
                 reply.leaf("code", code).leaf("description", description);
             });

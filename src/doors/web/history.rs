@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::visit::{Outcome, Visit};
 use super::{abridge, difference, labelled, render, summary};
-use crate::catalog::{Expect, Refusal, with_items};
+use crate::catalog::{Expect, Refusal, as_seen_by, with_items};
 use crate::schema::Severity;
 use crate::store::records::{Door, Stored};
 
@@ -21,9 +21,9 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
 
     let to = visit.optional("to")?.unwrap_or(latest.version);
     let from = visit.optional("from")?.unwrap_or(to.saturating_sub(1).max(1));
-    let fields = |it| catalog.version(number, it).map(|it| difference::comparable(with_items(&it)));
-    let (schema, mut before, mut after) =
-        (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
+    let seen = |it| as_seen_by(catalog.version(number, it)?, visit.caller.as_ref());
+    let fields = |it| seen(it).map(|it| difference::comparable(with_items(&it)));
+    let (schema, mut before, mut after) = (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
     let abridged = abridge::to_page(&mut before)? | abridge::to_page(&mut after)?;
     let rows = difference::between(&schema, &before, &after);
     visit.page(

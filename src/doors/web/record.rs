@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::trouble::Trouble;
 use super::visit::{Outcome, Visit};
 use super::{abridge, labelled, render, summary};
-use crate::catalog::{Expect, Relation, for_the_public, with_items};
+use crate::catalog::{Expect, Relation, as_seen_by, for_the_public, with_items};
 use crate::http::Response;
 use crate::marc::{self, Format};
 use crate::store::records::{Item, Stored};
@@ -23,7 +23,8 @@ const ITEM_COLUMNS: [(&str, &str); 6] = [
 
 pub fn show(visit: &Visit<'_>) -> Outcome {
     let catalog = &visit.app.catalog;
-    let stored = for_the_public(catalog.latest(visit.number()?)?);
+    let stored =
+        for_the_public(as_seen_by(catalog.latest(visit.number()?)?, visit.caller.as_ref())?);
     let may_edit = visit.may_edit(&stored)?;
     if stored.deleted {
         let content = json!({ "number": stored.biblionumber, "may_edit": may_edit });
@@ -92,7 +93,8 @@ fn items(stored: &Stored) -> Value {
 
 pub fn download(visit: &Visit<'_>) -> Outcome {
     let format: Format = visit.request.captures[1].parse().map_err(Trouble::not_found)?;
-    let stored = for_the_public(visit.app.catalog.record(visit.number()?)?);
+    let stored = visit.app.catalog.record(visit.number()?)?;
+    let stored = for_the_public(as_seen_by(stored, visit.caller.as_ref())?);
     let bytes = marc::to_bytes(&with_items(&stored), stored.flavour, format).map_err(|cause| {
         Trouble::Other(StatusCode::NOT_ACCEPTABLE, format!("{cause}; choose another format"))
     })?;

@@ -4,11 +4,13 @@ use std::collections::HashSet;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use include_dir::{Dir, include_dir};
 use serde_json::Value;
 
-use super::{Node, Problem, Problems};
+use super::{Node, Problem, Problems, koha};
+use crate::schema::Framework;
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/schemas");
 
@@ -32,6 +34,8 @@ pub struct Source {
     pub dialect: Dialect,
     pub built_in: bool,
     pub root: Value,
+    /// If it is one of Koha's frameworks, which is read as if it were written in the own dialect.
+    pub framework: Option<Arc<Framework>>,
 }
 
 impl Source {
@@ -55,6 +59,7 @@ impl Source {
             path: path.display().to_string(),
             dialect,
             built_in: false,
+            framework: None,
             root: root.map_err(|message| Problem::in_file(path.display(), message))?,
         })
     }
@@ -74,7 +79,7 @@ impl Source {
             let message = format!("line {line} is not UTF-8; save the file in that encoding");
             return Err(Problem::in_file(path.display(), message));
         }
-        Self::parse(path, dialect, &text)
+        if koha::is_csv(path) { koha::read(path, &text) } else { Self::parse(path, dialect, &text) }
     }
 }
 
@@ -115,7 +120,8 @@ pub fn folder(folder: &Path, problems: &Problems) -> Folder {
         }
     }
     if paths.is_empty() && folder.is_dir() {
-        problems.warn(Problem::in_file(folder.display(), "holds no .toml or .json schema file"));
+        problems
+            .warn(Problem::in_file(folder.display(), "holds no .toml, .json or .csv schema file"));
     }
     Folder { sources, mapping: mappings.into_iter().min().or(beside) }
 }
@@ -135,6 +141,9 @@ fn walk(folder: &Path, seen: &mut HashSet<PathBuf>, found: &mut Vec<PathBuf>, pr
         }
         if path.is_dir() {
             walk(&path, seen, found, problems);
+        } else if koha::is_csv(&path) && !koha::is_framework(&path) {
+            problems
+                .warn(Problem::in_file(path.display(), "is no MARC framework, and is left out"));
         } else if dialect_of(&path).is_some() {
             found.push(path);
         }
@@ -143,7 +152,7 @@ fn walk(folder: &Path, seen: &mut HashSet<PathBuf>, found: &mut Vec<PathBuf>, pr
 
 pub fn dialect_of(path: &Path) -> Option<Dialect> {
     match path.extension()?.to_ascii_lowercase().to_str()? {
-        "toml" => Some(Dialect::Own),
+        "toml" | "csv" => Some(Dialect::Own),
         "json" => Some(Dialect::Dbc),
         _ => None,
     }

@@ -1,7 +1,9 @@
 //! Reads schema files of both kinds into the model.
 
+mod csv;
 mod dbc;
 mod files;
+mod koha;
 mod layer;
 mod mapping;
 mod node;
@@ -146,6 +148,8 @@ impl<'a> Loader<'a> {
         let own = self.sources.iter().position(|source| std::ptr::eq(source, node.source));
         let visible = |&(at, source): &(usize, &Source)| {
             (source.built_in || !node.source.built_in)
+                // A framework is complete, and takes nothing from the site's default one.
+                && (source.framework.is_none() || node.source.framework.is_none())
                 && (source.name != node.source.name || Some(at) < own)
         };
         let visible = || self.sources.iter().enumerate().filter(visible);

@@ -77,6 +77,7 @@ impl<'a, 'l> Draft<'a, 'l> {
             (None, Some(node)) => Schema::new(&source.name, flavour(node)?),
             (None, None) => return Err(root.problem("a schema needs \"extends\" or \"flavour\"")),
         };
+        let schema = Schema { framework: source.framework.clone(), ..schema };
         let fields = schema.fields.iter().map(|field| (field.tag.clone(), field.clone())).collect();
         let shared = parent.as_ref().map(|parent| parent.shared.clone()).unwrap_or_default();
         Ok(Some(Self { loader, schema, parent, shared, fields, part: false, aliases: Vec::new() }))

@@ -2,7 +2,10 @@
 
 mod batches;
 mod dbc;
+mod frameworks;
 mod ownership;
 mod presentation;
 mod template_sets;
 mod who_did_what;
+mod unimarc_items;
+mod visibility;

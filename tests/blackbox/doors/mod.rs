@@ -2,6 +2,7 @@
 
 mod danish;
 mod record_service;
+mod oai;
 mod rest;
 mod routes;
 mod soap;

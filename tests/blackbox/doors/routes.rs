@@ -78,6 +78,11 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/api/v1/record/{library}/{id}/siblings-from", Public, ""),
     ("GET", "/api/v1/record/{id}/all-agencies-for", Public, ""),
 
+    ("GET", "/oai?verb=Identify", Public, ""),
+    ("POST", "/oai", Public, "verb=Identify"),
+    ("GET", "/cgi-bin/koha/oai.pl?verb=Identify", Public, ""),
+    ("POST", "/cgi-bin/koha/oai.pl", Public, "verb=Identify"),
+
     ("GET", "/api/v1/biblios", Logins, ""),
     ("POST", "/api/v1/biblios", Owners, "new record"),
     ("GET", "/api/v1/biblios/{biblio_id}", Logins, ""),
@@ -91,6 +96,12 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/api/v1/biblios/{biblio_id}/versions", Logins, ""),
     ("GET", "/api/v1/biblios/{biblio_id}/versions/{version}", Logins, ""),
     ("POST", "/api/v1/biblios/{biblio_id}/versions/{version}/restore", Owners, ""),
+    ("POST", "/api/v1/biblios/{biblio_id}/merge", Owners, "merge"),
+    ("GET", "/api/v1/deleted/biblios?_per_page=1", Logins, ""),
+    ("GET", "/api/v1/deleted/biblios/{biblio_id}", Logins, ""),
+    ("GET", "/api/v1/libraries", Logins, ""),
+    ("GET", "/api/v1/libraries/{library_id}", Logins, ""),
+    ("GET", "/api/v1/item_types", Logins, ""),
     ("GET", "/api/v1/changes", Logins, ""),
     ("GET", "/api/v1/items?external_id=1", Logins, ""),
     ("GET", "/api/v1/items/{item_id}", Logins, ""),
@@ -224,6 +235,11 @@ impl<'a> Trial<'a> {
             "number" | "batch_id" if pattern.contains("/batches/") => {
                 made("/api/v1/batches", "text/xml", &self.new_record(), "batch_id")
             }
+            "biblio_id" if pattern.contains("/deleted/") => {
+                self.server.bib(OWNER, "DELETE", self.biblionumber).send().is(200);
+                self.biblionumber.to_string()
+            }
+            "library_id" => "710100".into(),
             "number" | "biblio_id" => self.biblionumber.to_string(),
             "item_id" => made(
                 &format!("/api/v1/biblios/{}/items", self.biblionumber),
@@ -275,6 +291,10 @@ impl<'a> Trial<'a> {
             "unowned record" => marc(&crate::support::records::titled(&self.id)),
             "item" => call.body("application/json", ITEM),
             "time" => json(json!({"now": "2026-01-05T09:30:00Z"})),
+            "merge" => {
+                let other = self.server.new_bib(OWNER, "", &self.new_record()).biblionumber();
+                json(json!({"biblio_id_to_merge": other}))
+            }
             "fault" => call.body("application/json", FAULT),
             "client credentials" if self.caller.is_none() => {
                 call.form(&[GRANT, ("client_id", "nobody"), ("client_secret", "none")])
@@ -289,7 +309,7 @@ impl<'a> Trial<'a> {
 
     /// The pages know a caller by a session, and the other doors by HTTP Basic.
     fn with_login(&self, call: Call, target: &str) -> Call {
-        let is_page = !["/Cat", "/Upd", "/svc", "/cgi", "/biblios", "/api", "/_test"]
+        let is_page = !["/Cat", "/Upd", "/svc", "/cgi", "/biblios", "/oai", "/api", "/_test"]
             .iter()
             .any(|door| target.starts_with(door));
         match self.caller {

@@ -8,6 +8,7 @@ mod logins;
 mod media;
 mod records;
 mod schemas;
+mod site;
 
 use serde_json::Value;
 

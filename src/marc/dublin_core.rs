@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::marc::{Field, Flavour, Record};
+use super::{Field, Flavour, Record};
 use crate::xml;
 
 pub const ELEMENTS: &str = "http://purl.org/dc/elements/1.1/";
@@ -38,12 +38,8 @@ const CROSSWALK: [(&str, [&str; 3]); 13] = [
     ("rights", ["", "506a 540a", "371a"]),
 ];
 
+/// Appends the elements, with the prefix `dc`. Each protocol has its own element around them.
 pub fn write(out: &mut String, record: &Record, flavour: Flavour) {
-    out.extend([
-        "<srw_dc:dc xmlns:srw_dc=\"info:srw/schema/1/dc-schema\" xmlns:dc=\"",
-        ELEMENTS,
-        "\">",
-    ]);
     for (name, places) in CROSSWALK {
         let places = places[flavour as usize].split_whitespace().map(|place| place.split_at(3));
         let values = places.flat_map(|(tag, codes)| {
@@ -63,7 +59,6 @@ pub fn write(out: &mut String, record: &Record, flavour: Flavour) {
     if let Some(code) = language.filter(|code| code.starts_with(char::is_alphabetic)) {
         xml::push_element(out, "dc:language", code);
     }
-    out.push_str("</srw_dc:dc>");
 }
 
 /// MARC 21 has its punctuation in the data. The other flavours leave it to the display.

@@ -1,0 +1,31 @@
+//! The keys that harvests go by: when a record last changed, and whose it is.
+
+use compact_str::format_compact;
+use jiff::Timestamp;
+
+use crate::marc::Text;
+use crate::store::records::{Key, KeyKind, Stored};
+
+pub fn keys(stored: &Stored) -> [Key; 2] {
+    [of(stored), Key::new(KeyKind::Owner, &[&stored.library])]
+}
+
+pub fn of(stored: &Stored) -> Key {
+    Key::new(KeyKind::Datestamp, &[&sortable(stored.changed), &stored.library])
+}
+
+/// It sorts after the keys of every earlier time, and before those of this one.
+pub fn start_of(time: Timestamp) -> Key {
+    Key::new(KeyKind::Datestamp, &[&sortable(time)])
+}
+
+/// The time and the library in a key.
+pub fn read(key: &Key) -> Option<(Timestamp, &str)> {
+    let [time, library] = key.parts()[..] else { return None };
+    Some((Timestamp::from_millisecond(i64::from_str_radix(time, 16).ok()?).ok()?, library))
+}
+
+/// Milliseconds, in as many hexadecimal digits as the year 9999 needs.
+fn sortable(time: Timestamp) -> Text {
+    format_compact!("{:012x}", time.as_millisecond().max(0))
+}
