@@ -78,7 +78,7 @@ fn join(field: &Field, codes: &str, flavour: Flavour) -> String {
             _ => ", ",
         };
         text.push_str(separator);
-        text.extend(flavour.without_filing_marks(subfield.value.trim()));
+        text.push_str(&flavour.without_filing_marks(subfield.value.trim()));
     }
     if field.tag != "856" {
         text.truncate(text.trim_end_matches([' ', '/', ':', ';', ',', '=']).len());

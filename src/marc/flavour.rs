@@ -43,15 +43,6 @@ impl Flavour {
         })
     }
 
-    /// A value as a reader should see it, without the marks that say where filing begins.
-    pub fn without_filing_marks(self, value: &str) -> impl Iterator<Item = char> {
-        let is_mark = move |sign: &char| match sign {
-            '¤' => self == Self::Danmarc2,
-            other => matches!(other, '\u{80}'..='\u{9F}'),
-        };
-        value.chars().filter(move |sign| !is_mark(sign))
-    }
-
     /// The name in flags and files, which is also the name of the flavour's general schema.
     pub fn name(self) -> &'static str {
         match self {

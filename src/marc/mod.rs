@@ -2,6 +2,7 @@
 
 mod charset;
 pub mod dublin_core;
+pub mod filing;
 mod flavour;
 mod format;
 mod formats;

@@ -1,5 +1,7 @@
 //! The standard numbers that records carry, and their check digits.
 
+use super::Record;
+
 /// The weight of a FAUST stem's digit, counted from the right and from 0.
 pub fn faust_weight(place: usize) -> u32 {
     2 + (place % 6) as u32
@@ -51,6 +53,80 @@ pub fn isbn_key(text: &str) -> Option<String> {
 /// The ISSN that opens a subfield, without its hyphen.
 pub fn issn_key(text: &str) -> Option<String> {
     leading_number(text, &[8])
+}
+
+/// An OCLC number without its labels and padding: `(OCoLC)ocm00451237` is `451237`. Bare digits
+/// may be anybody's number, so they are none.
+pub fn oclc_number(text: &str) -> Option<String> {
+    let text = text.trim();
+    let sourced = ["(OCoLC)", "(OCLC)", "OCoLC"].iter().find_map(|label| after(text, label));
+    let rest = sourced.unwrap_or(text).trim_start();
+    let labelled = ["ocm", "ocn", "ocl7"].iter().find_map(|label| after(rest, label));
+    // "on" is also a word, but OCLC uses it only from ten digits up.
+    let long = || after(rest, "on").filter(|digits| sourced.is_some() || digits.len() >= 10);
+    let digits = labelled.or_else(long).or(sourced)?.replace([' ', '-'], "");
+    let number = digits.trim_start_matches('0');
+    is_digits(number).then(|| number.into())
+}
+
+/// A record's OCLC numbers, from 001 and 035 $a.
+pub fn oclc_numbers(record: &Record) -> impl Iterator<Item = String> {
+    let source = record.control("003").map(str::trim).filter(|source| !source.is_empty());
+    let own = record.control("001").and_then(|number| {
+        let is_oclcs = source.is_some_and(|source| source.eq_ignore_ascii_case("OCoLC"));
+        oclc_number(number)
+            .or_else(|| is_oclcs.then(|| oclc_number(&format!("(OCoLC){number}")))?)
+    });
+    own.into_iter().chain(record.values("035", "a").filter_map(oclc_number))
+}
+
+/// An LCCN as the Library of Congress normalises it: `n 79-21164 //r86` is `n79021164`.
+pub fn lccn(text: &str) -> Option<String> {
+    let text = text.split('/').next()?.trim();
+    let text =
+        after(text, "(DLC)").unwrap_or(text).replace([' ', '#', '^'], "").to_ascii_lowercase();
+    let digits = text.trim_start_matches(|sign: char| sign.is_ascii_lowercase());
+    let prefix = &text[..text.len() - digits.len()];
+    let digits = match digits.split_once('-') {
+        Some((year, serial)) if is_digits(serial) => format!("{year}{serial:0>6}"),
+        _ => digits.into(),
+    };
+    let is_sound = prefix.len() <= 3 && matches!(digits.len(), 8 | 10) && is_digits(&digits);
+    is_sound.then(|| format!("{prefix}{digits}"))
+}
+
+/// Whether a standard number is only what people type to fill the field, such as `0000000000`,
+/// `9999-9999` or `978-1-234-56789-7`. Many of these have a valid check digit.
+pub fn is_placeholder(number: &str) -> bool {
+    let signs: String = number.chars().filter(char::is_ascii_alphanumeric).collect();
+    let body = match signs.len() {
+        13 if signs.starts_with("978") || signs.starts_with("979") => &signs[3..12],
+        length @ (8 | 10 | 13) => &signs[..length - 1],
+        _ => &signs,
+    };
+    let is_one_sign = body.bytes().all(|byte| Some(byte) == body.bytes().next());
+    let is_run =
+        body.len() >= 9 && ["01234567890123", "9876543210"].iter().any(|run| run.contains(body));
+    (is_one_sign && body.len() >= 7) || is_run || says_nothing(number)
+}
+
+/// Whether a number of any kind is only zeros, or a word for "none".
+pub fn says_nothing(number: &str) -> bool {
+    const WORDS: [&str; 10] =
+        ["na", "none", "null", "nil", "unknown", "tbd", "tba", "ingen", "ukendt", "new"];
+    let signs = number.chars().filter(|sign| sign.is_alphanumeric());
+    let signs: String = signs.map(|sign| sign.to_ascii_lowercase()).collect();
+    ['0', 'x'].iter().any(|filler| signs.chars().all(|sign| sign == *filler))
+        || WORDS.contains(&&*signs)
+}
+
+fn after<'a>(text: &'a str, label: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(label.len())?;
+    start.eq_ignore_ascii_case(label).then_some(rest)
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Spaces may stand inside the number, but one after a full length ends it: `0596000278 2 v.`

@@ -1,6 +1,8 @@
 //! One record model for every flavour. It holds whatever was sent, broken tags and codes included,
 //! so that the validator can say where the fault is.
 
+use super::Flavour;
+
 /// Most tags, codes and values are short enough to need no allocation.
 pub type Text = compact_str::CompactString;
 
@@ -65,6 +67,14 @@ impl Record {
     /// danMARC2's way to ask for a record's deletion: 004 *r d.
     pub fn is_marked_deleted(&self) -> bool {
         self.field("004").and_then(|field| field.value("r")) == Some("d")
+    }
+
+    /// Koha's way to hide a record from the public: 942 $n 1.
+    pub fn is_suppressed(&self, flavour: Flavour) -> bool {
+        let is_no = |value: &str| {
+            ["", "0", "n", "no", "false"].iter().any(|no| value.trim().eq_ignore_ascii_case(no))
+        };
+        flavour != Flavour::Danmarc2 && !self.values("942", "n").all(is_no)
     }
 
     /// Adds a field after the last one whose tag is not higher, moving no other field.

@@ -21,7 +21,7 @@ const USUAL: [(&str, &str); 11] = [
     ("VR", "marc21-film"),
 ];
 
-/// A schema has one flavour, so the stand-in for UNIMARC has a name of its own: this, and the code.
+/// A schema has one flavour, so the one for UNIMARC has a name of its own: this, and the code.
 const FOR_UNIMARC: &str = "unimarc-";
 
 /// What a framework calls mandatory, as `bib_profile` lists it. That is more than a save enforces:

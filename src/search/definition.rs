@@ -12,7 +12,7 @@ use crate::marc::Flavour;
 
 const FILE: &str = include_str!("indexes.toml");
 /// Raise it when the same file would give other terms, as after a change to the folding.
-const REVISION: u32 = 2;
+const REVISION: u32 = 3;
 /// The place of every tag that is not three digits.
 const OTHER_TAGS: usize = 1000;
 
@@ -27,11 +27,25 @@ pub struct Definition {
     /// Each context set's prefix and identifier.
     pub sets: IndexMap<String, String>,
     pub indexes: Vec<NamedIndex>,
-    pub(super) sources: IndexMap<String, Kind>,
+    pub(super) sources: IndexMap<String, Source>,
+    /// The source of a record's own title, by which the best matches are known.
+    pub(super) main_title: SourceId,
+    /// What the search box takes before a colon, besides the names of the indexes.
+    labels: IndexMap<String, String>,
     pub(super) item_feeds: Vec<Feed>,
     flavours: [Feeds; 3],
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub kind: Kind,
+    /// How much a word here counts in ranking. Above 1, it counts more than any number elsewhere.
+    pub weight: u8,
+    /// Whether each field is also kept whole, for `scan`.
+    pub has_headings: bool,
+}
+
+#[derive(Debug)]
 pub struct NamedIndex {
     pub title: String,
     /// Each with its prefix.
@@ -49,6 +63,7 @@ pub enum SortBy {
     Year,
     Biblionumber,
     Changed,
+    Relevance,
 }
 
 pub(super) struct Feeds {
@@ -82,6 +97,7 @@ struct File {
     sources: IndexMap<String, Subfields>,
     sorting: IndexMap<String, Subfields>,
     sets: IndexMap<String, String>,
+    labels: IndexMap<String, String>,
     indexes: Vec<IndexEntry>,
 }
 
@@ -89,6 +105,8 @@ struct File {
 #[serde(default, deny_unknown_fields)]
 struct Subfields {
     kind: Kind,
+    weight: Option<u8>,
+    headings: bool,
     danmarc2: String,
     marc21: String,
     unimarc: String,
@@ -118,18 +136,34 @@ impl Definition {
                 positions: None,
             })
             .collect();
+        let source = |it: Subfields| Source {
+            kind: it.kind,
+            weight: it.weight.unwrap_or(1),
+            has_headings: it.headings,
+        };
         let sources: IndexMap<_, _> =
-            file.sources.into_iter().map(|(name, source)| (name, source.kind)).collect();
+            file.sources.into_iter().map(|(name, it)| (name, source(it))).collect();
+        let main_title = sources.get_index_of("main-title").expect("a source of titles");
         let index = |IndexEntry { title, names, every_word, sources: named, sort }| {
-            let words = (0..sources.len()).filter(|id| every_word && sources[*id] == Kind::Words);
+            let words =
+                (0..sources.len()).filter(|id| every_word && sources[*id].kind == Kind::Words);
             let named =
                 named.iter().map(|name| sources.get_index_of(name).expect("a known source"));
-            let sources = words.chain(named).map(|id| (id, sources[id])).collect();
+            let sources = words.chain(named).map(|id| (id, sources[id].kind)).collect();
             NamedIndex { title, names, sort, sources }
         };
         let indexes = file.indexes.into_iter().map(index).collect();
         let version = crc32fast::hash(format!("{REVISION}{FILE}").as_bytes());
-        Self { version, sets: file.sets, indexes, sources, item_feeds, flavours }
+        Self {
+            version,
+            sets: file.sets,
+            indexes,
+            sources,
+            main_title,
+            labels: file.labels,
+            item_feeds,
+            flavours,
+        }
     }
 
     pub(super) fn feeds(&self, flavour: Flavour) -> &Feeds {
@@ -154,12 +188,19 @@ impl Definition {
         })
     }
 
+    /// The index that a label such as `au` or `title` stands for in the search box.
+    pub(super) fn labelled(&self, label: &str) -> Option<&NamedIndex> {
+        let name = self.labels.get(&label.to_ascii_lowercase()).map_or(label, String::as_str);
+        self.index(name).ok().filter(|index| !index.sources.is_empty())
+    }
+
     /// The prefix of the context set that has this prefix or identifier.
     pub(super) fn set(&self, name: &str) -> Result<&str, Error> {
         // `srw` is what CQL 1.0 called its own set.
         let name = if name.eq_ignore_ascii_case("srw") { "cql" } else { name };
-        let found =
-            self.sets.iter().find(|(prefix, id)| prefix.eq_ignore_ascii_case(name) || *id == name);
+        let found = self.sets.iter().find(|(prefix, id)| {
+            prefix.eq_ignore_ascii_case(name) || without_version(id) == without_version(name)
+        });
         found.map(|(prefix, _)| prefix.as_str()).ok_or_else(|| {
             Error::about(
                 Diagnostic::ContextSet,
@@ -170,13 +211,22 @@ impl Definition {
     }
 }
 
+/// The versions of a context set, such as `cql-v1.1` and `cql-v1.2`, name their indexes alike.
+fn without_version(identifier: &str) -> &str {
+    identifier.trim_end_matches(|sign: char| sign.is_ascii_digit() || matches!(sign, '.' | '/'))
+}
+
 impl NamedIndex {
     pub fn can_be_scanned(&self) -> bool {
         self.sources.iter().any(|(_, kind)| !kind.is_column())
     }
 
     pub(super) fn has_words(&self) -> bool {
-        self.sources.iter().any(|(_, kind)| *kind == Kind::Words)
+        self.word_sources().next().is_some()
+    }
+
+    pub(super) fn word_sources(&self) -> impl Iterator<Item = SourceId> {
+        self.sources.iter().filter(|(_, kind)| *kind == Kind::Words).map(|(source, _)| *source)
     }
 }
 

@@ -8,10 +8,10 @@ use jiff::{Span, Timestamp};
 use serde::Deserialize;
 
 use super::text::{self, MASKS};
-use crate::marc::numbers::{isbn_key, issn_key};
+use crate::marc::numbers::{isbn_key, issn_key, lccn, oclc_number};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub enum Kind {
     #[default]
     Words,
@@ -21,6 +21,12 @@ pub enum Kind {
     Number,
     Isbn,
     Issn,
+    Oclc,
+    Lccn,
+    /// A class mark, in which spaces and full stops count only between digits.
+    Class,
+    /// The same, made of all the subfields of a field together.
+    CallNumber,
     Year,
     Serial,
     Time,
@@ -36,7 +42,12 @@ impl Kind {
     pub fn key(self, folded: &str) -> Option<String> {
         let standard = match self {
             _ if folded.contains(MASKS) => None,
-            Self::Year => return year(folded).map(Into::into),
+            Self::Year => return years(folded).next().map(|(_, year)| format!("{year:04}")),
+            Self::Oclc if folded.bytes().all(|byte| byte.is_ascii_digit()) => {
+                return oclc_number(&format!("(OCoLC){folded}"));
+            }
+            Self::Oclc => return oclc_number(folded),
+            Self::Lccn => return lccn(folded),
             Self::Isbn => isbn_key(folded),
             Self::Issn => issn_key(folded),
             _ => None,
@@ -47,7 +58,10 @@ impl Kind {
     /// The term for the start of a value, or for a value that is no standard number.
     pub fn as_written(self, folded: &str) -> Option<String> {
         let key: String = match self {
-            Self::Number | Self::Isbn | Self::Issn => text::Words(folded).collect(),
+            Self::Number | Self::Isbn | Self::Issn | Self::Oclc | Self::Lccn => {
+                text::Words(folded).collect()
+            }
+            Self::Class | Self::CallNumber => class_mark(folded),
             _ => folded.trim().into(),
         };
         (!key.is_empty()).then(|| text::clip(&key).into())
@@ -62,10 +76,40 @@ impl Kind {
     }
 }
 
-/// The first four digits that stand alone, as in `[c1999]`, or that open a date such as `19990501`.
-fn year(text: &str) -> Option<&str> {
-    let mut numbers = text.split(|sign: char| !sign.is_ascii_digit());
-    numbers.find(|digits| matches!(digits.len(), 4 | 8)).map(|digits| &digits[..4])
+/// `823/.7` is `823.7`, and `PR4034 .P7 1990` is `pr4034p7 1990`.
+fn class_mark(folded: &str) -> String {
+    let (mut key, mut gap) = (String::new(), None);
+    for sign in folded.chars() {
+        match sign {
+            // These show where a Dewey number may be shortened.
+            '/' | '\'' => {}
+            '.' | ',' => gap = Some('.'),
+            _ if !sign.is_alphanumeric() && !text::joins(sign) => gap = gap.or(Some(' ')),
+            _ => {
+                let counts =
+                    |gap: &char| sign.is_ascii_digit() || (*gap == '.' && MASKS.contains(&sign));
+                if let Some(gap) = gap.take().filter(counts)
+                    && key.ends_with(|last: char| last.is_ascii_digit())
+                {
+                    key.push(gap);
+                }
+                key.push(sign);
+            }
+        }
+    }
+    key
+}
+
+/// Each four digits that stand alone, as in `[c1999]`, or that open a date such as `19990501`, with
+/// their offset.
+pub fn years(text: &str) -> impl Iterator<Item = (usize, u16)> {
+    let numbers = text.as_bytes().split(|byte| !byte.is_ascii_digit());
+    let placed = numbers.scan(0, |next, digits| {
+        Some((std::mem::replace(next, *next + digits.len() + 1), digits.len()))
+    });
+    placed
+        .filter(|(_, length)| matches!(length, 4 | 8))
+        .filter_map(|(at, _)| Some((at, text[at..at + 4].parse().ok()?)))
 }
 
 pub fn milliseconds(time: Timestamp) -> u64 {

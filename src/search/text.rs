@@ -1,6 +1,6 @@
 //! Folds text to the form in which it is compared, and cuts it into words.
 //!
-//! Folded text has no control characters of its own, so four of them serve as marks. It writes
+//! Folded text has no control characters of its own, so some of them serve as marks. It writes
 //! æ, ø and å as `{`, `|` and `}`, which makes byte order the order of the Danish alphabet.
 
 use unicode_normalization::UnicodeNormalization;
@@ -14,7 +14,11 @@ pub const MASKS: [char; 2] = [ANY_LETTERS, ONE_LETTER];
 pub const FIELD_END: &str = "\u{1E}";
 /// Sorts before every word.
 pub const SUBFIELD_START: &str = "\u{1F}";
-/// The term of every record that has anything at all in a source. It sorts before every word.
+/// Stands before a title's first word, and again after its article. A word that follows it is also
+/// indexed with this mark in front, so the titles that begin with a word are a short list.
+pub const TITLE_START: &str = "\u{1D}";
+/// The term of every record that has anything at all in a source. It sorts before every word, and
+/// after every term with [`TITLE_START`].
 pub const ANYTHING: &str = SUBFIELD_START;
 /// Words and codes are compared by this many bytes.
 const LONGEST: usize = 200;
@@ -30,14 +34,15 @@ pub struct Edges {
 pub fn fold(text: &str, out: &mut String) {
     if text.is_ascii() {
         // Without an early exit, the compiler vectorises the scan.
-        if text.bytes().fold(false, |any, byte| any | is_reserved(byte)) {
+        if text.bytes().fold(false, |any, byte| any | is_replaced(byte)) {
             return out.extend(text.bytes().map(fold_ascii));
         }
         let start = out.len();
         out.push_str(text);
         return out[start..].make_ascii_lowercase();
     }
-    for sign in text.nfkd().flat_map(char::to_lowercase) {
+    let signs = text.chars().map(|sign| if is_apostrophe(sign) { '\'' } else { sign });
+    for sign in signs.nfkd().flat_map(char::to_lowercase) {
         match sign {
             '\0'..='\u{7F}' => out.push(fold_ascii(sign as u8)),
             'ꜳ' => out.push_str("aa"),
@@ -52,6 +57,14 @@ pub fn fold(text: &str, out: &mut String) {
             'ı' => out.push('i'),
             'ł' => out.push('l'),
             'ς' => out.push('σ'),
+            // Arabic, Persian and Urdu keyboards give different code points for one letter.
+            '\u{649}' | '\u{6CC}' | '\u{6D2}' => out.push('\u{64A}'), // yeh
+            '\u{6A9}' | '\u{6AA}' => out.push('\u{643}'),             // kaf
+            '\u{629}' | '\u{6BE}' | '\u{6C1}' | '\u{6C3}' | '\u{6D5}' => out.push('\u{647}'), // heh
+            '\u{671}' => out.push('\u{627}'),                         // alef
+            '\u{660}'..='\u{669}' | '\u{6F0}'..='\u{6F9}' => {
+                out.push((b'0' + (sign as u8 & 0xF)).into())
+            }
             _ if is_ignored(sign) => {}
             _ => out.push(sign),
         }
@@ -65,11 +78,38 @@ pub fn folded(text: &str) -> String {
 }
 
 fn fold_ascii(byte: u8) -> char {
-    char::from(if is_reserved(byte) { b' ' } else { byte.to_ascii_lowercase() })
+    match byte {
+        b'`' => '\'',
+        _ if is_replaced(byte) => ' ',
+        _ => byte.to_ascii_lowercase().into(),
+    }
 }
 
-fn is_reserved(byte: u8) -> bool {
-    (byte < b' ') | matches!(byte, b'{'..=b'}')
+fn is_replaced(byte: u8) -> bool {
+    (byte < b' ') | (byte == b'`') | matches!(byte, b'{'..=b'}')
+}
+
+fn is_apostrophe(sign: char) -> bool {
+    matches!(sign, '´' | '\u{2BC}' | '\u{5F3}' | '‘' | '’' | '‛' | '′' | '\u{A78B}' | '\u{A78C}')
+}
+
+/// Folded text without the apostrophes inside its words, if it has any.
+///
+/// An apostrophe separates words, so that `etang` finds "l'étang". Such text is indexed and searched
+/// for in this second reading too, so that `omalley` and "O'Malley" find each other.
+pub fn without_apostrophes(folded: &str) -> Option<String> {
+    memchr::memchr(b'\'', folded.as_bytes())?;
+    let mut pieces = folded.split('\'');
+    let mut joined = String::from(pieces.next()?);
+    for piece in pieces {
+        let word = piece.trim_start_matches(TITLE_START);
+        if joined.ends_with(joins) && word.starts_with(joins) {
+            joined.push_str(word);
+        } else {
+            joined.extend(["'", piece]);
+        }
+    }
+    (joined.len() < folded.len()).then_some(joined)
 }
 
 /// Not every combining mark: in Indic scripts and in kana they are part of the spelling.
@@ -77,6 +117,7 @@ fn is_ignored(sign: char) -> bool {
     matches!(sign,
         '¤' | '\u{80}'..='\u{9F}' // filing marks
         | '\u{AD}' | '\u{200C}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FEFF}' // invisible
+        | '\u{61C}' | '\u{2066}'..='\u{2069}' | '\u{640}' | '\u{670}' // the same, and Arabic strokes
         | '\u{2B9}'..='\u{2BF}' // ayn, alif and primes in romanised text
         | '\u{300}'..='\u{36F}' | '\u{1AB0}'..='\u{1AFF}' | '\u{1DC0}'..='\u{1DFF}' // accents
         | '\u{FE00}'..='\u{FE0F}' | '\u{FE20}'..='\u{FE2F}' // variants and ligature halves
@@ -109,7 +150,7 @@ impl<'a> Iterator for Words<'a> {
     fn next(&mut self) -> Option<&'a str> {
         let bytes = self.0.as_bytes();
         let is_gap =
-            |byte: u8| byte.is_ascii() && !joins_in_ascii(byte) && !matches!(byte, 0x1E | 0x1F);
+            |byte: u8| byte.is_ascii() && !joins_in_ascii(byte) && !matches!(byte, 0x1D..=0x1F);
         let start = bytes.iter().position(|byte| !is_gap(*byte))?;
         let letters = bytes[start..].iter().take_while(|byte| joins_in_ascii(**byte)).count();
         let end = start + letters.max(1);
@@ -123,6 +164,13 @@ impl<'a> Iterator for Words<'a> {
 }
 
 impl<'a> Words<'a> {
+    /// Appends the words with a space between them, and without the marks.
+    pub fn join_into(self, out: &mut String) {
+        for (at, word) in self.filter(|word| *word > ANYTHING).enumerate() {
+            out.extend([if at == 0 { "" } else { " " }, word]);
+        }
+    }
+
     fn next_in_any_script(&mut self) -> Option<&'a str> {
         let start = self.0.find(|sign| joins(sign) || stands_alone(sign))?;
         let text = &self.0[start..];
@@ -139,8 +187,9 @@ impl<'a> Words<'a> {
     }
 }
 
+/// Whether a sign of folded text makes one word with its neighbours.
 #[inline]
-fn joins(sign: char) -> bool {
+pub fn joins(sign: char) -> bool {
     if sign.is_ascii() {
         return joins_in_ascii(sign as u8);
     }
@@ -156,7 +205,7 @@ fn joins_in_ascii(byte: u8) -> bool {
 #[inline]
 fn stands_alone(sign: char) -> bool {
     matches!(sign,
-        '\u{1E}' | '\u{1F}' | '\u{3041}'..='\u{3096}' | '\u{30A1}'..='\u{30FA}'
+        '\u{1D}'..='\u{1F}' | '\u{3041}'..='\u{3096}' | '\u{30A1}'..='\u{30FA}'
         | '\u{3400}'..='\u{9FFF}' | '\u{20000}'..='\u{3FFFF}'
     )
 }

@@ -54,12 +54,9 @@ pub struct Stored {
 }
 
 impl Stored {
-    /// Whether Koha's 942 $n hides it from callers without a login.
+    /// Whether it is hidden from callers without a login.
     pub fn is_suppressed(&self) -> bool {
-        let is_off = |flag: &str| {
-            ["", "0", "n", "no", "false"].iter().any(|off| off.eq_ignore_ascii_case(flag.trim()))
-        };
-        self.flavour != Flavour::Danmarc2 && !self.record.values("942", "n").all(is_off)
+        self.record.is_suppressed(self.flavour)
     }
 }
 

@@ -6,9 +6,9 @@ use compact_str::ToCompactString;
 use unicode_normalization::UnicodeNormalization;
 
 use super::danmarc::{self, RecordId};
-use super::{datestamp, items, likeness, oclc};
+use super::{datestamp, items, likeness};
 use crate::faust::Number;
-use crate::marc::numbers::{isbn_key, issn_key};
+use crate::marc::numbers::{self, isbn_key, issn_key};
 use crate::marc::{Flavour, Record};
 use crate::store::records::{Key, KeyKind, Stored};
 
@@ -38,7 +38,7 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     keys.extend(issns(record, *flavour));
     keys.extend(control_number(record));
     keys.extend(title(record, *flavour));
-    keys.extend(oclc::keys(record, *flavour));
+    keys.extend(oclc_numbers(record));
     keys
 }
 
@@ -55,6 +55,10 @@ pub fn isbns(record: &Record, flavour: Flavour) -> impl Iterator<Item = Key> {
 pub fn issns(record: &Record, flavour: Flavour) -> impl Iterator<Item = Key> {
     let tag = if flavour == Flavour::Unimarc { "011" } else { "022" };
     record.values(tag, "a").filter_map(issn_key).map(|issn| Key::new(KeyKind::Issn, &[&issn]))
+}
+
+pub fn oclc_numbers(record: &Record) -> impl Iterator<Item = Key> {
+    numbers::oclc_numbers(record).map(|number| Key::new(KeyKind::Oclc, &[&number]))
 }
 
 /// 001, with whoever assigned it: 003, or 001 *b in danMARC2.

@@ -6,7 +6,6 @@ pub mod enrichment;
 pub mod items;
 pub mod keys;
 pub mod likeness;
-pub mod oclc;
 pub mod reserved;
 pub mod size;
 pub mod stamps;

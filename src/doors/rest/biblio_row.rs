@@ -70,7 +70,7 @@ pub fn value(stored: &Stored, policy: &Policy, property: &Property<Source>) -> V
         selector.fields(&stored.record).flat_map(move |field| values_in(field, selector.codes))
     });
     let Some(text) = property::joined(values) else { return Value::Null };
-    let text: String = stored.flavour.without_filing_marks(&text).collect();
+    let text = stored.flavour.without_filing_marks(&text).into_owned();
     match property.kind {
         Kind::Year => year(&text).into(),
         Kind::Integer => text.trim().parse::<i64>().ok().into(),

@@ -33,8 +33,11 @@ impl Version {
         }
     }
 
-    pub fn namespace(self) -> &'static str {
+    pub fn namespace(self, operation: Operation) -> &'static str {
         match self {
+            Self::V2_0 if operation == Operation::Scan => {
+                "http://docs.oasis-open.org/ns/search-ws/scan"
+            }
             Self::V2_0 => "http://docs.oasis-open.org/ns/search-ws/sruResponse",
             _ => "http://www.loc.gov/zing/srw/",
         }
@@ -98,6 +101,14 @@ const PARAMETERS: [&str; 20] = [
     "responseType",
 ];
 
+/// Extensions, and SRU 2.0's requests for facets, such as `facetLimit` and `facetLimit:dc.subject`.
+/// A server need not give facets, and the search is answered without them.
+fn is_ignored(name: &str) -> bool {
+    const FACETS: [&str; 5] =
+        ["facetLimit", "facetStart", "facetSort", "facetCount", "facetRangeField"];
+    name.starts_with("x-") || FACETS.iter().any(|facet| name.split(':').next() == Some(facet))
+}
+
 pub struct Call {
     pub version: Version,
     /// `Explain` if the one that was asked for is unknown.
@@ -132,7 +143,7 @@ impl Call {
                 name => parameters.push((name.to_owned(), reader.text()?.into_owned())),
             }
         }
-        let is_older = element.namespace == Version::V1_2.namespace();
+        let is_older = element.namespace == Version::V1_2.namespace(Operation::Search);
         Ok(Self::new(parameters, if is_older { Version::V1_2 } else { Version::V2_0 }))
     }
 
@@ -162,7 +173,7 @@ impl Call {
             return Err(Error::about(Diagnostic::Operation, name, complaint));
         }
         let mut names = self.parameters.iter().map(|(name, _)| name.as_str());
-        match names.find(|name| !name.starts_with("x-") && !PARAMETERS.contains(name)) {
+        match names.find(|name| !is_ignored(name) && !PARAMETERS.contains(name)) {
             Some(name) => {
                 Err(Error::about(Diagnostic::Parameter, name, "is not a parameter of SRU"))
             }

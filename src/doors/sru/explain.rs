@@ -98,9 +98,13 @@ fn config_info(out: &mut String) {
     for (name, _) in Relation::NAMES {
         entry("supports", "relation", name);
     }
-    for (kind, sign) in
-        [("maskingCharacter", "*"), ("maskingCharacter", "?"), ("anchoring", "^"), ("sort", "")]
-    {
+    for (kind, sign) in [
+        ("maskingCharacter", "*"),
+        ("maskingCharacter", "?"),
+        ("anchoring", "^"),
+        ("sort", ""),
+        ("relationModifier", "relevant"),
+    ] {
         entry("supports", kind, sign);
     }
 }

@@ -93,7 +93,7 @@ fn respond(
 ) -> Response {
     let mut failure = None;
     let response = match envelope {
-        Some(envelope) => envelope.reply(call.version.namespace(), |out| {
+        Some(envelope) => envelope.reply(call.version.namespace(call.operation), |out| {
             failure = Reply::write(out, call, answer).err();
         }),
         None => {

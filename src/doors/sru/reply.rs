@@ -27,9 +27,15 @@ impl Reply<'_> {
         answer: impl FnOnce(&mut Reply<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let Call { version, operation, .. } = *call;
-        out.extend(["<zs:", operation.name(), "Response xmlns:zs=\"", version.namespace(), "\">"]);
+        out.extend([
+            "<zs:",
+            operation.name(),
+            "Response xmlns:zs=\"",
+            version.namespace(operation),
+            "\">",
+        ]);
         let mut reply = Reply { out, version };
-        if version != Version::V2_0 || operation != Operation::Search {
+        if version != Version::V2_0 || operation == Operation::Explain {
             reply.text("version", version.name());
         }
         let before = reply.out.len();

@@ -27,7 +27,7 @@ pub fn answer(app: &App, call: &Call, reply: &mut Reply<'_>) -> Result<(), Error
                 reply.element("term", |reply| {
                     reply.text("value", &term.value);
                     reply.number("numberOfRecords", term.records);
-                    reply.text("displayTerm", &term.value);
+                    reply.text("displayTerm", &term.display);
                 });
             }
         });

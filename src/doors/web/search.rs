@@ -1,7 +1,7 @@
 //! Finding records by words or CQL.
 
 use hyper::StatusCode;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::paging::Paging;
 use super::summary;
@@ -9,14 +9,14 @@ use super::trouble::{Trouble, sentence};
 use super::visit::{Outcome, Visit};
 use crate::catalog::Hits;
 use crate::marc::Flavour;
-use crate::search::{self, Query};
+use crate::search::{self, Query, Reading};
 
 const PAGE: usize = 20;
 /// Each is a parameter and an index.
 const FILTERS: [&str; 3] = ["library", "schema", "flavour"];
-const CQL_WORDS: [&str; 8] = ["and", "or", "not", "all", "any", "adj", "exact", "sortby"];
 /// The index of each order, what it is called, and whether it descends. The first is the default.
-const ORDERS: [(&str, &str, bool); 5] = [
+const ORDERS: [(&str, &str, bool); 6] = [
+    ("relevance", "Best match", true),
     ("changed", "Last changed", true),
     ("title", "Title", false),
     ("author", "Author", false),
@@ -27,17 +27,11 @@ const ORDERS: [(&str, &str, bool); 5] = [
 pub fn show(visit: &Visit<'_>) -> Outcome {
     let (catalog, paging) = (&visit.app.catalog, Paging::of(visit, PAGE)?);
     let typed = visit.params.get("q").unwrap_or_default();
-    let find =
-        |query: Result<Query, _>| catalog.search(&narrowed(visit, query?)?, paging.offset(), PAGE);
-    let (query, mut is_cql) = read(&typed);
-    let mut found = find(query);
-    // A title such as "E = mc2" or "All or nothing" only looks like CQL.
-    if is_cql
-        && !found.as_ref().is_ok_and(|hits| hits.total > 0)
-        && let Ok(hits @ Hits { total: 1.., .. }) = find(Query::words(&typed))
-    {
-        (found, is_cql) = (Ok(hits), false);
-    }
+    let (found, is_cql) = find(visit, &typed, paging.offset(), PAGE);
+    let suggestion = match &found {
+        Ok(Hits { total: 0, .. }) => suggestion(visit, &typed),
+        _ => None,
+    };
     let (status, Hits { total, records }, complaint) = match found {
         Ok(hits) => (StatusCode::OK, hits, None),
         Err(cause) if cause.is_unavailable() => {
@@ -55,6 +49,7 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     let content = json!({
         "q": typed,
         "is_cql": is_cql,
+        "suggestion": suggestion,
         "library": visit.text("library"),
         "schema": visit.text("schema"),
         "flavour": visit.text("flavour"),
@@ -69,16 +64,36 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     Ok(visit.page_with_status(status, "search.html", content))
 }
 
-/// Also says whether it was read as CQL.
-fn read(typed: &str) -> (Result<Query, search::Error>, bool) {
-    if typed.contains(['=', '<', '>']) {
-        return (Query::parse(typed), true);
+/// The hits of the first reading of the text that has any, and whether that reading is CQL.
+fn find(
+    visit: &Visit<'_>,
+    typed: &str,
+    offset: usize,
+    limit: usize,
+) -> (Result<Hits, search::Error>, bool) {
+    let mut outcome = (Ok(Hits { total: 0, records: Vec::new() }), false);
+    for Reading { query, is_cql, is_likeliest } in search::readings(typed) {
+        let query = query.and_then(|query| narrowed(visit, query));
+        let found = query.and_then(|query| visit.app.catalog.search(&query, offset, limit));
+        if found.as_ref().map_or_else(search::Error::is_unavailable, |hits| hits.total > 0) {
+            return (found, is_cql);
+        }
+        if is_likeliest {
+            outcome = (found, is_cql);
+        }
     }
-    let is_cql_word = |word: &str| CQL_WORDS.iter().any(|known| known.eq_ignore_ascii_case(word));
-    match typed.split_whitespace().any(is_cql_word).then(|| Query::parse(typed)) {
-        Some(Ok(query)) => (Ok(query), true),
-        _ => (Query::words(typed), false),
-    }
+    outcome
+}
+
+/// A nearby spelling that finds something, and the address of its search with the same filters.
+fn suggestion(visit: &Visit<'_>, typed: &str) -> Option<Value> {
+    let scope = narrowed(visit, Query::everything()).ok()?;
+    let text = visit.app.catalog.index().suggestion(typed, &scope).ok()??;
+    find(visit, &text, 0, 0).0.ok().filter(|hits| hits.total > 0)?;
+    let kept = FILTERS.iter().chain(&["sort"]).filter_map(|name| Some((name, visit.text(name)?)));
+    let mut address = form_urlencoded::Serializer::new(String::new());
+    let address = address.append_pair("q", &text).extend_pairs(kept).finish();
+    Some(json!({ "text": text, "query": address }))
 }
 
 fn narrowed(visit: &Visit<'_>, mut query: Query) -> Result<Query, search::Error> {
@@ -89,7 +104,11 @@ fn narrowed(visit: &Visit<'_>, mut query: Query) -> Result<Query, search::Error>
     }
     let chosen =
         ORDERS.into_iter().find(|(index, ..)| visit.text("sort").as_deref() == Some(index));
-    let (index, _, descending) = chosen.unwrap_or(ORDERS[0]);
+    let (index, _, descending) = match chosen.unwrap_or(ORDERS[0]) {
+        // Without words, no hit is a better match than another, and the latest are of most use.
+        order if order == ORDERS[0] && !query.can_be_ranked() => ORDERS[1],
+        order => order,
+    };
     // The query's own sort keys come first, and may leave no room for another.
     Ok(query.clone().sorted_by(index, descending).unwrap_or(query))
 }

@@ -1,11 +1,14 @@
 //! A record in a few readable lines, whatever its flavour.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use super::labelled;
 use super::render::web_address;
 use crate::marc::{Field, Flavour};
 use crate::schema::Schema;
+use crate::search;
 use crate::store::records::Stored;
 
 /// Where something is in danMARC2, MARC 21 and UNIMARC: tags, each followed by its subfield codes.
@@ -65,7 +68,7 @@ pub fn brief(stored: &Stored) -> Brief<'_> {
     Brief {
         number: stored.biblionumber,
         title: lines(stored, TITLE).next().unwrap_or_else(|| "Untitled record".into()),
-        creators: lines(stored, CREATORS).take(3).collect(),
+        creators: distinct(lines(stored, CREATORS)).take(3).collect(),
         published: lines(stored, PUBLISHED).next(),
         library: &stored.library,
         schema: &stored.schema,
@@ -80,7 +83,7 @@ pub fn details(stored: &Stored, schema: &Schema) -> Vec<Detail> {
                 labelled::meaning(schema, "008", "l", &text).filter(|_| label == "Language");
             Line { is_link: web_address(&text).is_some(), text: language.map_or(text, Into::into) }
         };
-        let lines: Vec<_> = lines(stored, places).take(MOST_LINES).map(line).collect();
+        let lines: Vec<_> = distinct(lines(stored, places)).take(MOST_LINES).map(line).collect();
         (!lines.is_empty()).then_some(Detail { label, lines })
     };
     DETAILS.iter().filter_map(detail).collect()
@@ -100,6 +103,13 @@ fn lines(stored: &Stored, places: Places) -> impl Iterator<Item = String> {
     lines.filter(|line| !line.is_empty())
 }
 
+/// Leaves out the lines that differ from an earlier one only in case, accents or punctuation, as a
+/// name does that heads several added entries.
+fn distinct(lines: impl Iterator<Item = String>) -> impl Iterator<Item = String> {
+    let mut seen = HashSet::new();
+    lines.filter(move |line| seen.insert(search::folded(line).replace([' ', '.', ','], "")))
+}
+
 fn line(field: &Field, codes: &str, flavour: Flavour) -> String {
     let mut line = String::new();
     for subfield in field.subfields() {
@@ -108,7 +118,7 @@ fn line(field: &Field, codes: &str, flavour: Flavour) -> String {
             if !line.is_empty() {
                 line.push_str(separator(&field.tag, &subfield.code, flavour));
             }
-            line.extend(flavour.without_filing_marks(value));
+            line.push_str(&flavour.without_filing_marks(value));
         }
     }
     match web_address(&line) {

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::ops::Range;
-use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt};
+use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,10 +17,12 @@ use tantivy::directory::{
     AntiCallToken, Directory, DirectoryLock, FileHandle, Lock, OwnedBytes, RamDirectory,
     TerminatingWrite, WatchCallback, WatchHandle, WritePtr,
 };
+use tempfile::TempDir;
 
 pub const META: &str = "meta.json";
 pub const MANAGED: &str = ".managed.json";
 const UNFINISHED: &str = "unfinished";
+const TEMPORARY_PREFIX: &str = "marcsmith-index-";
 /// A file up to this size is read at once, and so holds no descriptor.
 const SMALL_FILE: usize = 64 << 10;
 /// Merges and masks read many short lists that lie side by side.
@@ -31,7 +33,7 @@ const READ_AHEAD: usize = 8 << 10;
 pub enum Home {
     Memory,
     Folder(PathBuf),
-    /// A private folder that is removed at the stop.
+    /// A private folder that is removed at the stop, or after a kill by the next such start.
     Temporary,
 }
 
@@ -45,6 +47,34 @@ pub struct Folder {
 
 /// What changes when a file is replaced or written to.
 pub type Fingerprint = (u64, u64, i64, i64);
+
+/// Makes a private folder for an index, and removes those that killed servers have left.
+pub fn temporary() -> io::Result<TempDir> {
+    let private = fs::Permissions::from_mode(0o700);
+    let made = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).permissions(private).tempdir()?;
+    let (owner, name) =
+        (made.path().metadata()?.uid(), made.path().file_name().unwrap_or_default());
+    for entry in fs::read_dir(std::env::temp_dir()).into_iter().flatten().flatten() {
+        let other = entry.file_name();
+        if other.len() == name.len()
+            && other.to_string_lossy().starts_with(TEMPORARY_PREFIX)
+            && entry.metadata().is_ok_and(|it| it.is_dir() && it.uid() == owner)
+        {
+            // A running server's folder is locked, and so refused here.
+            remove_if_abandoned(&entry.path()).ok();
+        }
+    }
+    Ok(made)
+}
+
+fn remove_if_abandoned(path: &Path) -> io::Result<()> {
+    // An empty one may be that of a server which is just about to lock it.
+    if fs::read_dir(path)?.next().is_some() {
+        Folder::claim(path)?.clear(&HashSet::new())?;
+        fs::remove_dir(path)?;
+    }
+    Ok(())
+}
 
 impl Folder {
     /// Makes the folder if need be, and locks it.
@@ -78,7 +108,11 @@ impl Folder {
                     ["idx", "pos", "term", "fast", "fieldnorm", "store", ".del"];
                 id.len() == 32 && KINDS.iter().any(|known| kind.ends_with(known))
             });
-            let is_ours = is_segment || [META, MANAGED].contains(&&*text);
+            let is_list = [META, MANAGED]
+                .map(Path::new)
+                .iter()
+                .any(|list| *list == name || list.with_extension(UNFINISHED) == name);
+            let is_ours = is_segment || is_list;
             if is_ours && !keep.contains(Path::new(&name)) {
                 fs::remove_file(self.path.join(name))?;
             }

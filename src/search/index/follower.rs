@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use tempfile::TempDir;
 
-use super::folder::{Folder, Home};
+use super::folder::{self, Folder, Home};
 use super::mark::{self, Mark};
 use super::writer::Writer;
 use super::{Order, Shared};
@@ -163,14 +163,7 @@ impl Follower {
             let path = match &self.shared.home {
                 Home::Memory => return Ok(None),
                 Home::Folder(path) => path.clone(),
-                Home::Temporary => {
-                    let private = std::os::unix::fs::PermissionsExt::from_mode(0o700);
-                    let made = tempfile::Builder::new()
-                        .prefix("marcsmith-index-")
-                        .permissions(private)
-                        .tempdir();
-                    self.temporary.insert(made?).path().to_owned()
-                }
+                Home::Temporary => self.temporary.insert(folder::temporary()?).path().to_owned(),
             };
             self.folder = Some(
                 Folder::claim(&path).with_context(|| format!("cannot use {}", path.display()))?,

@@ -1,102 +1,46 @@
-//! Finds the documents of one segment that match. Nothing is scored, so a set is a row of bits.
+//! Finds the documents of one segment that match.
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
-use std::ops::RangeInclusive;
 
-use tantivy::columnar::Column;
 use tantivy::postings::{Postings, TermInfo};
 use tantivy::schema::IndexRecordOption::{Basic, WithFreqsAndPositions};
 use tantivy::{DocId, DocSet, InvertedIndexReader, TERMINATED};
 
-use super::snapshot::Segment;
+use super::bitset::Bitset;
+use super::snapshot::{Segment, Snapshot};
 use super::{document, tokens};
 use crate::limits;
 use crate::search::definition::DEFINITION;
 use crate::search::kind::Kind;
-use crate::search::query::{Boolean, Node, Probe};
-use crate::search::text::{self, MASKS};
-use crate::search::text::{ANYTHING, Edges};
+use crate::search::query::{Audience, Boolean, Node, Probe};
+use crate::search::text::{self, ANYTHING, Edges, MASKS};
 use crate::search::{Diagnostic, Error};
 
 /// The places of all these words may have to be held at once.
 const MOST_WORDS_FOR_A_MASK_IN_A_PHRASE: usize = 10_000;
 
-/// It ends at its last document, so that a segment without a hit costs next to nothing.
-#[derive(Default)]
-struct Documents(Vec<u64>);
-
-impl Documents {
-    fn insert(&mut self, document: DocId) {
-        let word = document as usize / 64;
-        if word >= self.0.len() {
-            self.0.resize(word + 1, 0);
-        }
-        self.0[word] |= 1 << (document % 64);
-    }
-
-    fn combine(&mut self, boolean: Boolean, other: &Self) {
-        match boolean {
-            Boolean::And => self.0.truncate(other.0.len()),
-            Boolean::Or => self.0.resize(self.0.len().max(other.0.len()), 0),
-            Boolean::Not => {}
-        }
-        for (own, other) in self.0.iter_mut().zip(&other.0) {
-            match boolean {
-                Boolean::And => *own &= other,
-                Boolean::Or => *own |= other,
-                Boolean::Not => *own &= !other,
-            }
-        }
-        while self.0.pop_if(|word| *word == 0).is_some() {}
-    }
-
-    fn insert_term(&mut self, source: &InvertedIndexReader, term: &TermInfo) -> Result<(), Error> {
-        let mut blocks = source.read_block_postings_from_terminfo(term, Basic)?;
-        while !blocks.docs().is_empty() {
-            blocks.docs().iter().for_each(|document| self.insert(*document));
-            blocks.advance();
-        }
-        Ok(())
-    }
-
-    fn insert_values(&mut self, column: &Column<u64>, values: &RangeInclusive<u64>) {
-        let values =
-            column.min_value().max(*values.start())..=column.max_value().min(*values.end());
-        if !values.is_empty() {
-            let mut found = Vec::new();
-            column.get_docids_for_value_range(values, 0..column.num_docs(), &mut found);
-            found.into_iter().for_each(|document| self.insert(document));
-        }
-    }
-}
-
-/// The matching documents that are not deleted.
-pub fn matches(segment: &Segment, node: &Node) -> Result<Vec<DocId>, Error> {
-    let mut found = Vec::new();
-    for (first, mut bits) in (0..).step_by(64).zip(evaluate(segment, node)?.0) {
-        while bits != 0 {
-            found.push(first + bits.trailing_zeros());
-            bits &= bits - 1;
-        }
-    }
-    found.retain(|document| *document < segment.size() && segment.is_alive(*document));
+/// The matching documents that this audience may see, in rising order.
+pub fn matches(segment: &Segment, node: &Node, audience: Audience) -> Result<Vec<DocId>, Error> {
+    let mut found = evaluate(segment, node)?.documents();
+    found.retain(|document| *document < segment.size() && segment.shows(*document, audience));
     Ok(found)
 }
 
-fn evaluate(segment: &Segment, node: &Node) -> Result<Documents, Error> {
+/// The matching documents, deleted ones included.
+pub fn evaluate(segment: &Segment, node: &Node) -> Result<Bitset, Error> {
     match node {
-        Node::Everything => Ok(Documents(vec![u64::MAX; segment.size().div_ceil(64) as usize])),
+        Node::Everything => Ok(Bitset::all(segment.size())),
         Node::AnyOf(probes) => {
-            let mut found = Documents::default();
+            let mut found = Bitset::default();
             probes.iter().try_for_each(|it| probe(segment, it, &mut found)).map(|()| found)
         }
         Node::Chain(links) => {
             let Some(((_, first), rest)) = links.split_first() else {
-                return Ok(Documents::default());
+                return Ok(Bitset::default());
             };
             let mut found = evaluate(segment, first)?;
             for (boolean, node) in rest {
-                if matches!(boolean, Boolean::Or) || !found.0.is_empty() {
+                if matches!(boolean, Boolean::Or) || !found.is_empty() {
                     found.combine(*boolean, &evaluate(segment, node)?);
                 }
             }
@@ -105,13 +49,13 @@ fn evaluate(segment: &Segment, node: &Node) -> Result<Documents, Error> {
     }
 }
 
-fn probe(segment: &Segment, probe: &Probe, found: &mut Documents) -> Result<(), Error> {
+fn probe(segment: &Segment, probe: &Probe, found: &mut Bitset) -> Result<(), Error> {
     limits::check()?;
     let contents = &segment.contents;
     let open = |source| contents.reader.inverted_index(document::field(source));
     match probe {
         Probe::Column(source, values) => {
-            let is_time = DEFINITION.sources[*source] == Kind::Time;
+            let is_time = DEFINITION.sources[*source].kind == Kind::Time;
             found.insert_values(
                 if is_time { &contents.changed } else { &contents.biblionumbers },
                 values,
@@ -121,11 +65,11 @@ fn probe(segment: &Segment, probe: &Probe, found: &mut Documents) -> Result<(), 
         Probe::Terms(source, from, to) => {
             let source = open(*source)?;
             let [from, to] = [from, to].map(|bound| bound.as_ref().map(String::as_bytes));
-            each_term_between(&source, from, to, |_, term| found.insert_term(&source, term))
+            each_term_between(&source, from, to, |_, term| Ok(found.insert_term(&source, term)?))
         }
         Probe::Term(source, word) => {
             let source = open(*source)?;
-            each_term_like(&source, word, |term| found.insert_term(&source, term))
+            each_term_like(&source, word, |term| Ok(found.insert_term(&source, term)?))
         }
         Probe::Phrase(source, words) => {
             let source = open(*source)?;
@@ -160,7 +104,7 @@ fn each_term_between(
     Ok(())
 }
 
-fn each_term_like(
+pub fn each_term_like(
     source: &InvertedIndexReader,
     pattern: &str,
     mut visit: impl FnMut(&TermInfo) -> Result<(), Error>,
@@ -173,6 +117,26 @@ fn each_term_like(
         let fits = str::from_utf8(key).is_ok_and(|word| text::fits(pattern, word));
         if fits { visit(term) } else { Ok(()) }
     })
+}
+
+/// Whether the audience can find a record by a term. A deleted record's terms stay in the segment
+/// until it is merged.
+pub fn is_in_use(
+    segment: &Segment,
+    source: &InvertedIndexReader,
+    term: &TermInfo,
+    audience: Audience,
+) -> Result<bool, Error> {
+    let mut postings = source.read_postings_from_terminfo(term, Basic)?;
+    while postings.doc() != TERMINATED && !segment.shows(postings.doc(), audience) {
+        postings.advance();
+    }
+    Ok(postings.doc() != TERMINATED)
+}
+
+/// How many records of all segments match.
+pub fn count(snapshot: &Snapshot, node: &Node, audience: Audience) -> Result<usize, Error> {
+    snapshot.segments.iter().map(|segment| Ok(matches(segment, node, audience)?.len())).sum()
 }
 
 /// A document, and the place in it at which the phrase may start.

@@ -1,16 +1,21 @@
 //! The index as the rest of the program sees it, and what it shares with its follower.
 
+mod bitset;
 mod document;
 mod folder;
 mod follower;
+mod headings;
 mod mark;
 mod matching;
 mod order;
 mod presentation;
 mod scan;
+mod score;
 mod snapshot;
+mod spelling;
 mod tokens;
 mod writer;
+mod years;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -156,6 +161,12 @@ impl Index {
 
     pub fn scan(&self, scan: &Scan, position: usize, count: usize) -> Result<Vec<Term>, Error> {
         self.read(|snapshot| scan.terms(snapshot, position, count))
+    }
+
+    /// The search box's text with its unknown words respelt, if some have a near spelling among
+    /// the records that `query`'s caller may see.
+    pub fn suggestion(&self, typed: &str, query: &Query) -> Result<Option<String>, Error> {
+        self.read(|snapshot| spelling::suggestion(snapshot, typed, query.audience))
     }
 
     /// If the files let a search down, they are checked, and it gets one more try.

@@ -1,26 +1,27 @@
-//! Puts the hits in order and cuts out a page, at the same cost wherever the page lies.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Puts the hits in order and cuts out a page.
+//!
+//! Titles and authors are known by their place in their own segment's sorted list. Each segment
+//! first gives its best hits by that, and only their titles or authors are read and compared.
 
 use tantivy::DocId;
 
 use super::matching;
+use super::score::Scorer;
 use super::snapshot::{Segment, Snapshot};
 use crate::search::Error;
 use crate::search::definition::SortBy;
 use crate::search::query::{MOST_SORT_KEYS, Query};
+
+/// Records that lack a key come last in either direction.
+const MISSING: u64 = u64::MAX;
 
 pub struct Page {
     pub total: usize,
     pub biblionumbers: Vec<u64>,
 }
 
-/// For each segment, the place of each of its headings among those of all segments.
-pub type Ranks = Vec<Vec<u32>>;
-
-/// A record's value for one sort key, given the segment's number and the document.
-type Key<'a> = Box<dyn Fn(usize, DocId) -> Option<u64> + 'a>;
+/// A hit's sort keys, each of which ascends, and its biblionumber.
+type Row = ([u64; MOST_SORT_KEYS], u64);
 
 pub fn page(
     snapshot: &Snapshot,
@@ -28,95 +29,119 @@ pub fn page(
     offset: usize,
     limit: usize,
 ) -> Result<Page, Error> {
-    let hits = snapshot.segments.iter().map(|segment| matching::matches(segment, &query.root));
+    let segments = &snapshot.segments;
+    let hits = segments.iter().map(|it| matching::matches(it, &query.root, query.audience));
     let hits = hits.collect::<Result<Vec<_>, _>>()?;
     let total = hits.iter().map(Vec::len).sum();
     if limit == 0 || offset >= total {
         return Ok(Page { total, biblionumbers: Vec::new() });
     }
-    let hits =
-        hits.iter().enumerate().flat_map(|(at, found)| found.iter().map(move |it| (at, *it)));
-    let biblionumber =
-        |at: usize, document| snapshot.segments[at].contents.biblionumbers.values.get_val(document);
-    if query.order.is_empty() {
-        let rows = hits.map(|(at, document)| biblionumber(at, document));
-        return Ok(Page { total, biblionumbers: cut(rows, total, offset, limit) });
-    }
-    let keys = query.order.iter().map(|(by, descending)| Ok((key(snapshot, *by)?, *descending)));
-    let keys = keys.collect::<Result<Vec<_>, Error>>()?;
-    let rows = hits.map(|(at, document)| {
-        let mut row = [0; MOST_SORT_KEYS];
-        for (cell, (key, descending)) in row.iter_mut().zip(&keys) {
-            // Records that lack the key come last in either direction.
-            *cell = key(at, document)
-                .map_or(u64::MAX, |it| if *descending { u64::MAX - 1 - it } else { it });
+    let (order, end) = (query.order(), offset.saturating_add(limit));
+    if order.is_empty() {
+        let mut numbers = Vec::with_capacity(total);
+        for (segment, hits) in segments.iter().zip(hits) {
+            numbers.extend(hits.into_iter().map(|hit| segment.biblionumber(hit)));
         }
-        (row, biblionumber(at, document))
-    });
-    let biblionumbers = cut(rows, total, offset, limit).into_iter().map(|(_, it)| it).collect();
+        return Ok(Page { total, biblionumbers: cut(numbers, offset, end) });
+    }
+    let is_ranked = total > 1 && order.iter().any(|(by, _)| *by == SortBy::Relevance);
+    let scorer = is_ranked.then(|| Scorer::new(snapshot, query)).transpose()?;
+    let mut best = Vec::new();
+    for (segment, hits) in segments.iter().zip(hits).filter(|(_, hits)| !hits.is_empty()) {
+        let mut rows = rows(segment, &hits, &order, scorer.as_ref())?;
+        keep_first(&mut rows, end);
+        rows.shrink_to_fit();
+        best.push((segment, rows));
+    }
+    for (cell, (by, descending)) in order.into_iter().enumerate() {
+        if let Some(which) = text_column(by) {
+            make_comparable(&mut best, cell, which, descending)?;
+        }
+    }
+    let rows = best.into_iter().flat_map(|(_, rows)| rows).collect();
+    let biblionumbers = cut(rows, offset, end).into_iter().map(|(_, it)| it).collect();
     Ok(Page { total, biblionumbers })
 }
 
-fn cut<T: Ord>(all: impl Iterator<Item = T>, total: usize, offset: usize, limit: usize) -> Vec<T> {
-    let mut rows = Vec::with_capacity(total);
-    rows.extend(all);
-    let end = offset.saturating_add(limit);
-    if end < total {
-        rows.select_nth_unstable(end);
-        rows.truncate(end);
+fn rows(
+    segment: &Segment,
+    hits: &[DocId],
+    order: &[(SortBy, bool)],
+    scorer: Option<&Scorer>,
+) -> Result<Vec<Row>, Error> {
+    let contents = &segment.contents;
+    let mut rows: Vec<Row> =
+        hits.iter().map(|hit| ([MISSING; MOST_SORT_KEYS], segment.biblionumber(*hit))).collect();
+    for (cell, &(by, descending)) in order.iter().enumerate() {
+        let column = match (by, text_column(by), scorer) {
+            (SortBy::Relevance, _, Some(scorer)) => {
+                for ((keys, _), score) in rows.iter_mut().zip(scorer.scores(segment, hits)?) {
+                    keys[cell] = directed(score, descending);
+                }
+                None
+            }
+            (_, Some(which), _) => contents.sort_keys(which)?.map(|column| column.ords()),
+            (SortBy::Year, ..) => Some(&contents.years),
+            (SortBy::Changed, ..) => Some(&contents.changed),
+            (SortBy::Biblionumber, ..) => Some(&contents.biblionumbers),
+            _ => None,
+        };
+        let Some(column) = column else { continue };
+        for ((keys, _), hit) in rows.iter_mut().zip(hits) {
+            keys[cell] = column.first(*hit).map_or(MISSING, |value| directed(value, descending));
+        }
     }
+    Ok(rows)
+}
+
+fn text_column(by: SortBy) -> Option<usize> {
+    [SortBy::Title, SortBy::Author].iter().position(|it| *it == by)
+}
+
+/// Turns a value into a key that ascends, and such a key back into its value.
+fn directed(value: u64, descending: bool) -> u64 {
+    if descending { MISSING - 1 - value } else { value }
+}
+
+/// Replaces each row's place in its own segment's list of texts by its place among all the rows.
+fn make_comparable(
+    best: &mut [(&Segment, Vec<Row>)],
+    cell: usize,
+    which: usize,
+    descending: bool,
+) -> Result<(), Error> {
+    let mut texts: Vec<(Vec<u8>, &mut u64)> = Vec::new();
+    for (segment, rows) in best {
+        let Some(column) = segment.contents.sort_keys(which)? else { continue };
+        let keys = rows.iter_mut().map(|(keys, _)| &mut keys[cell]);
+        let mut keys: Vec<_> = keys.filter(|key| **key != MISSING).collect();
+        keys.sort_unstable_by_key(|key| directed(**key, descending));
+        let places: Vec<_> = keys.iter().map(|key| directed(**key, descending)).collect();
+        let mut keys = keys.into_iter();
+        column.dictionary().sorted_ords_to_term_cb(&places, |text| {
+            texts.extend(keys.next().map(|key| (text.to_vec(), key)));
+        })?;
+    }
+    // A stable sort makes use of each segment's texts being in order already.
+    texts.sort_by(|one, other| one.0.cmp(&other.0));
+    for (place, equal) in (0..).zip(texts.chunk_by_mut(|one, other| one.0 == other.0)) {
+        equal.iter_mut().for_each(|(_, key)| **key = directed(place, descending));
+    }
+    Ok(())
+}
+
+fn keep_first<T: Ord>(rows: &mut Vec<T>, count: usize) {
+    if count < rows.len() {
+        rows.select_nth_unstable(count);
+        rows.truncate(count);
+    }
+}
+
+/// Sorts only the page, so that it costs the same wherever it lies.
+fn cut<T: Ord>(mut rows: Vec<T>, offset: usize, end: usize) -> Vec<T> {
+    keep_first(&mut rows, end);
     rows.select_nth_unstable(offset);
     let mut page = rows.split_off(offset);
     page.sort_unstable();
     page
-}
-
-fn key(snapshot: &Snapshot, by: SortBy) -> Result<Key<'_>, Error> {
-    let contents = |at: usize| &snapshot.segments[at].contents;
-    let which = match by {
-        SortBy::Year => return Ok(Box::new(move |at, it| contents(at).years.first(it))),
-        SortBy::Changed => return Ok(Box::new(move |at, it| contents(at).changed.first(it))),
-        SortBy::Biblionumber => {
-            return Ok(Box::new(move |at, it| contents(at).biblionumbers.first(it)));
-        }
-        SortBy::Title => 0,
-        SortBy::Author => 1,
-    };
-    let ranks = match snapshot.ranks[which].get() {
-        Some(ranks) => ranks,
-        None => {
-            rank(&snapshot.segments, which).map(|it| snapshot.ranks[which].get_or_init(|| it))?
-        }
-    };
-    let columns = snapshot.segments.iter().map(|segment| segment.contents.headings(which));
-    let columns = columns.collect::<Result<Vec<_>, _>>()?;
-    Ok(Box::new(move |at, document| {
-        let heading = columns[at]?.ords().first(document)?;
-        Some(ranks[at][heading as usize].into())
-    }))
-}
-
-/// Merges the segments' sorted lists of headings.
-fn rank(segments: &[Segment], which: usize) -> Result<Ranks, Error> {
-    let (mut lists, mut heads) = (Vec::new(), BinaryHeap::new());
-    for (at, segment) in segments.iter().enumerate() {
-        if let Some(column) = segment.contents.headings(which)? {
-            let mut list = column.dictionary().stream()?;
-            if list.advance() {
-                heads.push(Reverse((list.key().to_vec(), at, lists.len())));
-                lists.push(list);
-            }
-        }
-    }
-    let (mut ranks, mut rank, mut last) = (vec![Vec::new(); segments.len()], 0, Vec::new());
-    while let Some(Reverse((mut heading, at, list))) = heads.pop() {
-        rank += u32::from(heading != last);
-        ranks[at].push(rank);
-        std::mem::swap(&mut heading, &mut last);
-        if lists[list].advance() {
-            lists[list].key().clone_into(&mut heading);
-            heads.push(Reverse((heading, at, list)));
-        }
-    }
-    Ok(ranks)
 }

@@ -7,14 +7,15 @@ use tantivy::fastfield::AliveBitSet;
 use tantivy::index::SegmentMeta;
 use tantivy::{DocId, SegmentReader};
 
-use super::document::{BIBLIONUMBER, CHANGED, SORT_AUTHOR, SORT_TITLE, SORT_YEAR};
-use super::order::Ranks;
+use super::bitset::Bitset;
+use super::document::{
+    self, BIBLIONUMBER, CHANGED, SORT_AUTHOR, SORT_TITLE, SORT_YEAR, SUPPRESSED, TITLE_LENGTH,
+};
+use crate::search::query::Audience;
 
 #[derive(Default)]
 pub struct Snapshot {
     pub segments: Vec<Segment>,
-    /// For the title and the author, worked out when a query first sorts by it.
-    pub ranks: [OnceLock<Ranks>; 2],
 }
 
 #[derive(Clone)]
@@ -30,7 +31,9 @@ pub struct Contents {
     pub biblionumbers: Column<u64>,
     pub changed: Column<u64>,
     pub years: Column<u64>,
-    headings: [OnceLock<Option<BytesColumn>>; 2],
+    pub title_lengths: Column<u64>,
+    suppressed: Bitset,
+    sort_keys: [OnceLock<Option<BytesColumn>>; 2],
 }
 
 impl Snapshot {
@@ -51,7 +54,7 @@ impl Snapshot {
             Ok(Segment { contents, alive, deleted })
         };
         let segments = metas.iter().map(segment).collect::<tantivy::Result<_>>()?;
-        Ok(Self { segments, ranks: Default::default() })
+        Ok(Self { segments })
     }
 
     pub fn records(&self) -> u64 {
@@ -69,8 +72,14 @@ impl Segment {
         self.contents.reader.max_doc()
     }
 
-    pub fn is_alive(&self, document: DocId) -> bool {
+    pub fn biblionumber(&self, document: DocId) -> u64 {
+        self.contents.biblionumbers.values.get_val(document)
+    }
+
+    /// Whether a document is neither deleted nor hidden from this audience.
+    pub fn shows(&self, document: DocId, audience: Audience) -> bool {
         self.alive.as_ref().is_none_or(|alive| alive.is_alive(document))
+            && (audience == Audience::Staff || !self.contents.suppressed.contains(document))
     }
 }
 
@@ -79,12 +88,18 @@ impl Contents {
         let column = |name| reader.fast_fields().u64(name);
         let (biblionumbers, changed, years) =
             (column(BIBLIONUMBER)?, column(CHANGED)?, column(SORT_YEAR)?);
-        Ok(Self { reader, biblionumbers, changed, years, headings: Default::default() })
+        let (title_lengths, mut suppressed) = (column(TITLE_LENGTH)?, Bitset::default());
+        let source = reader.inverted_index(document::field_named(SUPPRESSED))?;
+        if let Some(term) = source.terms().get(SUPPRESSED)? {
+            suppressed.insert_term(&source, &term)?;
+        }
+        let sort_keys = Default::default();
+        Ok(Self { reader, biblionumbers, changed, years, title_lengths, suppressed, sort_keys })
     }
 
     /// The sort keys by title (0) or by author (1).
-    pub fn headings(&self, which: usize) -> tantivy::Result<Option<&BytesColumn>> {
-        let cell = &self.headings[which];
+    pub fn sort_keys(&self, which: usize) -> tantivy::Result<Option<&BytesColumn>> {
+        let cell = &self.sort_keys[which];
         if let Some(column) = cell.get() {
             return Ok(column.as_ref());
         }

@@ -5,7 +5,7 @@
 
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
-use crate::search::text::{ANYTHING, Edges, FIELD_END, SUBFIELD_START, Words};
+use crate::search::text::{ANYTHING, Edges, FIELD_END, SUBFIELD_START, TITLE_START, Words};
 
 pub const TOKENIZER: &str = "folded";
 const EDGE_BITS: u32 = 2;
@@ -27,6 +27,8 @@ pub struct FoldedTokens<'a> {
     next: Option<&'a str>,
     /// `None` until [`ANYTHING`] has been given.
     place: Option<u32>,
+    /// The latest word begins a title, and is still to be given with the mark of that.
+    begins_title: bool,
     token: &'a mut Token,
 }
 
@@ -35,7 +37,13 @@ impl Tokenizer for FoldedTokenizer {
 
     fn token_stream<'a>(&'a mut self, text: &'a str) -> FoldedTokens<'a> {
         let mut words = Words(text);
-        FoldedTokens { next: words.next(), words, place: None, token: &mut self.0 }
+        FoldedTokens {
+            next: words.next(),
+            words,
+            place: None,
+            begins_title: false,
+            token: &mut self.0,
+        }
     }
 }
 
@@ -49,8 +57,9 @@ impl<'a> FoldedTokens<'a> {
         loop {
             match std::mem::replace(&mut self.next, self.words.next())? {
                 SUBFIELD_START => opens = true,
+                TITLE_START => self.begins_title = true,
                 // It takes up a place, so no phrase runs from one field into the next.
-                FIELD_END => *place += 1,
+                FIELD_END => (*place, self.begins_title) = (*place + 1, false),
                 word => {
                     let closes = matches!(self.next, Some(SUBFIELD_START | FIELD_END));
                     *place += 1;
@@ -63,6 +72,10 @@ impl<'a> FoldedTokens<'a> {
 
 impl TokenStream for FoldedTokens<'_> {
     fn advance(&mut self) -> bool {
+        if std::mem::take(&mut self.begins_title) {
+            self.token.text.insert_str(0, TITLE_START);
+            return true;
+        }
         let Some((word, position)) = self.word() else { return false };
         self.token.position = position as usize;
         self.token.text.clear();

@@ -5,8 +5,7 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use super::{Boolean, Node, Probe};
 use crate::search::definition::{NamedIndex, SourceId};
 use crate::search::kind::Kind;
-use crate::search::text::{self, ANY_LETTERS, MASKS, ONE_LETTER, Words};
-use crate::search::text::{ANYTHING, Edges};
+use crate::search::text::{self, ANY_LETTERS, ANYTHING, Edges, MASKS, ONE_LETTER, Words};
 use crate::search::{Diagnostic, Error};
 
 const MOST_WORDS: usize = 500;
@@ -47,8 +46,20 @@ impl Relation {
     ];
 
     pub(super) fn named(name: &str) -> Option<Self> {
+        let name = plain(name, "cql.");
         Self::NAMES.iter().find(|(known, _)| *known == name).map(|(_, relation)| *relation)
     }
+
+    /// Whether it finds the records that have the term, and not a range or their opposite.
+    pub(in crate::search) fn is_match(self) -> bool {
+        matches!(self, Self::Phrase | Self::Exact | Self::All | Self::Any)
+    }
+}
+
+/// A name in lower case, without the prefix of the set that it belongs to anyway.
+pub fn plain(name: &str, prefix: &str) -> String {
+    let name = name.to_ascii_lowercase();
+    name.strip_prefix(prefix).unwrap_or(&name).to_owned()
 }
 
 /// What a query has used of its limits.
@@ -91,7 +102,7 @@ impl Clause {
         Self { index, relation, term, is_masked: true }
     }
 
-    pub fn compile(&self, budget: &mut Budget) -> Result<Node, Error> {
+    pub(in crate::search) fn compile(&self, budget: &mut Budget) -> Result<Node, Error> {
         let folded = self.folded();
         budget.spend(&folded)?;
         let term = folded.trim();
@@ -159,10 +170,17 @@ impl Clause {
         // Among words, "volume 0596000278" must not pass for the ISBN that it holds.
         let takes_keys = !self.index.has_words()
             || !term.contains(|sign: char| sign.is_alphabetic() && sign != 'x');
-        let mut probes = Vec::new();
+        let (joined, mut probes) = (text::without_apostrophes(term), Vec::new());
         for &(source, kind) in &self.index.sources {
             match kind {
-                Kind::Words => probes.extend(phrase(source, term, anchors)),
+                Kind::Words => {
+                    let readings = std::iter::once(term).chain(joined.as_deref());
+                    probes.extend(readings.filter_map(|it| phrase(source, it, anchors)))
+                }
+                // These may have letters, and have no key unless the whole term is such a number.
+                Kind::Oclc | Kind::Lccn => {
+                    probes.extend(kind.key(term).map(|key| Probe::Term(source, key)))
+                }
                 Kind::Serial | Kind::Time => {
                     probes.push(self.column(source, kind, Included(term), Included(term))?)
                 }
@@ -232,7 +250,7 @@ impl Clause {
     }
 }
 
-fn phrase(source: SourceId, term: &str, [at_start, at_end]: [bool; 2]) -> Option<Probe> {
+pub(super) fn phrase(source: SourceId, term: &str, [at_start, at_end]: [bool; 2]) -> Option<Probe> {
     // Every word fits a lone `*`, and this finds the same records without reading them all.
     if term.strip_prefix(ANY_LETTERS) == Some("") {
         return Some(Probe::Term(source, ANYTHING.into()));

@@ -1,44 +1,31 @@
 //! The grammar of CQL 1.2, with one liberty: a term may be several bare words.
 
-use super::clause::{Budget, Clause, Relation};
+use super::clause::Relation;
 use super::lexer::{self, Token};
-use super::{Boolean, Node, Query};
-use crate::search::definition::{DEFINITION, NamedIndex};
+use super::tree::{Boolean, SearchClause, SortKey, Tree};
+use crate::search::definition::DEFINITION;
 use crate::search::{Diagnostic, Error};
 
 const LONGEST_QUERY: usize = 16 << 10;
 const DEEPEST: usize = 32;
-pub const SERVER_CHOICE: &str = "cql.serverChoice";
 
-/// A part of a query as it was written. A boolean comes after its two operands.
-#[derive(Debug, Clone)]
-pub enum Step {
-    Clause { index: String, relation: String, modifiers: Vec<String>, term: String },
-    Boolean(&'static str),
-}
-
-pub fn query(text: &str) -> Result<Query, Error> {
+pub fn query(text: &str) -> Result<(Tree, Vec<SortKey>), Error> {
     let mut parser = Parser::new(text)?;
-    let mut query = Query::of(parser.chain(0)?);
+    let (tree, mut keys) = (parser.scoped(|parser| parser.chain(0))?, Vec::new());
     if parser.keyword("sortby") {
-        loop {
-            let name = parser.term("an index to sort by")?;
-            query = query.sorted(parser.index(name)?, name, parser.direction()?)?;
-            if parser.peek(0).is_none() {
-                break;
-            }
+        while keys.is_empty() || parser.peek(0).is_some() {
+            let index = parser.term("an index to sort by")?.into();
+            keys.push(SortKey { index, modifiers: parser.modifiers()? });
         }
     }
-    parser.finish()?;
-    Ok(Query { steps: parser.steps, ..query })
+    parser.finish().map(|()| (tree, keys))
 }
 
 /// A query that is one search clause, as `scan` takes it.
-pub fn clause(text: &str) -> Result<Clause, Error> {
+pub fn clause(text: &str) -> Result<Tree, Error> {
     let mut parser = Parser::new(text)?;
-    parser.assign_prefixes()?;
-    let clause = parser.clause()?;
-    parser.finish().map(|()| clause)
+    let tree = parser.scoped(|parser| parser.clause().map(Tree::Clause))?;
+    parser.finish().map(|()| tree)
 }
 
 pub fn check_length(text: &str) -> Result<(), Error> {
@@ -53,73 +40,62 @@ struct Parser<'a> {
     text: &'a str,
     tokens: Vec<(usize, Token<'a>)>,
     next: usize,
-    /// The query's own prefixes, each with the set's usual one. The empty prefix is the default.
-    prefixes: Vec<(&'a str, &'static str)>,
-    budget: Budget,
-    steps: Vec<Step>,
+    /// The prefixes that the query has assigned so far.
+    prefixes: Vec<&'a str>,
 }
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str) -> Result<Self, Error> {
         check_length(text)?;
-        let tokens = lexer::tokens(text)?;
-        Ok(Self {
-            text,
-            tokens,
-            next: 0,
-            prefixes: Vec::new(),
-            budget: Budget::default(),
-            steps: Vec::new(),
-        })
+        Ok(Self { text, tokens: lexer::tokens(text)?, next: 0, prefixes: Vec::new() })
     }
 
-    /// Booleans all bind alike, from the left.
-    fn chain(&mut self, depth: usize) -> Result<Node, Error> {
-        let outer_prefixes = self.prefixes.len();
-        self.assign_prefixes()?;
-        let mut links = vec![(Boolean::Or, self.operand(depth)?)];
-        while let Some((name, boolean)) = self.boolean()? {
+    /// Reads any assignments of prefixes, and then what they hold for.
+    fn scoped(
+        &mut self,
+        inner: impl FnOnce(&mut Self) -> Result<Tree, Error>,
+    ) -> Result<Tree, Error> {
+        let mut assigned = Vec::new();
+        while self.sign(">") {
+            let first = self.term("a prefix or a context set")?;
+            let (prefix, set) =
+                if self.sign("=") { (first, self.term("a context set")?) } else { ("", first) };
+            self.prefixes.push(prefix);
+            assigned.push((prefix.to_owned(), set.to_owned()));
+        }
+        let inner = inner(self)?;
+        Ok(if assigned.is_empty() { inner } else { Tree::Scoped(assigned, inner.into()) })
+    }
+
+    fn chain(&mut self, depth: usize) -> Result<Tree, Error> {
+        let (first, mut links) = (self.operand(depth)?, Vec::new());
+        while let Some(boolean) = self.boolean()? {
             links.push((boolean, self.operand(depth)?));
-            self.steps.push(Step::Boolean(name));
         }
-        if depth > 0 {
-            self.prefixes.truncate(outer_prefixes);
-        }
-        Ok(Node::chain(links))
+        Ok(if links.is_empty() { first } else { Tree::Chain(first.into(), links) })
     }
 
-    fn operand(&mut self, depth: usize) -> Result<Node, Error> {
+    fn operand(&mut self, depth: usize) -> Result<Tree, Error> {
         if !self.sign("(") {
-            return self.clause()?.compile(&mut self.budget);
+            return self.clause().map(Tree::Clause);
         }
         if depth == DEEPEST {
             let message = format!("parentheses are nested deeper than the limit of {DEEPEST}");
             return Err(Error::new(Diagnostic::Parentheses, DEEPEST, message));
         }
-        let inner = self.chain(depth + 1)?;
+        let inner = self.scoped(|parser| parser.chain(depth + 1))?;
         if self.sign(")") { Ok(inner) } else { Err(self.expected("a closing parenthesis")) }
     }
 
-    fn assign_prefixes(&mut self) -> Result<(), Error> {
-        while self.sign(">") {
-            let first = self.term("a prefix or a context set")?;
-            let (prefix, set) =
-                if self.sign("=") { (first, self.term("a context set")?) } else { ("", first) };
-            self.prefixes.push((prefix, DEFINITION.set(set)?));
-        }
-        Ok(())
-    }
-
-    fn boolean(&mut self) -> Result<Option<(&'static str, Boolean)>, Error> {
+    fn boolean(&mut self) -> Result<Option<Boolean>, Error> {
         if self.keyword("prox") {
             let message = "prox is not offered; search for a phrase, or use and";
             return Err(Error::new(Diagnostic::Proximity, "", message));
         }
-        let booleans = [("and", Boolean::And), ("or", Boolean::Or), ("not", Boolean::Not)];
-        let Some(boolean) = booleans.into_iter().find(|(name, _)| self.keyword(name)) else {
+        let Some(boolean) = Boolean::ALL.into_iter().find(|it| self.keyword(it.name())) else {
             return Ok(None);
         };
-        match self.modifier()? {
+        match self.modifiers()?.first() {
             Some(name) => {
                 Err(Error::about(Diagnostic::BooleanModifier, name, "cannot modify a boolean"))
             }
@@ -127,45 +103,19 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn clause(&mut self) -> Result<Clause, Error> {
+    fn clause(&mut self) -> Result<SearchClause, Error> {
         if self.peek(0).is_some_and(is_reserved) && self.peek(1).is_some() {
             return Err(self.expected("a search term"));
         }
-        let Some(written) = self.relation_ahead() else {
+        let Some(relation) = self.relation_ahead() else {
             let (term, is_several) = self.words()?;
-            let (written, relation) =
-                if is_several { ("all", Relation::All) } else { ("=", Relation::Phrase) };
-            self.note_clause(SERVER_CHOICE, written, Vec::new(), &term);
-            return Ok(Clause::new(DEFINITION.index(SERVER_CHOICE)?, relation, term));
+            let relation = if is_several { "all" } else { "=" }.into();
+            return Ok(SearchClause { index: None, relation, modifiers: Vec::new(), term });
         };
-        let name = self.term("an index")?;
-        let index = self.index(name)?;
-        let mut relation = Relation::named(&plain(written, "cql."))
-            .ok_or_else(|| Error::about(Diagnostic::Relation, written, "is not a relation"))?;
+        let index = Some(self.term("an index")?.into());
         self.next += 1;
-        let (mut is_masked, mut modifiers) = (true, Vec::new());
-        while let Some(modifier) = self.modifier()? {
-            modifiers.push(modifier.to_owned());
-            match plain(modifier, "cql.").as_str() {
-                "ignorecase" | "ignoreaccents" | "word" | "number" | "isodate" => {}
-                "string" if relation == Relation::Phrase => relation = Relation::Exact,
-                "string" if relation == Relation::Exact => {}
-                "masked" => is_masked = true,
-                "unmasked" => is_masked = false,
-                _ => {
-                    let complaint = "is not offered as a relation modifier";
-                    return Err(Error::about(Diagnostic::RelationModifier, modifier, complaint));
-                }
-            }
-        }
-        let (term, _) = self.words()?;
-        self.note_clause(name, written, modifiers, &term);
-        Ok(Clause { is_masked, ..Clause::new(index, relation, term) })
-    }
-
-    fn note_clause(&mut self, index: &str, relation: &str, modifiers: Vec<String>, term: &str) {
-        let [index, relation, term] = [index, relation, term].map(String::from);
-        self.steps.push(Step::Clause { index, relation, modifiers, term });
+        let modifiers = self.modifiers()?;
+        Ok(SearchClause { index, relation: relation.into(), modifiers, term: self.words()?.0 })
     }
 
     /// The second token, if it is meant as a relation and not as one more word.
@@ -174,8 +124,10 @@ impl<'a> Parser<'a> {
             (_, Token::Sign(sign)) if sign.starts_with(['=', '<', '>']) => Some(sign),
             (Token::Word(first), second @ Token::Word(name)) if !is_reserved(second) => {
                 let has_term = self.peek(2).is_some_and(|third| third != Token::Sign(")"));
-                let is_known = Relation::named(&plain(name, "cql.")).is_some();
-                let is_index = first.contains('.') && self.index(first).is_ok();
+                let is_known = Relation::named(name).is_some();
+                let is_index = first.split_once('.').is_some_and(|(prefix, _)| {
+                    self.prefixes.contains(&prefix) || DEFINITION.index(first).is_ok()
+                });
                 (is_index || (has_term && is_known)).then_some(name)
             }
             _ => None,
@@ -194,33 +146,12 @@ impl<'a> Parser<'a> {
         Ok((words.join(" "), words.len() > 1))
     }
 
-    fn index(&self, name: &str) -> Result<&'static NamedIndex, Error> {
-        let (prefix, short) = name.split_once('.').unwrap_or(("", name));
-        match self.prefixes.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(prefix)) {
-            Some((_, set)) => DEFINITION.index(&format!("{set}.{short}")),
-            None => DEFINITION.index(name),
+    fn modifiers(&mut self) -> Result<Vec<String>, Error> {
+        let mut modifiers = Vec::new();
+        while self.sign("/") {
+            modifiers.push(self.term("a modifier")?.into());
         }
-    }
-
-    /// Reads a sort key's modifiers, and tells whether it descends.
-    fn direction(&mut self) -> Result<bool, Error> {
-        let mut descending = false;
-        while let Some(modifier) = self.modifier()? {
-            match plain(modifier, "sort.").as_str() {
-                "ascending" => descending = false,
-                "descending" => descending = true,
-                "ignorecase" | "ignoreaccents" => {}
-                _ => {
-                    let complaint = "is not offered; sort ascending or descending";
-                    return Err(Error::about(Diagnostic::SortSequence, modifier, complaint));
-                }
-            }
-        }
-        Ok(descending)
-    }
-
-    fn modifier(&mut self) -> Result<Option<&'a str>, Error> {
-        self.sign("/").then(|| self.term("a modifier")).transpose()
+        Ok(modifiers)
     }
 
     fn term(&mut self, what: &str) -> Result<&'a str, Error> {
@@ -263,12 +194,6 @@ fn is_reserved(token: Token<'_>) -> bool {
     matches!(token, Token::Word(word) if RESERVED.iter().any(|it| word.eq_ignore_ascii_case(it)))
 }
 
-/// A name in lower case, without the prefix of the set that it belongs to anyway.
-fn plain(name: &str, prefix: &str) -> String {
-    let name = name.to_ascii_lowercase();
-    name.strip_prefix(prefix).unwrap_or(&name).to_owned()
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -280,7 +205,7 @@ mod tests {
         fn any_text_is_a_query_or_the_users_error(
             text in r#"(title|isbn|date|changed|rec\.id|and|not|sortby|any|within|2026|[ ()=<>/"\\*?^åx.-]| ){0,14}"#,
         ) {
-            if let Err(error) = super::query(&text) {
+            if let Err(error) = crate::search::Query::parse(&text) {
                 prop_assert!(!error.is_unavailable() && !error.message.is_empty());
             }
         }

@@ -1,17 +1,27 @@
 //! A query that is known to be answerable, and the ways to make one.
+//!
+//! CQL goes `lexer` → `cql` → `tree` → `compile`, and the search box's text goes through `typed`.
+//! Both end in `clause`, which makes the probes that the index answers.
 
 mod clause;
-pub(super) mod cql;
+mod compile;
+mod cql;
 mod lexer;
+mod ranking;
+mod tree;
+mod typed;
+mod variants;
 
 use std::ops::{Bound, RangeInclusive};
 
 use self::clause::Budget;
 pub use self::clause::{Clause, Relation};
-pub use self::cql::Step;
+use self::ranking::Wish;
+pub(super) use self::ranking::{RankedWord, Ranking};
+pub use self::tree::{Boolean, SearchClause, Tree};
+pub use self::typed::{Reading, readings};
 use crate::search::definition::{DEFINITION, NamedIndex, SortBy, SourceId};
 use crate::search::text::Edges;
-use crate::search::text::{self, Words};
 use crate::search::{Diagnostic, Error};
 
 pub const MOST_SORT_KEYS: usize = 3;
@@ -19,9 +29,20 @@ pub const MOST_SORT_KEYS: usize = 3;
 #[derive(Debug, Clone)]
 pub struct Query {
     pub(super) root: Node,
-    /// Each key, and whether it descends. Ties go by biblionumber.
-    pub(super) order: Vec<(SortBy, bool)>,
-    pub(super) steps: Vec<Step>,
+    pub(super) audience: Audience,
+    /// Each key, and whether it descends.
+    keys: Vec<(SortBy, bool)>,
+    /// Relevance decides where the keys do not.
+    is_ranked: bool,
+    wish: Wish,
+    tree: Option<Tree>,
+}
+
+/// Who is asking. The public is not told of suppressed records.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Audience {
+    Staff,
+    Public,
 }
 
 #[derive(Debug, Clone)]
@@ -30,13 +51,6 @@ pub(super) enum Node {
     AnyOf(Vec<Probe>),
     /// Applied from the left. The first link's boolean does not count.
     Chain(Vec<(Boolean, Node)>),
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Boolean {
-    And,
-    Or,
-    Not,
 }
 
 #[derive(Debug, Clone)]
@@ -53,86 +67,100 @@ impl Node {
     pub fn chain(mut links: Vec<(Boolean, Self)>) -> Self {
         if links.len() == 1 { links.remove(0).1 } else { Self::Chain(links) }
     }
+
+    pub fn joined(boolean: Boolean, nodes: impl IntoIterator<Item = Self>) -> Self {
+        Self::chain(nodes.into_iter().map(|node| (boolean, node)).collect())
+    }
+}
+
+impl Clause {
+    /// Reads the one clause that `scan` takes.
+    pub(super) fn parse(cql: &str) -> Result<Self, Error> {
+        compile::clause(&cql::clause(cql)?)
+    }
 }
 
 impl Query {
     pub fn parse(cql: &str) -> Result<Self, Error> {
-        cql::query(cql)
+        let (tree, keys) = cql::query(cql)?;
+        compile::query(tree, &keys)
     }
 
     pub fn everything() -> Self {
         Self::of(Node::Everything)
     }
 
-    /// What people type into a search box: words that must all occur, phrases in quotation marks,
-    /// and `*` as a mask. A blank box finds every record.
-    pub fn words(typed: &str) -> Result<Self, Error> {
-        cql::check_length(typed)?;
-        if typed.trim().is_empty() {
-            return Ok(Self::everything());
-        }
-        let (index, mut budget) = (DEFINITION.index(cql::SERVER_CHOICE)?, Budget::default());
-        let mut node = |relation, text: &str| {
-            Clause::new(index, relation, text.replace(['?', '^', '\\'], " ")).compile(&mut budget)
-        };
-        let relations = [Relation::All, Relation::Phrase].into_iter().cycle();
-        let parts = typed.split(['"', '“', '”']).zip(relations);
-        let links = parts
-            .filter(|(part, _)| part.contains('*') || Words(&text::folded(part)).next().is_some())
-            .map(|(part, relation)| Ok((Boolean::And, node(relation, part)?)));
-        let mut root = Node::chain(links.collect::<Result<_, Error>>()?);
-        // An ISBN or a FAUST number is often printed in groups.
-        if typed.contains(' ')
-            && typed.chars().all(|sign| sign.is_ascii_digit() || " -xX".contains(sign))
-        {
-            root = Node::chain(vec![
-                (Boolean::Or, root),
-                (Boolean::Or, node(Relation::Phrase, typed)?),
-            ]);
-        }
-        Ok(Self::of(root))
+    /// Leaves suppressed records out of the hits and their count.
+    pub fn for_the_public(self) -> Self {
+        Self { audience: Audience::Public, ..self }
     }
 
     /// Keeps the records in which an index, such as `library`, `schema` or `flavour`, has exactly
     /// this value. No character of the value is special.
     pub fn and(self, index: &str, value: &str) -> Result<Self, Error> {
-        let clause =
-            Clause::new(DEFINITION.index(index)?, Relation::Exact, value.replace('\\', "\\\\"));
-        let filter = Clause { is_masked: false, ..clause }.compile(&mut Budget::default())?;
-        Ok(Self {
-            root: Node::chain(vec![(Boolean::And, self.root), (Boolean::And, filter)]),
-            ..self
-        })
+        let root = Node::joined(Boolean::And, [self.root, having(index, value)?]);
+        Ok(Self { root, ..self })
     }
 
-    /// Adds a sort key after those that the query has.
+    /// Adds a sort key after those that the query has. `relevance` always puts the best first.
     pub fn sorted_by(self, index: &str, descending: bool) -> Result<Self, Error> {
-        self.sorted(DEFINITION.index(index)?, index, descending)
+        self.sorted(index, DEFINITION.index(index), descending)
+    }
+
+    /// Whether it asks for words, so that one hit can be a better match than another.
+    pub fn can_be_ranked(&self) -> bool {
+        self.wish.has_words()
     }
 
     /// The CQL that it was parsed from, if any.
-    pub fn steps(&self) -> &[Step] {
-        &self.steps
+    pub fn tree(&self) -> Option<&Tree> {
+        self.tree.as_ref()
     }
 
-    pub(super) fn sorted(
+    /// Each sort key, and whether it descends. Ties go by biblionumber.
+    pub(super) fn order(&self) -> Vec<(SortBy, bool)> {
+        let relevance = self.is_ranked.then_some((SortBy::Relevance, true));
+        self.keys.iter().copied().chain(relevance).take(MOST_SORT_KEYS).collect()
+    }
+
+    pub(super) fn ranking(&self) -> Ranking {
+        self.wish.ranking()
+    }
+
+    fn sorted(
         mut self,
-        index: &NamedIndex,
         name: &str,
+        index: Result<&NamedIndex, Error>,
         descending: bool,
     ) -> Result<Self, Error> {
-        let complaint = "cannot be sorted by; use title, author, date, rec.id or changed";
-        let key = index.sort.ok_or_else(|| Error::about(Diagnostic::SortIndex, name, complaint))?;
-        if self.order.len() == MOST_SORT_KEYS {
+        let short = name.rsplit('.').next().unwrap_or(name).to_ascii_lowercase();
+        let key = if matches!(&*short, "relevance" | "score") {
+            (SortBy::Relevance, true)
+        } else {
+            let complaint =
+                "cannot be sorted by; use relevance, title, author, date, rec.id or changed";
+            let by =
+                index?.sort.ok_or_else(|| Error::about(Diagnostic::SortIndex, name, complaint))?;
+            (by, descending)
+        };
+        if self.keys.len() == MOST_SORT_KEYS {
             let message =
                 format!("the query has more than the limit of {MOST_SORT_KEYS} sort keys");
             return Err(Error::new(Diagnostic::TooManySortKeys, MOST_SORT_KEYS, message));
         }
-        self.order.push((key, descending));
+        self.keys.push(key);
         Ok(self)
     }
 
     pub(super) fn of(root: Node) -> Self {
-        Self { root, order: Vec::new(), steps: Vec::new() }
+        let (keys, wish) = Default::default();
+        Self { root, audience: Audience::Staff, keys, is_ranked: false, wish, tree: None }
     }
+}
+
+/// The records in which an index has exactly this value.
+fn having(index: &str, value: &str) -> Result<Node, Error> {
+    let clause =
+        Clause::new(DEFINITION.index(index)?, Relation::Exact, value.replace('\\', "\\\\"));
+    Clause { is_masked: false, ..clause }.compile(&mut Budget::default())
 }
