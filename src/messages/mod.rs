@@ -42,6 +42,7 @@ topics! {
     dbc,
     items,
     logins,
+    marc21,
     outages,
     phrases,
     records,

@@ -3,6 +3,7 @@
 
 use serde_json::{Map, Value, json};
 
+use super::standard::{self, Form, LEADER, Layout, Position};
 use super::{FieldDef, Schema, SubfieldDef};
 use crate::marc::Flavour;
 use crate::messages::Language::English;
@@ -10,7 +11,11 @@ use crate::messages::Language::English;
 impl Schema {
     pub fn to_avram(&self) -> Value {
         let mut fields = Map::new();
-        fields.insert("LDR".into(), json!({"tag": "LDR", "label": "Leader", "repeatable": false}));
+        let mut leader = json!({"tag": "LDR", "label": "Leader", "repeatable": false});
+        if let Some(layout) = standard::layout(self.flavour, LEADER, "", "") {
+            leader["positions"] = positions(layout);
+        }
+        fields.insert(LEADER.into(), leader);
         fields.extend(self.fields().map(|field| (field.tag.to_string(), self.avram_field(field))));
         let mut avram = json!({
             "$schema": "https://format.gbv.de/schema/avram/schema.json",
@@ -34,6 +39,10 @@ impl Schema {
             avram["url"] = json!(url);
         }
         if self.is_control(&field.tag) {
+            let layouts = standard::layouts(self.flavour).filter(|layout| field.tag == layout.tag);
+            for layout in layouts.filter(|layout| !layout.material.is_empty()) {
+                avram["types"][&*layout.material] = json!({ "positions": positions(layout) });
+            }
             return avram;
         }
         // In Avram, an indicator with no codes may be anything.
@@ -66,4 +75,26 @@ fn labelled(mut definition: Value, label: &str) -> Value {
         definition["label"] = label.into();
     }
     definition
+}
+
+fn positions(layout: &Layout) -> Value {
+    let position = |position: &Position| {
+        let mut avram = json!({ "label": position.label });
+        // The other forms allow more than their codes.
+        let key = match position.form {
+            Form::Code => Some("codes"),
+            Form::Codes => Some("flags"),
+            _ => None,
+        };
+        if let Some((key, codes)) = key.zip(position.codes.as_ref()) {
+            let width = if position.form == Form::Code { position.range.len() } else { 1 };
+            let listed = codes.iter().map(|(code, label)| (format!("{code:width$}"), label));
+            let fill =
+                layout.may_be_filled(position).then(|| ("|".repeat(width), "No attempt to code"));
+            avram[key] =
+                listed.chain(fill).map(|(code, label)| (code, json!({ "label": label }))).collect();
+        }
+        (position.name(), avram)
+    };
+    layout.positions.iter().map(position).collect()
 }

@@ -11,6 +11,7 @@ mod model;
 mod registry;
 mod rules;
 mod sort;
+pub mod standard;
 mod template;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,7 @@
 //! The register of rules.
 
 use super::Level::{self, Field, Record, Subfield};
+use super::marc21::{agreement, coded, entries, fixed, nonfiling, scripts, title};
 use super::params::{Params, Read};
 use super::{field, form, record, reference, stored, subfield};
 
@@ -65,4 +66,23 @@ pub static KINDS: &[Kind] = &[
     kind("linked-record", &[Subfield], stored::linked_record, &["SubfieldRules.lookupRecord"]),
     kind("not-in-parent", &[Field, Subfield], stored::not_in_parent, &["SubfieldRules.checkSubfieldNotUsedInParentRecord"]),
     kind("not-in-children", &[Field, Subfield], stored::not_in_children, &["FieldRules.checkFieldNotUsedInChildrenRecords", "SubfieldRules.checkSubfieldNotUsedInChildrenRecords"]),
+
+    kind("fixed-field", &[Record, Field], fixed::fixed_field, &[]),
+    kind("language-agreement", &[Field], agreement::language_agreement, &[]),
+    kind("date-agreement", &[Field], agreement::date_agreement, &[]),
+    kind("language-code", &[Subfield], coded::language_code, &[]),
+    kind("country-code", &[Subfield], coded::country_code, &[]),
+    kind("area-code", &[Subfield], coded::area_code, &[]),
+    kind("rda-term", &[Field], coded::rda_term, &[]),
+    kind("isbn-form", &[Field], coded::isbn_form, &[]),
+    kind("web-address", &[Field], coded::web_address, &[]),
+    kind("main-entry", &[Record], entries::main_entry, &[]),
+    kind("title-entry", &[Field], entries::title_entry, &[]),
+    kind("series-tracing", &[Field], entries::series_tracing, &[]),
+    kind("source-needed", &[Field], entries::source_needed, &[]),
+    kind("obsolete-field", &[Field], entries::obsolete_field, &[]),
+    kind("nonfiling", &[Field], nonfiling::nonfiling, &[]),
+    kind("title-order", &[Field], title::title_order, &[]),
+    kind("title-punctuation", &[Field], title::title_punctuation, &[]),
+    kind("script-link", &[Record], scripts::script_link, &[]),
 ];

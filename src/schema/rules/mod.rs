@@ -6,6 +6,7 @@
 mod field;
 mod form;
 mod kinds;
+mod marc21;
 mod params;
 mod record;
 mod reference;

@@ -108,7 +108,8 @@ pub fn check_subfield<'a>(
     };
     // danMARC2's *0 and *1 are marks, which say what they have to say by being there.
     let empty = match danmarc {
-        true => value.is_empty() && code != "0" && code != "1",
+        true if code == "0" || code == "1" => false,
+        true => value.is_empty() || def.mandatory && value.trim().is_empty(),
         false => value.trim().is_empty() && !field_def.free,
     };
     if empty {

@@ -25,10 +25,12 @@ pub struct Place<'a> {
     field: Option<(usize, &'a str)>,
     subfield: Option<(usize, &'a str)>,
     def: Option<&'a FieldDef>,
+    /// The message names the place itself, and more exactly.
+    is_named: bool,
 }
 
 impl<'a> Place<'a> {
-    pub const RECORD: Self = Self { field: None, subfield: None, def: None };
+    pub const RECORD: Self = Self { field: None, subfield: None, def: None, is_named: false };
 
     /// The whole record, in a matter that this field's documentation explains.
     pub fn about(def: &'a FieldDef) -> Self {
@@ -36,7 +38,7 @@ impl<'a> Place<'a> {
     }
 
     pub fn field(at: usize, field: &'a Field, def: Option<&'a FieldDef>) -> Self {
-        Self { field: Some((at, &field.tag)), subfield: None, def }
+        Self { field: Some((at, &field.tag)), def, ..Self::RECORD }
     }
 
     pub fn subfield(self, at: usize, subfield: &'a Subfield) -> Self {
@@ -45,7 +47,7 @@ impl<'a> Place<'a> {
 
     /// Puts the name of the place before a message, as in `245 *a: …`.
     fn introduce(self, message: Message, sign: char) -> Message {
-        let Some((_, tag)) = self.field else { return message };
+        let Some((_, tag)) = self.field.filter(|_| !self.is_named) else { return message };
         let field = || if is_tag(tag) { tag.into() } else { messages::odd_field(tag) };
         let place = match self.subfield {
             None => field(),
@@ -155,6 +157,34 @@ impl<'a> Site<'_, 'a> {
     pub fn fail(&self, message: Message) {
         let severity = self.rule.severity().unwrap_or(self.run.severity(false));
         self.run.report(self.place, severity, self.rule.name(), message);
+    }
+
+    /// Likewise, with a message that opens with its own place, such as `008/22`.
+    pub fn fail_unnamed(&self, message: Message) {
+        Site { place: Place { is_named: true, ..self.place }, ..*self }.fail(message);
+    }
+
+    /// The same rule at one of the record's fields.
+    pub fn at_field(&self, at: usize, field: &'a Field) -> Self {
+        Self { place: Place::field(at, field, self.run.schema.field(&field.tag)), ..*self }
+    }
+
+    /// The same rule at a subfield of the field that it is at.
+    pub fn at_subfield(&self, at: usize) -> Self {
+        let field = self.place.field.map(|(field, _)| &self.record.fields[field]);
+        let subfield = field.and_then(|field| field.subfields().get(at));
+        Self { place: subfield.map_or(self.place, |it| self.place.subfield(at, it)), ..*self }
+    }
+
+    pub fn schema(&self) -> &'a Schema {
+        self.run.schema
+    }
+
+    /// Whether the rule is at the first field with its tag.
+    pub fn is_at_first(&self) -> bool {
+        let before =
+            |(at, tag): (usize, &str)| self.record.fields[..at].iter().rfind(|it| it.tag == tag);
+        self.place.field.and_then(before).is_none()
     }
 
     /// Says that a value is not in a list, and what would be.

@@ -1,0 +1,51 @@
+//! What the rules of MARC 21 find.
+
+messages! {
+    at_position(place: Text, label: Text, fault: Phrase);
+    wrong_length_for_category(value: Quoted, length: Number, category: Text, wanted: Number);
+    not_date_entered(value: Quoted);
+    not_fixed_year(value: Quoted);
+    not_fixed_number(value: Quoted);
+    undefined_position(value: Quoted);
+    obsolete_code(code: Quoted);
+    unlisted_code(code: Quoted);
+    marc_language_code();
+    marc_country_code();
+    marc_area_code();
+    codes_run_together(value: Quoted);
+    rda_source_missing(source: Text);
+    wrong_rda_source(found: Quoted, source: Text);
+    not_rda_term(term: Quoted, source: Text);
+    not_rda_code(code: Quoted, source: Text);
+    rda_code_differs(code: Quoted, meaning: Quoted, term: Quoted);
+    isbn_form(value: Quoted);
+    not_an_address(value: Quoted);
+    wrong_access_method(scheme: Text, wanted: Text, given: Text);
+    language_differs(coded: Quoted, stated: Quoted);
+    dates_do_not_suit_type(kind: Quoted, first: Quoted, second: Quoted);
+    date_differs(positions: Text, coded: Quoted, tag: Text, year: Text);
+    second_main_entry(first: Text, other: Text);
+    uniform_title_without_name();
+    title_is_main_entry();
+    series_not_traced();
+    source_missing(indicator: Number);
+    source_not_announced(given: Text);
+    obsolete_field();
+    superseded_field(tag: Text);
+    title_not_first();
+    after_responsibility();
+    mark_missing(marks: Phrase, code: Text);
+    space_before_medium();
+    medium_without_brackets();
+    spaced_initials();
+    final_stop_missing();
+    no_article_to_skip(indicator: Number, given: Number, skipped: Quoted);
+    article_not_skipped(indicator: Number, given: Number, article: Quoted, wanted: Number);
+    link_missing();
+    bad_link(value: Quoted, example: Text);
+    link_not_first();
+    partner_missing(tag: Text, link: Text);
+    partner_lacks_indicator(indicator: Number, given: Quoted, tag: Text);
+    partner_lacks_subfield(tag: Text);
+    partner_has_one(tag: Text);
+}
