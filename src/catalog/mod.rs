@@ -5,6 +5,7 @@ pub mod batch;
 mod checks;
 pub mod clock;
 mod dbc;
+mod draws;
 mod enrichments;
 mod lookup;
 mod matching;
@@ -31,6 +32,7 @@ use crate::search::{Home, Index};
 use crate::store::{self, Store};
 pub use clock::today;
 pub use dbc::Breach;
+pub use draws::{Draw, Drawer, Holders};
 pub use matching::double_records::Double;
 pub use outage::Outage;
 pub use policy::{LibraryPolicy, Policy};
@@ -56,6 +58,7 @@ pub struct Catalog {
     schemas: RwLock<Arc<Schemas>>,
     policy: Policy,
     draw_limit: DrawLimit,
+    draws: Arc<draws::Recorder>,
     at_work: batch::AtWork,
 }
 
@@ -65,7 +68,8 @@ impl Catalog {
             (Arc::new(roll), Index::new(store.clone(), index, Box::new(policy.clone())));
         let schemas = RwLock::new(Arc::new(schemas));
         let (draw_limit, at_work) = Default::default();
-        Self { store, roll, index, schemas, policy, draw_limit, at_work }
+        let draws = draws::Recorder::new(store.clone());
+        Self { store, roll, index, schemas, policy, draw_limit, draws, at_work }
     }
 
     /// Keeps the roll and the index up with the store from now on, whichever server changes it.
@@ -73,6 +77,16 @@ impl Catalog {
         self.roll.work_in_background()?;
         self.index.follow();
         Ok(())
+    }
+
+    /// For a clean stop: gives back the reserved numbers, and leaves nothing only in memory or a log.
+    pub fn close(&self) -> store::Result<()> {
+        let given_back = self.roll.close();
+        if let Err(cause) = self.draws.flush() {
+            tracing::warn!("who drew the latest numbers could not be stored: {cause}");
+        }
+        self.store.close();
+        given_back
     }
 
     pub fn store(&self) -> &Store {

@@ -26,6 +26,8 @@ const PATIENCE: Duration = Duration::from_secs(5);
 pub enum Job {
     User(user::Job),
     RollStatus,
+    RollUsage,
+    RollWho(Number),
     Reindex,
     RollResume { lowest: Option<Number>, highest: Number },
     Backup,
@@ -94,6 +96,8 @@ impl Job {
         match self {
             Self::User(job) => job.run(app, console),
             Self::RollStatus => roll::status(app, console),
+            Self::RollUsage => roll::usage(app, console),
+            Self::RollWho(number) => roll::who(app, number, console),
             Self::Reindex => reindex::rebuild(app, console),
             Self::RollResume { lowest, highest } => roll::resume(app, lowest, highest, console),
             Self::Backup => backup::write(app, console),
@@ -235,8 +239,7 @@ impl Job {
         };
         let app = site.open(store, index)?;
         let outcome = self.run(&app, console);
-        app.catalog.roll().close()?;
-        app.catalog.store().close();
+        app.catalog.close()?;
         outcome
     }
 }

@@ -2,9 +2,11 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::batch_report::printable;
 use super::config::Config;
 use super::job::{Console, Job};
 use super::site::StoreFlags;
+use crate::catalog::{Draw, Drawer, Holders};
 use crate::faust::{self, Number, Status};
 use crate::http::App;
 
@@ -13,6 +15,7 @@ use crate::http::App;
 #[command(after_help = "\
 Examples:
   marcsmith roll status --data /var/lib/marcsmith
+  marcsmith roll who 52004718 --data /var/lib/marcsmith
   marcsmith roll resume 52004718 --data /var/lib/marcsmith")]
 pub struct Args {
     #[command(subcommand)]
@@ -24,7 +27,16 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Action {
     /// Show the range, what is left of it, and what is spent
-    Status,
+    Status {
+        /// Also show how many numbers each library has drawn, and saved records under
+        #[arg(long)]
+        by_library: bool,
+    },
+    /// Show who drew a number, and the record that has it
+    Who {
+        #[arg(value_parser = faust_number)]
+        number: Number,
+    },
     /// Let a restored roll issue again, above the numbers that were issued after the backup
     Resume {
         /// The highest number that any server has issued. If in doubt, give a higher one
@@ -37,9 +49,15 @@ enum Action {
     },
 }
 
+fn faust_number(text: &str) -> Result<Number, &'static str> {
+    Number::parse(text).ok_or("it is no FAUST number; check its digits, of which the last is a check digit")
+}
+
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let job = match args.action {
-        Action::Status => Job::RollStatus,
+        Action::Status { by_library: false } => Job::RollStatus,
+        Action::Status { by_library: true } => Job::RollUsage,
+        Action::Who { number } => Job::RollWho(number),
         Action::Resume { highest, lowest } => Job::RollResume { lowest, highest },
     };
     job.perform(&args.store, &[], config)
@@ -74,4 +92,50 @@ pub fn status(app: &App, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
         writeln!(out, "spent  {first}..{last}")?;
     }
     Ok(0)
+}
+
+pub fn usage(app: &App, console: &mut Console<'_>) -> Result<u8> {
+    status(app, console)?;
+    let out = &mut console.out;
+    writeln!(out, "\n{:<8} {:>10} {:>10}  latest", "library", "drawn", "saved")?;
+    for (library, usage) in app.catalog.usage_by_library()? {
+        let library = if library.is_empty() { "none" } else { &library };
+        writeln!(out, "{library:<8} {:>10} {:>10}  {}", usage.drawn, usage.saved, usage.latest)?;
+    }
+    Ok(0)
+}
+
+/// The exit code is 1 if nothing is known of the number.
+pub fn who(app: &App, number: Number, Console { out, .. }: &mut Console<'_>) -> Result<u8> {
+    let (draw, holders) = (app.catalog.who_drew(number)?, app.catalog.holders_of(number)?);
+    let is_unknown = draw.is_none() && matches!(holders, Holders::Never);
+    writeln!(out, "number   {number}")?;
+    match draw {
+        Some(Draw { by: Drawer { library, user }, schema, time }) => {
+            let or = |name: &str, missing| printable(if name.is_empty() { missing } else { name });
+            writeln!(out, "library  {}", or(&library, "none"))?;
+            writeln!(out, "user     {}", or(&user, "none: it was drawn without a login"))?;
+            writeln!(out, "schema   {}", printable(&schema))?;
+            writeln!(out, "drawn    {time}")?;
+        }
+        None => {
+            let spent = app.catalog.roll().status()?.map(|status| status.spent).unwrap_or_default();
+            match spent.iter().any(|(first, last)| (first..=last).contains(&&number)) {
+                true => writeln!(out, "drawn    perhaps: it is spent, but nobody is noted for it")?,
+                false => writeln!(out, "drawn    never from this roll")?,
+            }
+        }
+    }
+    match holders {
+        Holders::Never => writeln!(out, "record   none")?,
+        Holders::Former => writeln!(out, "record   none now: only an earlier version has it")?,
+        Holders::Records(records) => {
+            for stored in records {
+                let deleted = if stored.deleted { ", deleted" } else { "" };
+                let (biblionumber, library) = (stored.biblionumber, printable(&stored.library));
+                writeln!(out, "record   {biblionumber}, of library {library}{deleted}")?;
+            }
+        }
+    }
+    Ok(is_unknown.into())
 }

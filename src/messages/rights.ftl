@@ -35,3 +35,7 @@ schema-not-offered =
 no-schemas =
     .en = library { $library } has the rights for no schema of its template set
     .da = bibliotek { $library } har ikke rettigheder til nogen skabelon i sit skabelonsæt
+
+drawn-by-another =
+    .en = 001: the number { $number } was drawn by library { $library }, which may still save a record under it; build a template to get a number of your own
+    .da = 001: faustnummeret { $number } er trukket af bibliotek { $library }, som stadig kan gemme en post under det; hent en skabelon for at få dit eget nummer

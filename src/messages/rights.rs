@@ -10,4 +10,5 @@ messages! {
     draw_limit(seconds: Number);
     schema_not_offered(library: Text, schema: Quoted);
     no_schemas(library: Text);
+    drawn_by_another(number: Text, library: Text);
 }

@@ -107,7 +107,7 @@ impl Store {
         Table::ALL.iter().copied().filter(move |table| match table {
             Table::Logins | Table::Changes | Table::Baseline => false,
             // Elsewhere, a number that a record has had must never be issued.
-            Table::Numbers => in_test,
+            Table::Numbers | Table::Draws => in_test,
             _ => true,
         })
     }

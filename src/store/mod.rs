@@ -105,6 +105,7 @@ tables! {
     BatchEntries = b'e',
     Reservoir = b'w',
     Register = b'g',
+    Draws = b'd',
 }
 
 impl Table {

@@ -2,16 +2,15 @@
 
 use std::net::IpAddr;
 
-use compact_str::CompactString;
-
-use crate::catalog::{Catalog, Refusal};
+use crate::catalog::{Catalog, Draw, Drawer, Refusal, clock};
 use crate::faust::Number;
+use crate::schema::Schema;
 use crate::store::Environment;
 
 impl Catalog {
-    /// The library that a build without a login counts as, if one is allowed from this address.
+    /// Whom a build without a login counts as, if one is allowed from this address.
     /// In `test` anybody may build, as no library.
-    pub fn builder_without_login(&self, peer: IpAddr) -> Option<CompactString> {
+    pub fn builder_without_login(&self, peer: IpAddr) -> Option<Drawer> {
         let nets =
             self.policy.libraries.iter().flat_map(|(library, policy)| {
                 policy.networks.iter().map(move |net| (library, net))
@@ -19,18 +18,29 @@ impl Catalog {
         let narrowest =
             nets.filter(|(_, net)| net.contains(&peer)).max_by_key(|(_, net)| net.prefix_len());
         let in_test = self.store.identity().environment == Environment::Test;
-        narrowest
-            .map(|(library, _)| library.into())
-            .or_else(|| in_test.then(CompactString::default))
+        let library = narrowest.map(|(library, _)| library.as_str()).or(in_test.then_some(""))?;
+        Some(Drawer { library: library.into(), ..Drawer::default() })
     }
 
-    pub fn draw(&self, library: &str) -> Result<Number, Refusal> {
-        self.within_limit(library, || self.roll.draw())?.map_err(Refusal::from)
+    pub fn draw(&self, by: &Drawer, schema: &Schema) -> Result<Number, Refusal> {
+        let number = self.within_limit(&by.library, || self.roll.draw())??;
+        Ok(self.noted(number, by, schema))
     }
 
     /// A fresh number, if one can be had without blocking.
-    pub fn draw_reserved(&self, library: &str) -> Option<Number> {
-        self.within_limit(library, || self.roll.draw_reserved().ok_or(())).ok()?.ok()
+    pub fn draw_reserved(&self, by: &Drawer, schema: &Schema) -> Option<Number> {
+        let drawn = self.within_limit(&by.library, || self.roll.draw_reserved().ok_or(()));
+        Some(self.noted(drawn.ok()?.ok()?, by, schema))
+    }
+
+    /// The draw limit guards the roll against clients, not against its operator.
+    pub(in crate::catalog) fn draw_as_operator(&self, schema: &Schema) -> Result<Number, Refusal> {
+        Ok(self.noted(self.roll.draw()?, &Drawer::default(), schema))
+    }
+
+    fn noted(&self, number: Number, by: &Drawer, schema: &Schema) -> Number {
+        self.draws.note(number, Draw::new(by, &schema.name, clock::now()));
+        number
     }
 
     fn within_limit<E>(

@@ -2,7 +2,7 @@
 
 use compact_str::ToCompactString;
 
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, Drawer};
 use crate::catalog::clock::today;
 use crate::catalog::record::danmarc;
 use crate::catalog::refusal::{Refusal, fatal};
@@ -14,7 +14,7 @@ impl Catalog {
     /// The schema's template, or the given record fitted to the schema, with a fresh number.
     pub fn build(
         &self,
-        library: &str,
+        by: &Drawer,
         schema: &Schema,
         record: Option<Record>,
     ) -> Result<Record, Refusal> {
@@ -23,7 +23,7 @@ impl Catalog {
             let message = messages::built_as_other_flavour(evidence, &schema.name, schema.flavour);
             return Err(fatal("wrong-flavour", None, None, message).into());
         }
-        let number = schema.draws_number().then(|| self.draw(library)).transpose()?;
+        let number = schema.draws_number().then(|| self.draw(by, schema)).transpose()?;
         let number = number.map(|number| number.to_compact_string());
         Ok(match record {
             Some(record) => schema.fit(record, number.as_deref(), today()),

@@ -98,6 +98,8 @@ impl Catalog {
 
     fn rewind_roll(&self) -> store::Result<()> {
         self.draw_limit.clear();
+        // Written later, they would outlive the reset.
+        self.draws.flush()?;
         if self.store.identity().environment == Environment::Test {
             self.roll.start_over()?;
         }

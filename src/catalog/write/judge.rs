@@ -90,6 +90,7 @@ impl Catalog {
             begin_as_dbc(&rules, &mut examined)?;
         }
         self.hold_to_schema(actor, &mut examined, save)?;
+        self.warn_of_foreign_number(store, actor, &mut examined)?;
         Ok(examined.findings)
     }
 

@@ -136,10 +136,9 @@ impl Catalog {
         let mut examined = self.examine(&self.store, trial)?;
         self.judge(&self.store, actor, &mut examined, save)?;
         barcodes::check(&self.store, &examined.items)?;
-        // The draw limit guards the roll against clients, not against its operator.
         let number = match actor.door {
-            Door::CommandLine => self.roll.draw()?,
-            _ => self.draw(&actor.caller.library)?,
+            Door::CommandLine => self.draw_as_operator(&examined.schema)?,
+            _ => self.draw(&actor.caller.into(), &examined.schema)?,
         };
         danmarc::set_id(&mut save.record, &number.to_compact_string());
         Ok(Some(examined.findings))
@@ -164,6 +163,7 @@ impl Catalog {
         let record = std::mem::take(&mut save.record);
         let mut examined = self.examine(transaction, Save { record, ..save.clone() })?;
         let judgement = self.judge(transaction, actor, &mut examined, &save)?;
+        self.warn_of_foreign_number(transaction, actor, &mut examined)?;
         let Examined { earlier, schema, named_owner, deletes, record, items, findings, .. } =
             examined;
         if let Some(earlier) = earlier.as_ref().filter(|_| deletes) {
@@ -199,6 +199,20 @@ impl Catalog {
             self.follow_replace(transaction, actor, earlier, &stored)?;
         }
         Ok(Saved { stored, findings })
+    }
+
+    pub(super) fn warn_of_foreign_number(
+        &self,
+        store: &dyn Read,
+        actor: Actor<'_>,
+        examined: &mut Examined,
+    ) -> Result<(), Refusal> {
+        if examined.earlier.is_none() {
+            let own = actor.caller.library.as_str();
+            let libraries = [own, examined.named_owner.as_deref().unwrap_or(own)];
+            examined.findings.extend(self.foreign_number(store, &examined.record, &libraries)?);
+        }
+        Ok(())
     }
 
     pub(in crate::catalog) fn examine(

@@ -147,9 +147,7 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     runtime.block_on(server::serve(app.clone(), listener, options, stop));
     app.catalog.index().close();
     runtime.shutdown_timeout(Duration::from_secs(1));
-    let given_back = app.catalog.roll().close();
-    app.catalog.store().close();
-    given_back.context("the unissued numbers could not be given back to the roll")?;
+    app.catalog.close().context("the unissued numbers could not be given back to the roll")?;
     tracing::info!("stopped");
     Ok(ExitCode::SUCCESS)
 }

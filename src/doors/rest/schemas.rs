@@ -36,8 +36,8 @@ pub fn avram(call: &Call<'_>) -> Answer {
 /// Everything that can refuse the call comes before the number is drawn.
 pub fn build(call: &Call<'_>) -> Answer {
     let Call { app, request, .. } = call;
-    let library = match &call.caller {
-        Some(caller) => caller.library.clone(),
+    let by = match &call.caller {
+        Some(caller) => caller.into(),
         None => (app.catalog.builder_without_login(request.peer))
             .ok_or_else(|| Problem::no_login(NO_LOGIN))?,
     };
@@ -51,12 +51,12 @@ pub fn build(call: &Call<'_>) -> Answer {
         }
         render::unstored(&sent.record, schema.flavour, shape)?;
     }
-    let built = app.catalog.build(&library, &schema, sent.map(|sent| sent.record))?;
+    let built = app.catalog.build(&by, &schema, sent.map(|sent| sent.record))?;
     let mut response = render::unstored(&built, schema.flavour, shape)?;
     let number = built.control("001").or_else(|| built.value("001", "a"));
     response.note.number = number.filter(|_| schema.draws_number()).map(Into::into);
     response.note.schema = Some(schema.name.as_str().into());
-    response.note.library = Some(library);
+    response.note.library = Some(by.library);
     Ok(response.with(header::CACHE_CONTROL, "no-store"))
 }
 

@@ -30,18 +30,18 @@ pub fn answer(app: &App, request: &Request) -> Option<Response> {
 }
 
 fn serve(app: &App, request: &Request, envelope: &Envelope, call: Call) -> Option<Response> {
-    let library = match login::outside_body(app, request, envelope).ok()? {
-        Some(login) => app.auth.recall(&login, request.peer)?.library,
+    let by = match login::outside_body(app, request, envelope).ok()? {
+        Some(login) => (&app.auth.recall(&login, request.peer)?).into(),
         None => app.catalog.builder_without_login(request.peer)?,
     };
     let schema = app.catalog.schema(&call.schema).ok().filter(|schema| schema.draws_number())?;
-    let number = app.catalog.draw_reserved(&library)?.to_compact_string();
+    let number = app.catalog.draw_reserved(&by, &schema)?.to_compact_string();
     let mut response =
         reply_ok(envelope, call.extra.as_deref(), |out| write_template(out, &schema, &number));
     response.note = Note {
         operation: "build",
         tracking_id: call.tracking_id,
-        library: Some(library),
+        library: Some(by.library),
         schema: Some(schema.name.as_str().into()),
         number: Some(number),
         ..Note::default()

@@ -171,19 +171,19 @@ pub fn build(
     sent: Option<Bibliographic>,
     note: &mut Note,
 ) -> Result<Record, BuildFailure> {
-    let library = match login {
-        Some(login) => app.auth.check(login, request.peer)?.library,
+    let by = match login {
+        Some(login) => (&app.auth.check(login, request.peer)?).into(),
         None => app
             .catalog
             .builder_without_login(request.peer)
             .ok_or_else(|| BuildFailure::Login(messages::build_needs_login()))?,
     };
-    note.library = Some(library.clone());
+    note.library = Some(by.library.clone());
     faults::strike(app, request, note, Some(schema))?;
     let schema = app.catalog.schema(schema)?;
     note.schema = Some(schema.name.as_str().into());
     let record = sent.map(Bibliographic::into_record).transpose()?.flatten();
-    let built = app.catalog.build(&library, &schema, record)?;
+    let built = app.catalog.build(&by, &schema, record)?;
     note.number = built
         .control("001")
         .or_else(|| built.value("001", "a"))

@@ -2,6 +2,7 @@
 
 mod batches;
 mod dbc;
+mod draws;
 mod frameworks;
 mod ownership;
 mod presentation;

@@ -22,10 +22,10 @@ pub use sheet::SheetField;
 /// Offers the materials. Choosing one draws a number, which goes into the editor's address, so
 /// that a reload draws no other.
 pub fn start(visit: &Visit<'_>) -> Outcome {
-    let (catalog, library) = (&visit.app.catalog, &visit.writer()?.caller.library);
+    let (catalog, caller) = (&visit.app.catalog, visit.writer()?.caller);
     if visit.request.only_reads() {
         let schemas = catalog.schemas();
-        let groups = schemas::by_flavour(&catalog.offered(&schemas, library));
+        let groups = schemas::by_flavour(&catalog.offered(&schemas, &caller.library));
         return visit.page("new.html", json!({ "groups": groups }));
     }
     let original = visit.optional("copy")?.map(|number| catalog.record(number)).transpose()?;
@@ -33,7 +33,7 @@ pub fn start(visit: &Visit<'_>) -> Outcome {
         Some(original) => labelled::schema_of(visit, original),
         None => catalog.schema(&visit.required::<String>("schema")?)?,
     };
-    let number = schema.draws_number().then(|| catalog.draw(library)).transpose()?;
+    let number = schema.draws_number().then(|| catalog.draw(&caller.into(), &schema)).transpose()?;
     let query = [
         number.map(|number| format!("number={number}")),
         original.map(|original| format!("copy={}", original.biblionumber)),
