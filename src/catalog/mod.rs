@@ -44,7 +44,7 @@ pub use record::reserved;
 pub use record::stamps::NUMBER_TAG;
 pub use refusal::Refusal;
 use rights::DrawLimit;
-pub use rights::{Actor, UpdateRules, as_seen_by, for_the_public, is_public_in_items};
+pub use rights::{Actor, UpdateRules, as_seen_by, audience_of, for_the_public, is_public_in_items};
 pub use saves::{Saves, noting_saves};
 pub use templates::draft;
 pub use update::{Update, Updated};

@@ -29,7 +29,10 @@ pub enum Refusal {
         version: u64,
     },
     /// `If-None-Match` forbids the change.
-    RuledOut { biblionumber: u64, version: u64 },
+    RuledOut {
+        biblionumber: u64,
+        version: u64,
+    },
     BadMerge(Message),
     /// At least one of them is an error that was not overridden, or fatal.
     Findings(Vec<Finding>),
@@ -38,8 +41,14 @@ pub enum Refusal {
         id: String,
         biblionumber: u64,
     },
-    NumberTaken { biblionumber: u64, is_deleted: bool },
-    ItemNumberTaken { itemnumber: u64, biblionumber: u64 },
+    NumberTaken {
+        biblionumber: u64,
+        is_deleted: bool,
+    },
+    ItemNumberTaken {
+        itemnumber: u64,
+        biblionumber: u64,
+    },
     Duplicate(u64),
     BarcodeTaken(String),
     HasItems {
@@ -84,9 +93,15 @@ impl Refusal {
                 messages::stale_version(*biblionumber, version)
             }
             Self::RuledOut { biblionumber, version } => messages::ruled_out(*biblionumber, version),
-            Self::NumberTaken { biblionumber, is_deleted: false } => messages::number_taken(biblionumber),
-            Self::NumberTaken { biblionumber, .. } => messages::number_taken_by_deleted(biblionumber),
-            Self::ItemNumberTaken { itemnumber, biblionumber } => messages::item_number_taken(itemnumber, *biblionumber),
+            Self::NumberTaken { biblionumber, is_deleted: false } => {
+                messages::number_taken(biblionumber)
+            }
+            Self::NumberTaken { biblionumber, .. } => {
+                messages::number_taken_by_deleted(biblionumber)
+            }
+            Self::ItemNumberTaken { itemnumber, biblionumber } => {
+                messages::item_number_taken(itemnumber, *biblionumber)
+            }
             Self::Findings(findings) => summary(findings),
             Self::AlreadyStored { library, id, biblionumber } => {
                 messages::already_stored(library, id, *biblionumber)

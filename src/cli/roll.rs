@@ -50,7 +50,8 @@ enum Action {
 }
 
 fn faust_number(text: &str) -> Result<Number, &'static str> {
-    Number::parse(text).ok_or("it is no FAUST number; check its digits, of which the last is a check digit")
+    Number::parse(text)
+        .ok_or("it is no FAUST number; check its digits, of which the last is a check digit")
 }
 
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {

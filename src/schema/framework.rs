@@ -34,7 +34,9 @@ pub struct Framework {
 }
 
 /// A copy of a schema for each usual code, by its name, so that a record remembers its code.
-pub(super) fn usual_frameworks(loaded: &BTreeMap<String, Arc<Schema>>) -> BTreeMap<String, Arc<Schema>> {
+pub(super) fn usual_frameworks(
+    loaded: &BTreeMap<String, Arc<Schema>>,
+) -> BTreeMap<String, Arc<Schema>> {
     let names = USUAL.iter().flat_map(|&(code, model)| {
         let for_unimarc = (format!("{FOR_UNIMARC}{code}"), Flavour::Unimarc.name());
         [(code.to_owned(), model), for_unimarc]

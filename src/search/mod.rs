@@ -14,5 +14,5 @@ mod text;
 pub use definition::DEFINITION;
 pub use error::{Diagnostic, Error};
 pub use index::{Home, Index, Presentation, Scan};
-pub use query::{Query, Reading, Relation, SearchClause, Tree, readings};
+pub use query::{Audience, Query, Reading, Relation, SearchClause, Tree, readings};
 pub use text::folded;

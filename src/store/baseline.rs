@@ -5,11 +5,12 @@
 //! says whether it was finished, and the caller keeps everybody else out meanwhile.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::identity::OWN_KEYS;
-use super::{Entry, Environment, Error, Result, Span, Store, Table, entries, get_json};
+use super::{Entry, Environment, Error, Read, Result, Row, Span, Store, Table, entries, get_json};
 
 /// No table has this letter.
 const MARK: &[u8] = b"!";
@@ -65,10 +66,10 @@ impl Store {
     /// Writes only what differs. Returns whether any record did.
     pub fn return_to_baseline(&self) -> Result<bool> {
         let (mut writes, mut records_differed) = (BatchedWrites::new(self), false);
+        let copies = Copies(self);
         for table in self.tables_to_reset() {
             let mut present = self.entries_to_reset(table);
-            let mut wanted = entries(self, Table::Baseline, Span::prefix(&[table as u8]))
-                .map(|entry| entry.map(|(key, value)| (key[1..].to_vec(), value)));
+            let mut wanted = entries(&copies, table, Span::default());
             let (mut is, mut was) = (present.next().transpose()?, wanted.next().transpose()?);
             loop {
                 let (order, write) = match (&is, &was) {
@@ -120,6 +121,21 @@ impl Store {
     }
 }
 
+/// The baseline, read as the tables that it is a copy of.
+pub(super) struct Copies<'a>(pub &'a dyn Read);
+
+impl Read for Copies<'_> {
+    fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
+        self.0.get(Table::Baseline, &table.prefixed(key))
+    }
+
+    fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
+        let Range { start, end } = table.prefixed_span(span);
+        let rows = self.0.rows(Table::Baseline, &Span { from: start, to: Some(end) }, limit)?;
+        Ok(rows.into_iter().map(|(key, value)| (key[1..].to_vec(), value)).collect())
+    }
+}
+
 /// Commits each time that enough writes have gathered.
 struct BatchedWrites<'a> {
     store: &'a Store,
@@ -154,7 +170,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::store::Read;
 
     fn change(store: &Store, changes: &[(bool, u16, Option<u8>)]) {
         let mut writes = BatchedWrites::new(store);

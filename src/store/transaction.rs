@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::baseline::Copies;
 use super::records::Change;
 use super::{Backend, Error, Read, Result, Row, Span, Table, Writes, trailing_number};
 
@@ -25,8 +26,7 @@ pub(super) fn run<T, E: From<Error>>(
 ) -> Result<Result<T, E>> {
     let (mut work, mut outcome) = (Some(work), None);
     backend.write(&mut |committed| {
-        let mut transaction =
-            Transaction { committed, writes: Writes::new(), change: Change::default() };
+        let mut transaction = Transaction::on(committed);
         outcome = work.take().map(|work| {
             let value = work(&mut transaction)?;
             std::mem::take(&mut transaction.change).log(&mut transaction)?;
@@ -38,7 +38,11 @@ pub(super) fn run<T, E: From<Error>>(
     Ok(outcome.expect("a backend that reports success has run the work"))
 }
 
-impl Transaction<'_> {
+impl<'a> Transaction<'a> {
+    fn on(committed: &'a dyn Read) -> Self {
+        Self { committed, writes: Writes::new(), change: Change::default() }
+    }
+
     pub fn put(&mut self, table: Table, key: impl Into<Vec<u8>>, value: Vec<u8>) {
         self.writes.insert((table, key.into()), Some(value));
     }
@@ -71,13 +75,32 @@ impl Transaction<'_> {
         &self.change.biblionumbers
     }
 
+    /// Runs a step on the tables that an entry of `table` belongs with. For `Baseline`, those are the
+    /// copies in it.
+    pub fn beside(
+        &mut self,
+        table: Table,
+        step: impl FnOnce(&mut Transaction<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if table != Table::Baseline {
+            return step(self);
+        }
+        let copies = Copies(self);
+        let mut inner = Transaction::on(&copies);
+        step(&mut inner)?;
+        let copied =
+            inner.writes.into_iter().map(|((of, key), value)| ((table, of.prefixed(&key)), value));
+        let copied: Vec<_> = copied.collect();
+        self.writes.extend(copied);
+        Ok(())
+    }
+
     /// Runs a step whose writes are kept only if it succeeds, while the transaction goes on.
     pub fn attempt<T, E>(
         &mut self,
         step: impl FnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        let mut inner =
-            Transaction { committed: self, writes: Writes::new(), change: Change::default() };
+        let mut inner = Transaction::on(self);
         let value = step(&mut inner)?;
         let Transaction { writes, change, .. } = inner;
         self.writes.extend(writes);

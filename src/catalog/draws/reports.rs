@@ -98,7 +98,11 @@ impl Catalog {
         let subfields = field.map_or(&[][..], |at| record.fields[at].subfields());
         let subfield = subfields.iter().position(|subfield| subfield.code == "a");
         let message = messages::drawn_by_another(number, library);
-        Ok(Some(Finding { field, subfield, ..Finding::new(Severity::Warning, "foreign-number", message) }))
+        Ok(Some(Finding {
+            field,
+            subfield,
+            ..Finding::new(Severity::Warning, "foreign-number", message)
+        }))
     }
 }
 

@@ -46,13 +46,9 @@ impl Harvest {
     }
 
     fn span(&self) -> Span {
-        let all = Key::new(KeyKind::Datestamp, &[]).span();
-        let start = |time| datestamp::start_of(time).span().from;
+        let Span { from, to } = datestamp::span(self.from, self.before);
         let after = self.after.as_ref().map(|entry| [entry, &[0][..]].concat());
-        Span {
-            from: after.max(self.from.map(start)).unwrap_or_default().max(all.from),
-            to: self.before.map(start).or(all.to),
-        }
+        Span { from: after.unwrap_or_default().max(from), to }
     }
 }
 

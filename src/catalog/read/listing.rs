@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use crate::catalog::record::keys;
+use jiff::Timestamp;
+
+use crate::catalog::record::{datestamp, keys};
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::numbers::isbn_key;
 use crate::search::{self, Presentation, Query};
 use crate::store::records::{self, Key, KeyKind, Stored};
 use crate::store::register::{Register, Series};
+use crate::store::{self, Table};
 
 impl Catalog {
     /// The numbers of the records that are not deleted.
@@ -43,6 +46,22 @@ impl Catalog {
     pub fn all_hits(&self, query: &Query) -> Result<Vec<u64>, search::Error> {
         self.index.settle()?;
         Ok(self.index.page(query, 0, usize::MAX)?.biblionumbers)
+    }
+
+    /// The same in rising order, but only if the index has every change so far.
+    pub fn current_hits(&self, query: &Query) -> Result<Option<Vec<u64>>, Refusal> {
+        let page = self.index.settle()?.then(|| self.index.page(query, 0, usize::MAX).ok());
+        Ok(page.flatten().map(|page| page.biblionumbers))
+    }
+
+    /// The records, deleted ones too, whose last change lies in a time. They are in no order.
+    pub fn changed_in(
+        &self,
+        from: Option<Timestamp>,
+        before: Option<Timestamp>,
+    ) -> Result<Vec<u64>, Refusal> {
+        let entries = store::entries(&self.store, Table::Keys, datestamp::span(from, before));
+        entries.map(|entry| Ok(store::trailing_number(&entry?.0)?)).collect()
     }
 
     /// The records with this ISBN in any of its forms, and those that may borrow it from them.

@@ -12,8 +12,7 @@ mod search;
 mod view;
 
 pub use changes::ChangeFilter;
-pub(super) use changes::Restart;
-pub use relations::Relation;
 pub use harvest::{Harvest, Harvested};
+pub use relations::Relation;
 pub use search::Hits;
 pub use view::View;

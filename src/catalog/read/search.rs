@@ -32,7 +32,7 @@ impl Catalog {
         if gone == 0 {
             return Ok(hits);
         }
-        // A hit was deleted a moment ago. Once the index knows, the page and the total agree again.
+        // A hit was deleted or suppressed a moment ago. Once the index knows, the page and the total agree again.
         self.index.settle()?;
         Ok(self.fetch(query, offset, limit)?.0)
     }
@@ -47,7 +47,7 @@ impl Catalog {
         let page = self.index.page(query, offset, limit)?;
         let (mut records, mut gone, mut bytes) = (Vec::new(), 0, 0);
         for stored in records::latest_of(&self.store, &page.biblionumbers) {
-            match stored?.filter(|stored| !stored.deleted) {
+            match stored?.filter(|stored| query.may_find(stored)) {
                 None => gone += 1,
                 Some(stored) => {
                     let size = text_bytes(&stored);

@@ -4,6 +4,7 @@ use compact_str::format_compact;
 use jiff::Timestamp;
 
 use crate::marc::Text;
+use crate::store::Span;
 use crate::store::records::{Key, KeyKind, Stored};
 
 pub fn keys(stored: &Stored) -> [Key; 2] {
@@ -14,9 +15,12 @@ pub fn of(stored: &Stored) -> Key {
     Key::new(KeyKind::Datestamp, &[&sortable(stored.changed), &stored.library])
 }
 
-/// It sorts after the keys of every earlier time, and before those of this one.
-pub fn start_of(time: Timestamp) -> Key {
-    Key::new(KeyKind::Datestamp, &[&sortable(time)])
+/// The entries of the records that last changed in this time.
+pub fn span(from: Option<Timestamp>, before: Option<Timestamp>) -> Span {
+    let all = Key::new(KeyKind::Datestamp, &[]).span();
+    let start = |time| Key::new(KeyKind::Datestamp, &[&sortable(time)]).span().from;
+    let from = from.map_or(all.from, start);
+    Span { to: before.map(start).or(all.to).map(|to| to.max(from.clone())), from }
 }
 
 /// The time and the library in a key.

@@ -7,6 +7,6 @@ mod register;
 mod writers;
 
 pub use draw_limit::DrawLimit;
-pub use readers::{as_seen_by, for_the_public, is_public_in_items};
+pub use readers::{as_seen_by, audience_of, for_the_public, is_public_in_items};
 pub use register::{Right, UpdateRules};
 pub use writers::Actor;

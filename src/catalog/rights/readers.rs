@@ -2,6 +2,7 @@
 
 use crate::auth::{Caller, Role};
 use crate::catalog::{Catalog, Refusal};
+use crate::search::Audience;
 use crate::store::Environment;
 use crate::store::records::Stored;
 
@@ -16,6 +17,11 @@ impl Catalog {
             || self.policy.public_reading
             || self.store.identity().environment == Environment::Test
     }
+}
+
+/// Whether a caller's searches find suppressed records.
+pub fn audience_of(caller: Option<&Caller>) -> Audience {
+    if caller.is_some() { Audience::Staff } else { Audience::Public }
 }
 
 /// The record as this caller may see it. Without a login a suppressed record does not exist, and

@@ -2,10 +2,10 @@
 
 use compact_str::ToCompactString;
 
-use crate::catalog::{Catalog, Drawer};
 use crate::catalog::clock::today;
 use crate::catalog::record::danmarc;
 use crate::catalog::refusal::{Refusal, fatal};
+use crate::catalog::{Catalog, Drawer};
 use crate::marc::Record;
 use crate::messages;
 use crate::schema::Schema;

@@ -2,8 +2,14 @@
 //! raise the format and add `rebuild_keys` for it at the end of the list.
 
 use crate::catalog::record::keys;
+use crate::store::records::{self, Change, Stored};
 use crate::store::upgrade::Step;
-use crate::store::{self, Entry, Store, Table, Transaction, records};
+use crate::store::{self, Entry, Store, Table, Transaction};
+
+/// A disposable store also has the entries that a reset goes back to, behind their tables' letters
+/// in `Baseline`.
+const RECORDS: [(Table, &[u8]); 2] =
+    [(Table::Records, &[]), (Table::Baseline, &[Table::Records as u8])];
 
 pub fn upgrade(store: &Store) -> store::Result<()> {
     let mut steps = vec![Step {
@@ -17,40 +23,62 @@ pub fn upgrade(store: &Store) -> store::Result<()> {
         },
     }];
     steps.extend(rebuild_keys(3));
+    steps.push(Step { format: 3, verb: "registered", over: RECORDS.into(), each: register });
+    steps.extend(name_versions_in_changes());
     store.upgrade(&steps)
 }
 
-/// A disposable store also has the records and keys that a reset goes back to, behind their tables'
-/// letters in `Baseline`.
 fn rebuild_keys(format: u32) -> [Step; 2] {
     [
         Step {
             format,
             verb: "removed the old keys in",
             over: vec![(Table::Keys, &[]), (Table::Baseline, &[Table::Keys as u8])],
-            each: |transaction, table, (key, _)| {
-                transaction.remove(table, key);
-                Ok(())
-            },
+            each: remove,
         },
-        Step {
-            format,
-            verb: "made new keys for",
-            over: vec![(Table::Records, &[]), (Table::Baseline, &[Table::Records as u8])],
-            each: put_keys,
-        },
+        Step { format, verb: "made new keys for", over: RECORDS.into(), each: put_keys },
     ]
 }
 
-fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: Entry) -> store::Result<()> {
-    let biblionumber = store::trailing_number(&entry.0)?;
-    // A record that could not be read before must not keep the others shut in. `check` names it.
-    let stored = records::decode(biblionumber, &entry.1).inspect_err(|it| tracing::warn!("{it}"));
-    for key in stored.iter().flat_map(keys::of).map(|key| key.entry(biblionumber)) {
-        match table {
-            Table::Baseline => transaction.put(table, Table::Keys.prefixed(&key), Vec::new()),
-            _ => transaction.put(Table::Keys, key, Vec::new()),
-        }
-    }
+/// The log of changes named only the records. Each mention of one is its next version, so a counter
+/// for each record tells which, and is then removed.
+fn name_versions_in_changes() -> [Step; 2] {
+    let name = |transaction: &mut Transaction<'_>, table, (key, value): Entry| {
+        let mut change: Change = store::from_json(table, &value)?;
+        let count = |number| transaction.count(&format!("versions/{number}"));
+        change.versions = change.biblionumbers.iter().map(count).collect::<store::Result<_>>()?;
+        transaction.put_json(table, key, &change);
+        Ok(())
+    };
+    let (log, counters) = ((Table::Changes, &[][..]), (Table::Meta, &b"last/versions/"[..]));
+    [
+        Step { format: 3, verb: "named the versions in", over: vec![log], each: name },
+        Step { format: 3, verb: "tidied", over: vec![counters], each: remove },
+    ]
+}
+
+fn remove(transaction: &mut Transaction<'_>, table: Table, (key, _): Entry) -> store::Result<()> {
+    transaction.remove(table, key);
     Ok(())
+}
+
+/// A record that could not be read before must not keep the others shut in. `check` names it.
+fn readable((key, value): &Entry) -> store::Result<Option<Stored>> {
+    let stored = records::decode(store::trailing_number(key)?, value);
+    Ok(stored.inspect_err(|cause| tracing::warn!("{cause}")).ok())
+}
+
+fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: Entry) -> store::Result<()> {
+    let Some(stored) = readable(&entry)? else { return Ok(()) };
+    transaction.beside(table, |transaction| {
+        for key in keys::of(&stored) {
+            transaction.put(Table::Keys, key.entry(stored.biblionumber), Vec::new());
+        }
+        Ok(())
+    })
+}
+
+fn register(transaction: &mut Transaction<'_>, table: Table, entry: Entry) -> store::Result<()> {
+    let Some(stored) = readable(&entry)? else { return Ok(()) };
+    transaction.beside(table, |transaction| transaction.update_register(None, &stored))
 }

@@ -34,9 +34,8 @@ impl Catalog {
             }
             self.delete_in(transaction, actor, &given_up, |_| ())?;
             // A library's own head goes with its last volume, and may be the record to keep.
-            let kept = records::live(transaction, into)?.ok_or_else(|| {
-                Refusal::BadMerge(messages::merge_deletes_both(into, from))
-            })?;
+            let kept = records::live(transaction, into)?
+                .ok_or_else(|| Refusal::BadMerge(messages::merge_deletes_both(into, from)))?;
             let take_items = |stored: &mut Stored| stored.items.extend(items);
             let Some(save) = fields else {
                 let mut merged = commit::successor(&kept, actor);
@@ -61,8 +60,7 @@ fn obstacle(kept: &Stored, given_up: &Stored) -> Option<Message> {
     } else if kept.library != given_up.library {
         Some(messages::merge_across_libraries(one, other))
     } else {
-        (kept.flavour != given_up.flavour).then(|| {
-            messages::merge_across_flavours(one, kept.flavour, other, given_up.flavour)
-        })
+        (kept.flavour != given_up.flavour)
+            .then(|| messages::merge_across_flavours(one, kept.flavour, other, given_up.flavour))
     }
 }

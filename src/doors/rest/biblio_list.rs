@@ -8,9 +8,9 @@ use super::filter::Filter;
 use super::media::{self, ALL_SHAPES};
 use super::paging::Page;
 use super::problem::{Answer, Problem};
-use super::property::{self, Cell};
+use super::property;
 use super::query::{Query, Selection};
-use super::render;
+use super::{candidates, render};
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::Flavour;
 use crate::search;
@@ -25,7 +25,7 @@ pub fn list(call: &Call<'_>) -> Answer {
     let selection = match (hits, query.needs_only(ID)) {
         (Some(hits), true) => query.select_numbers(hits.into_iter(), &page)?,
         (Some(hits), false) => among(catalog, catalog.records(hits), &query, &page)?,
-        (None, only_numbers) => match candidates(catalog, &query.filter)? {
+        (None, only_numbers) => match candidates::of(catalog, &query.filter)? {
             Some(numbers) => among(catalog, catalog.records(numbers), &query, &page)?,
             None if only_numbers => query.select_numbers(register.numbers(), &page)?,
             None => among(catalog, catalog.all_records(), &query, &page)?,
@@ -57,24 +57,6 @@ fn hits(catalog: &Catalog, cql: &str, query: &Query<Source>) -> Result<Vec<u64>,
         hits.sort_unstable();
     }
     Ok(hits)
-}
-
-/// The only records that can match, in order, if the filter names them by number or by ISBN.
-fn candidates(catalog: &Catalog, filter: &Filter<Source>) -> Result<Option<Vec<u64>>, Refusal> {
-    let mut numbers = Vec::new();
-    if let Some(cells) = filter.demands(ID) {
-        numbers.extend(cells.iter().filter_map(Cell::whole_number));
-        return Ok(Some(numbers));
-    }
-    let Some(cells) = filter.demands("isbn") else { return Ok(None) };
-    for cell in cells {
-        let Cell::Text(text) = cell else { return Ok(None) };
-        let Some(holders) = catalog.with_isbn(text)? else { return Ok(None) };
-        numbers.extend(holders);
-    }
-    numbers.sort_unstable();
-    numbers.dedup();
-    Ok(Some(numbers))
 }
 
 pub fn among(

@@ -20,11 +20,19 @@ pub enum Source {
     Fields(&'static Places),
 }
 
+impl Source {
+    /// The search index that has all of its words.
+    pub fn index(self) -> Option<&'static str> {
+        if let Self::Fields(places) = self { places.index.as_deref() } else { None }
+    }
+}
+
 /// An entry of `biblio_row.toml`.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Places {
     kind: Kind,
+    index: Option<String>,
     danmarc2: String,
     marc21: String,
     unimarc: String,

@@ -166,6 +166,14 @@ impl<S> Filter<S> {
         }
     }
 
+    /// The parts that must all hold.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        match self {
+            Self::All(parts) => parts.iter().flat_map(Self::conjuncts).collect(),
+            other => vec![other],
+        }
+    }
+
     fn size(&self) -> usize {
         match self {
             Self::All(parts) | Self::Any(parts) => {

@@ -49,7 +49,7 @@ pub fn merge(call: &Call<'_>) -> Answer {
         record.clone().map(|record| Save { record, schema, override_errors, ..Save::default() });
     let expect = etag::expected(call.request, into);
     let merged = (call.app.catalog.merge(actor, (into, &expect), from, save))
-        .map_err(|refusal| Problem::refused(&refusal, &record.unwrap_or_default()))?;
+        .map_err(|refusal| Problem::refused(refusal, &record.unwrap_or_default()))?;
     let response = render::unstored(&merged.record, merged.flavour, Shape::Marc(Format::Json))?;
     Ok(response.with(header::ETAG, &etag::of(&merged)))
 }

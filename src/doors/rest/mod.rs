@@ -5,6 +5,7 @@ mod biblio_list;
 mod biblio_row;
 mod biblios;
 mod call;
+mod candidates;
 mod changes;
 mod deleted;
 mod filter;

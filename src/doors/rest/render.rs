@@ -28,7 +28,8 @@ pub fn stored(call: &Call<'_>, stored: &Stored, offers: &[Shape]) -> Answer {
         Shape::Text => "text",
     };
     let variant = [name, if shows_items(call, shape) { ".items" } else { "" }].concat();
-    let response = match etag::not_modified(call.request, stored, &variant).filter(|_| !may_borrow) {
+    let response = match etag::not_modified(call.request, stored, &variant).filter(|_| !may_borrow)
+    {
         Some(unchanged) => unchanged,
         None => alone(shape, stored.flavour, entry(call, stored, shape)?)
             .with(header::ETAG, &etag::of_variant(stored, &variant)),

@@ -43,6 +43,7 @@ fn handle(app: &App, request: &Request) -> Response {
     let mut note = Note { operation: call.operation.name(), ..Note::default() };
     let response = match access::reader(app, request) {
         Ok(caller) => {
+            let audience = crate::catalog::audience_of(caller.as_ref());
             note.library = caller.map(|caller| caller.library);
             let struck = faults::strike(app, request, &note, None);
             if let Err(Failure::ExpiredSession) = struck {
@@ -52,8 +53,8 @@ fn handle(app: &App, request: &Request) -> Response {
                 struck.map_err(|it| Error::new(Diagnostic::Unavailable, "", it.to_string()))?;
                 call.check()?;
                 match call.operation {
-                    Operation::Search => search::answer(app, &call, reply),
-                    Operation::Scan => scan::answer(app, &call, reply),
+                    Operation::Search => search::answer(app, &call, audience, reply),
+                    Operation::Scan => scan::answer(app, &call, audience, reply),
                     Operation::Explain => explain::answer(app, request, &call, reply),
                 }
             })

@@ -3,13 +3,18 @@
 use super::call::Call;
 use super::reply::Reply;
 use crate::http::App;
-use crate::search::{Diagnostic, Error, Scan};
+use crate::search::{Audience, Diagnostic, Error, Scan};
 
 pub const DEFAULT_TERMS: usize = 20;
 pub const MOST_TERMS: usize = 1000;
 
-pub fn answer(app: &App, call: &Call, reply: &mut Reply<'_>) -> Result<(), Error> {
-    let scan = Scan::parse(call.required("scanClause")?)?;
+pub fn answer(
+    app: &App,
+    call: &Call,
+    audience: Audience,
+    reply: &mut Reply<'_>,
+) -> Result<(), Error> {
+    let scan = Scan::parse(call.required("scanClause")?, audience)?;
     let count = call.number("maximumTerms", 1)?.unwrap_or(DEFAULT_TERMS);
     let position = call.number("responsePosition", 0)?.unwrap_or(1);
     if count > MOST_TERMS {

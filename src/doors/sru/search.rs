@@ -6,14 +6,19 @@ use super::records::{self, RecordSchema};
 use super::reply::Reply;
 use crate::catalog::{Hits, for_the_public};
 use crate::http::App;
-use crate::search::{Diagnostic, Error, Query};
+use crate::search::{Audience, Diagnostic, Error, Query};
 
 pub const DEFAULT_RECORDS: usize = 0;
 pub const MOST_RECORDS: usize = 1000;
 /// What a usual record takes as MARCXML.
 const RECORD_BYTES: usize = 8 << 10;
 
-pub fn answer(app: &App, call: &Call, reply: &mut Reply<'_>) -> Result<(), Error> {
+pub fn answer(
+    app: &App,
+    call: &Call,
+    audience: Audience,
+    reply: &mut Reply<'_>,
+) -> Result<(), Error> {
     if call.get("queryType").is_some_and(|name| !name.eq_ignore_ascii_case("cql")) {
         return Err(Error::about(Diagnostic::ParameterValue, "queryType", "must be cql"));
     }
@@ -25,7 +30,10 @@ pub fn answer(app: &App, call: &Call, reply: &mut Reply<'_>) -> Result<(), Error
     let wanted = call.number("maximumRecords", 0)?.unwrap_or(DEFAULT_RECORDS);
     let (schema, as_string) =
         (RecordSchema::named(call.get("recordSchema"))?, call.wants_strings()?);
-    let query = with_sort_keys(Query::parse(cql)?, call.get("sortKeys").unwrap_or_default())?;
+    let query = with_sort_keys(
+        Query::parse(cql)?.asked_by(audience),
+        call.get("sortKeys").unwrap_or_default(),
+    )?;
     let Hits { total, records } =
         app.catalog.search(&query, start - 1, wanted.min(MOST_RECORDS))?;
     let shown = |hit| match schema {

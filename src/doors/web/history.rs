@@ -23,7 +23,8 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
     let from = visit.optional("from")?.unwrap_or(to.saturating_sub(1).max(1));
     let seen = |it| as_seen_by(catalog.version(number, it)?, visit.caller.as_ref());
     let fields = |it| seen(it).map(|it| difference::comparable(with_items(&it)));
-    let (schema, mut before, mut after) = (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
+    let (schema, mut before, mut after) =
+        (labelled::schema_of(visit, &latest), fields(from)?, fields(to)?);
     let abridged = abridge::to_page(&mut before)? | abridge::to_page(&mut after)?;
     let rows = difference::between(&schema, &before, &after);
     visit.page(

@@ -7,7 +7,7 @@ use super::paging::Paging;
 use super::summary;
 use super::trouble::{Trouble, sentence};
 use super::visit::{Outcome, Visit};
-use crate::catalog::Hits;
+use crate::catalog::{Hits, audience_of};
 use crate::marc::Flavour;
 use crate::search::{self, Query, Reading};
 
@@ -96,7 +96,8 @@ fn suggestion(visit: &Visit<'_>, typed: &str) -> Option<Value> {
     Some(json!({ "text": text, "query": address }))
 }
 
-fn narrowed(visit: &Visit<'_>, mut query: Query) -> Result<Query, search::Error> {
+fn narrowed(visit: &Visit<'_>, query: Query) -> Result<Query, search::Error> {
+    let mut query = query.asked_by(audience_of(visit.caller.as_ref()));
     for index in FILTERS {
         if let Some(value) = visit.text(index) {
             query = query.and(index, value.trim())?;

@@ -133,15 +133,13 @@ impl Index {
     }
 
     /// Gives the follower a moment to take in the changes so far, without hurrying its commit.
-    pub fn settle(&self) -> store::Result<()> {
+    /// Tells whether it has.
+    pub fn settle(&self) -> store::Result<bool> {
         let last = records::last_change(&self.shared.store)?;
         let is_behind = |state: &mut State| state.change < last && state.failure.is_none();
-        self.shared.answered.wait_while_for(
-            &mut self.shared.state.lock(),
-            is_behind,
-            Duration::from_secs(1),
-        );
-        Ok(())
+        let mut state = self.shared.state.lock();
+        self.shared.answered.wait_while_for(&mut state, is_behind, Duration::from_secs(1));
+        Ok(state.change >= last)
     }
 
     /// Stops the follower. What it has not committed, the next start takes from the store's log.

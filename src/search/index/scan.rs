@@ -35,7 +35,7 @@ pub enum Side {
 
 impl Scan {
     /// With `==`, an index of names or subjects lists whole headings.
-    pub fn parse(cql: &str) -> Result<Self, Error> {
+    pub fn parse(cql: &str, audience: Audience) -> Result<Self, Error> {
         let clause = Clause { is_masked: false, ..Clause::parse(cql)? };
         let index = clause.index;
         if !index.can_be_scanned() {
@@ -55,12 +55,7 @@ impl Scan {
         }
         let sources = index.sources.iter().map(|(source, _)| *source);
         let sources = sources.filter(|source| !lists_headings || has_headings(source)).collect();
-        Ok(Self { sources, start, audience: Audience::Staff, lists_headings })
-    }
-
-    /// Leaves suppressed records out of the terms and their counts.
-    pub fn for_the_public(self) -> Self {
-        Self { audience: Audience::Public, ..self }
+        Ok(Self { sources, start, audience, lists_headings })
     }
 
     /// Up to `count` terms, with the start term at `position`. At 0 it is just before the first.

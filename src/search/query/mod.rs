@@ -5,6 +5,7 @@
 
 mod clause;
 mod compile;
+mod containing;
 mod cql;
 mod lexer;
 mod ranking;
@@ -23,6 +24,7 @@ pub use self::typed::{Reading, readings};
 use crate::search::definition::{DEFINITION, NamedIndex, SortBy, SourceId};
 use crate::search::text::Edges;
 use crate::search::{Diagnostic, Error};
+use crate::store::records::Stored;
 
 pub const MOST_SORT_KEYS: usize = 3;
 
@@ -40,7 +42,7 @@ pub struct Query {
 
 /// Who is asking. The public is not told of suppressed records.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Audience {
+pub enum Audience {
     Staff,
     Public,
 }
@@ -90,9 +92,8 @@ impl Query {
         Self::of(Node::Everything)
     }
 
-    /// Leaves suppressed records out of the hits and their count.
-    pub fn for_the_public(self) -> Self {
-        Self { audience: Audience::Public, ..self }
+    pub fn asked_by(self, audience: Audience) -> Self {
+        Self { audience, ..self }
     }
 
     /// Keeps the records in which an index, such as `library`, `schema` or `flavour`, has exactly
@@ -105,6 +106,11 @@ impl Query {
     /// Adds a sort key after those that the query has. `relevance` always puts the best first.
     pub fn sorted_by(self, index: &str, descending: bool) -> Result<Self, Error> {
         self.sorted(index, DEFINITION.index(index), descending)
+    }
+
+    /// For a hit that may have changed since it was indexed.
+    pub fn may_find(&self, stored: &Stored) -> bool {
+        !stored.deleted && (self.audience == Audience::Staff || !stored.is_suppressed())
     }
 
     /// Whether it asks for words, so that one hit can be a better match than another.

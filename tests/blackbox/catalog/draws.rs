@@ -42,7 +42,8 @@ fn the_roll_tells_who_drew_a_number_and_which_record_has_it() {
 fn a_clean_stop_forgets_no_draw() {
     let data = tempfile::tempdir().unwrap();
     let server = Server::on(data.path(), &[]);
-    let numbers: Vec<_> = (0..30).map(|at| drawn_by(&server, [OWNER, STRANGER][at % 2], "bog")).collect();
+    let numbers: Vec<_> =
+        (0..30).map(|at| drawn_by(&server, [OWNER, STRANGER][at % 2], "bog")).collect();
     server.stop("TERM");
     for (at, library) in [(0, "710100"), (29, "761500")] {
         let who = run(&["roll", "who", &numbers[at], "--data", data.path().to_str().unwrap()]);

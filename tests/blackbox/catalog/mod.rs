@@ -7,6 +7,6 @@ mod frameworks;
 mod ownership;
 mod presentation;
 mod template_sets;
-mod who_did_what;
 mod unimarc_items;
 mod visibility;
+mod who_did_what;

@@ -1,8 +1,8 @@
 //! Each door, as its clients use it.
 
 mod danish;
-mod record_service;
 mod oai;
+mod record_service;
 mod rest;
 mod routes;
 mod soap;

@@ -33,7 +33,8 @@ pub fn start(visit: &Visit<'_>) -> Outcome {
         Some(original) => labelled::schema_of(visit, original),
         None => catalog.schema(&visit.required::<String>("schema")?)?,
     };
-    let number = schema.draws_number().then(|| catalog.draw(&caller.into(), &schema)).transpose()?;
+    let number =
+        schema.draws_number().then(|| catalog.draw(&caller.into(), &schema)).transpose()?;
     let query = [
         number.map(|number| format!("number={number}")),
         original.map(|original| format!("copy={}", original.biblionumber)),
