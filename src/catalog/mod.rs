@@ -26,6 +26,7 @@ use std::sync::Arc;
 use parking_lot::RwLock;
 
 use crate::faust::Roll;
+use crate::marc::Record;
 use crate::messages::Language;
 use crate::schema::{Schema, Schemas};
 use crate::search::{Home, Index};
@@ -34,9 +35,10 @@ pub use clock::today;
 pub use dbc::Breach;
 pub use draws::{Draw, Drawer, Holders};
 pub use matching::double_records::Double;
+use matching::selector_index::SelectorIndex;
 pub use outage::Outage;
 pub use policy::{LibraryPolicy, Policy};
-pub use read::{ChangeFilter, Harvest, Harvested, Hits, Relation, View};
+pub use read::{ChangeFilter, Harvest, Harvested, Hits, Relation, View, is_head};
 pub use record::danmarc::RecordId;
 pub use record::enrichment::has_letter;
 pub use record::items::{beyond_its_field, place_of_item, with_items};
@@ -46,7 +48,7 @@ pub use refusal::Refusal;
 use rights::DrawLimit;
 pub use rights::{Actor, UpdateRules, as_seen_by, audience_of, for_the_public, is_public_in_items};
 pub use saves::{Saves, noting_saves};
-pub use templates::draft;
+pub use templates::{draft, enrichment_draft, volume_draft};
 pub use update::{Update, Updated};
 pub use upkeep::{Audit, ResetError, upgrade};
 pub use write::{Expect, Save, Saved, Target};
@@ -59,6 +61,7 @@ pub struct Catalog {
     policy: Policy,
     draw_limit: DrawLimit,
     draws: Arc<draws::Recorder>,
+    selector_index: Arc<SelectorIndex>,
     at_work: batch::AtWork,
 }
 
@@ -69,7 +72,8 @@ impl Catalog {
         let schemas = RwLock::new(Arc::new(schemas));
         let (draw_limit, at_work) = Default::default();
         let draws = draws::Recorder::new(store.clone());
-        Self { store, roll, index, schemas, policy, draw_limit, draws, at_work }
+        let selector_index = Arc::new(SelectorIndex::new(store.clone()));
+        Self { store, roll, index, schemas, policy, draw_limit, draws, selector_index, at_work }
     }
 
     /// Keeps the roll and the index up with the store from now on, whichever server changes it.
@@ -125,6 +129,20 @@ impl Catalog {
         library: &str,
     ) -> Vec<(&'a str, &'a Arc<Schema>)> {
         schemas.offered(self.policy.entitlement(library))
+    }
+
+    /// The one of those that is for an enrichment of a record at this one's level.
+    fn enrichment_schema(&self, library: &str, record: &Record) -> Option<Arc<Schema>> {
+        let wanted = match record.value("004", "a") {
+            Some("h") => "paahaengsposthoved",
+            Some("s") => "paahaengspostsektion",
+            Some("b") => "paahaengspostbind",
+            _ => "paahaengspost",
+        };
+        // The schools' schemas have the same names after a prefix.
+        let schemas = self.schemas();
+        let fit = self.offered(&schemas, library).into_iter().filter(|it| it.0.ends_with(wanted));
+        fit.min_by_key(|(name, _)| name.len()).map(|(_, schema)| schema.clone())
     }
 
     /// The name and description of each of those.

@@ -22,6 +22,8 @@ pub struct Policy {
     pub libraries: BTreeMap<String, LibraryPolicy>,
     /// The schema for each of Koha's framework codes.
     pub frameworks: BTreeMap<String, String>,
+    /// The selectors of each match rule, with white space between them.
+    pub match_rules: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Default)]

@@ -84,7 +84,7 @@ impl Job {
             Self::List => list(out, catalog, actor).map(|()| 0),
             Self::Show { id } => show(out, catalog, actor, id).map(|()| 0),
             Self::Commit(Change { id, .. }) => {
-                let batch = catalog.commit_batch(actor, id, &mut |batch, entries| {
+                let batch = catalog.commit_batch(actor, id, None, &mut |batch, entries| {
                     entries.iter().for_each(|entry| tell_of(err, entry));
                     count(batch);
                 })?;
@@ -93,7 +93,7 @@ impl Job {
                 Ok(exit_code(&batch))
             }
             Self::Revert(Change { id, .. }) => {
-                let batch = catalog.revert_batch(actor, id, &mut |batch, _| count(batch))?;
+                let batch = catalog.revert_batch(actor, id, None, &mut |batch, _| count(batch))?;
                 let Counts { reverted, left_alone, .. } = batch.counts;
                 let entries = catalog.batch_entries(actor, id, 0)?;
                 let is_left = |entry: &Entry| entry.status == Status::LeftAlone;
@@ -136,8 +136,13 @@ fn list(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>) -> Result<()> 
 fn show(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>, id: u64) -> Result<()> {
     let batch = catalog.batch(actor, id)?;
     let Plan { library, rules, file_name, comments, .. } = &batch.plan;
-    let matching = rules.match_rule.map_or(String::new(), |rule| {
-        format!("{rule}; on a match {}, else {}", rules.overlay_action, rules.nomatch_action)
+    let matching = rules.match_rule.as_ref().map_or(String::new(), |rule| {
+        format!(
+            "{}; on a match {}, else {}",
+            rule.name(),
+            rules.overlay_action,
+            rules.nomatch_action
+        )
     });
     let is_forecast = matches!(batch.state, State::Staging | State::Staged);
     for (label, text) in [

@@ -33,7 +33,10 @@ pub fn tell_of(err: &mut dyn Write, entry: &Entry) {
         .iter()
         .for_each(|fault| say(err, entry, "refused", &fault.word(Language::English)));
     if entry.action == Action::Skip {
-        say(err, entry, "skipped", &cause(entry));
+        return say(err, entry, "skipped", &cause(entry));
+    }
+    for doubt in &entry.doubts {
+        say(err, entry, "doubtful overlay", &doubt.word(Language::English));
     }
 }
 
@@ -57,6 +60,7 @@ pub fn outcome(counts: &Counts, is_forecast: bool) -> String {
         (counts.replaced, "", "replaced"),
         (counts.items_only, "", "used for items only"),
         (counts.deleted, "", "deleted"),
+        (counts.unchanged, "", "unchanged"),
         (counts.ignored, "", "ignored"),
         (counts.skipped, "", "skipped"),
         (counts.reverted, "", "since undone"),
@@ -70,7 +74,11 @@ pub fn outcome(counts: &Counts, is_forecast: bool) -> String {
     let told: Vec<_> =
         told.map(|(count, what, done)| format!("{count} {what}{will}{done}")).collect();
     let noun = if counts.records == 1 { "record" } else { "records" };
-    format!("{} {noun}: {}", counts.records, told.join(", "))
+    let doubts = match counts.doubtful {
+        0 => String::new(),
+        count => format!("; {count} doubtful overlay(s)"),
+    };
+    format!("{} {noun}: {}{doubts}", counts.records, told.join(", "))
 }
 
 pub fn write_outcome(out: &mut dyn Write, batch: &Batch) -> io::Result<()> {

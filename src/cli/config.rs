@@ -14,10 +14,12 @@ use super::flags::settable;
 use crate::auth::is_library_number;
 use crate::catalog::{LibraryPolicy, Policy};
 use crate::http::Repository;
+use crate::marc::Selector;
 use crate::messages::Language;
 use crate::schema::Entitlement;
 
-const TABLES: &[&str] = &["libraries", "frameworks", "item-types", "library-names", "oai"];
+const TABLES: &[&str] =
+    &["libraries", "frameworks", "item-types", "library-names", "match-rules", "oai"];
 const ITEM_TYPES: [(&str, &str); 8] = [
     ("BK", "Books"),
     ("CF", "Computer files"),
@@ -38,6 +40,7 @@ pub struct Config {
     flags: toml::Table,
     libraries: BTreeMap<String, Library>,
     frameworks: BTreeMap<String, String>,
+    match_rules: BTreeMap<String, String>,
     item_types: Option<BTreeMap<String, String>>,
     pub library_names: BTreeMap<String, String>,
     pub oai: Repository,
@@ -84,6 +87,9 @@ impl Config {
                     bail!("libraries.{number}: rights need a template-set");
                 }
             }
+            for (name, selectors) in &config.match_rules {
+                check_match_rule(name, selectors).with_context(|| format!("match-rules.{name}"))?;
+            }
             Ok(Self { path: path.to_owned(), flags, ..config })
         };
         load().with_context(|| format!("cannot use the configuration {}", path.display()))
@@ -113,13 +119,25 @@ impl Config {
             .iter()
             .map(|(number, library)| (number.clone(), policy(library)))
             .collect();
-        Policy { libraries, frameworks: self.frameworks.clone(), ..Policy::default() }
+        let (frameworks, match_rules) = (self.frameworks.clone(), self.match_rules.clone());
+        Policy { libraries, frameworks, match_rules, ..Policy::default() }
     }
 
     pub fn item_types(&self) -> BTreeMap<String, String> {
         self.item_types
             .clone()
             .unwrap_or_else(|| ITEM_TYPES.map(|(code, text)| (code.into(), text.into())).into())
+    }
+}
+
+fn check_match_rule(name: &str, selectors: &str) -> Result<()> {
+    if let Ok(rule) = Policy::default().match_rule(name) {
+        bail!("{} is built in; give the rule another name", rule.name());
+    }
+    let mut words = selectors.split_whitespace().chain(selectors.trim().is_empty().then_some(""));
+    match words.find(|word| Selector::parse(word).is_none()) {
+        Some(word) => bail!("{word:?} is not a selector, such as 024a, 245ab or 001"),
+        None => Ok(()),
     }
 }
 

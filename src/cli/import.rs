@@ -14,7 +14,7 @@ use super::schema::SchemaFolders;
 use super::site::StoreFlags;
 use crate::auth::Caller;
 use crate::catalog::batch::{
-    Batch, Entry, ItemAction, MatchRule, Mode, NoMatchAction, OverlayAction, Plan, Rules, State,
+    Batch, Entry, ItemAction, Mode, NoMatchAction, OverlayAction, Plan, Rules, State,
 };
 use crate::catalog::{Actor, Catalog};
 use crate::http::App;
@@ -28,6 +28,7 @@ const EXAMPLES: &str = "\
 Examples:
   marcsmith import --library 710100 --items export.mrc
   marcsmith import --match ISBN --overlay-action replace --dry-run vendor.xml
+  marcsmith import --keep-ids koha.mrc
   marcsmith import --resume 7 export.mrc
 
 The exit code is 1 if any record was skipped or any item refused.";
@@ -43,22 +44,26 @@ pub struct Args {
     /// The schema to check and store the records under [default: their flavour's general one]
     #[arg(long, value_name = "NAME")]
     schema: Option<String>,
-    /// Skip records with cataloguing errors too, not only those with fatal findings
+    /// Skip records with cataloguing errors too, not only those with fatal findings, and doubtful overlays
     #[arg(long)]
     strict: bool,
-    /// Look for a stored copy of each record
-    #[arg(long = "match", value_name = "RULE", value_parser = choices(MatchRule::ALL, MatchRule::name))]
-    match_rule: Option<MatchRule>,
+    /// Keep the biblionumbers and item numbers that the records have from Koha. Implies --items
+    #[arg(long)]
+    keep_ids: bool,
+    /// Look for a stored copy of each record: by ISBN, ISSN, KohaBiblio, ControlNumber, OCLC, or a
+    /// rule in the configuration
+    #[arg(long = "match", value_name = "RULE")]
+    match_rule: Option<String>,
     /// What to do with a record that has a match [default: create_new]
     #[arg(long, value_name = "ACTION", requires = "match_rule", value_parser = choices(OverlayAction::ALL, OverlayAction::name))]
     overlay_action: Option<OverlayAction>,
     /// What to do with a record that has none [default: create_new]
     #[arg(long, value_name = "ACTION", requires = "match_rule", value_parser = choices(NoMatchAction::ALL, NoMatchAction::name))]
     nomatch_action: Option<NoMatchAction>,
-    /// Add each field 952 as an item
+    /// Add each field 952 as an item, and in UNIMARC each 995
     #[arg(long)]
     items: bool,
-    /// What to do with the fields 952 [default: always_add with --items, else ignore]
+    /// What to do with the items [default: always_add with --items, else ignore]
     #[arg(long, value_name = "ACTION", value_parser = choices(ItemAction::ALL, ItemAction::name))]
     item_action: Option<ItemAction>,
     /// A note to keep with the batch
@@ -85,6 +90,8 @@ pub struct Args {
 pub struct Job {
     /// Its library is empty if none was named.
     plan: Plan,
+    /// A running server looks it up in its own configuration.
+    match_rule: Option<String>,
     files: Vec<String>,
     stage: bool,
     pub dry_run: bool,
@@ -94,12 +101,13 @@ pub struct Job {
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
     let paths = args.input.paths()?;
     let files: Vec<_> = paths.iter().map(|path| input::name(path)).collect();
-    let with_items = args.items.then_some(ItemAction::AlwaysAdd);
     let rules = Rules {
-        match_rule: args.match_rule,
+        keep_ids: args.keep_ids,
         overlay_action: args.overlay_action.unwrap_or_default(),
         nomatch_action: args.nomatch_action.unwrap_or_default(),
-        item_action: args.item_action.or(with_items).unwrap_or_default(),
+        item_action: args
+            .item_action
+            .unwrap_or(ItemAction::by_default(args.items || args.keep_ids)),
         overlay_schema: args.schema.clone(),
         schema: args.schema,
         strict: args.strict,
@@ -115,7 +123,14 @@ pub fn run(args: Args, config: &Config) -> Result<ExitCode> {
         },
         comments: args.comment.unwrap_or_default(),
     };
-    let job = Job { plan, files, stage: args.stage, dry_run: args.dry_run, resume: args.resume };
+    let job = Job {
+        plan,
+        match_rule: args.match_rule,
+        files,
+        stage: args.stage,
+        dry_run: args.dry_run,
+        resume: args.resume,
+    };
     let terminal = Local { files: &paths, progress: Progress::new(true) };
     job::Job::Import(job).perform_at(&terminal, &args.store, &args.folders.schemas, config)
 }
@@ -126,7 +141,11 @@ impl Job {
     }
 
     pub fn run(self, app: &App, Console { out, err, terminal }: &mut Console<'_>) -> Result<u8> {
-        let Self { mut plan, files, stage, dry_run, resume } = self;
+        let Self { mut plan, match_rule, files, stage, dry_run, resume } = self;
+        if let Some(word) = match_rule {
+            let rule = app.catalog.policy().match_rule(&word);
+            plan.rules.match_rule = Some(rule.map_err(|cause| anyhow!("--match: {cause}"))?);
+        }
         if plan.library.is_empty() && resume.is_none() {
             let environment = app.catalog.store().identity().environment;
             if environment != Environment::Test {
@@ -189,7 +208,17 @@ impl Job {
         }
         if batch.counts.items_left_out > 0 && batch.plan.rules.item_action == ItemAction::Ignore {
             let count = batch.counts.items_left_out;
-            writeln!(err, "warning: {count} field(s) 952 left out; --items imports them as items")?;
+            writeln!(
+                err,
+                "warning: {count} field(s) 952 left out (995 in UNIMARC); --items imports them as items"
+            )?;
+        }
+        if let count @ 1.. = batch.counts.renumbered {
+            let get = if dry_run || stage { "would get" } else { "got" };
+            writeln!(
+                err,
+                "warning: {count} record(s) had a biblionumber and {get} another; --keep-ids keeps them"
+            )?;
         }
         Ok(report::exit_code(&batch))
     }

@@ -144,3 +144,16 @@ pub fn check_cookie_write(
     };
     if kind == SessionKind::Tokenless || has_token() { Ok(()) } else { Err(Forgery::Token) }
 }
+
+/// The caller of a request that one of the pages' scripts sends to a service: it has the cookie of
+/// a live session, and that session's token.
+pub fn page_caller(app: &App, request: &Request) -> Result<Option<Caller>, Denied> {
+    let sent = request.header(TOKEN_HEADER).and_then(|token| Some((session_id(request)?, token)));
+    let is_own = |&(id, token): &(&str, &str)| {
+        app.auth.is_csrf_token(id, token) && !is_cross_site(app, request)
+    };
+    Ok(match sent.filter(is_own).map(|(id, _)| app.auth.session(id)).transpose()? {
+        Some(SessionState::Live(caller, _)) => Some(caller),
+        _ => None,
+    })
+}

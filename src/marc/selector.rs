@@ -73,8 +73,22 @@ impl<'a> Selector<'a> {
         record.fields.iter().filter(move |field| self.has_tag(&field.tag))
     }
 
+    /// What it selects of each field that has any of it, with spaces between the subfields.
+    pub fn texts(self, record: &Record) -> impl Iterator<Item = String> {
+        let of_field = move |field: &Field| match field.control_value() {
+            Some(value) => value.to_owned(),
+            None => Vec::from_iter(self.subfields(field).map(|it| it.value.as_str())).join(" "),
+        };
+        let whole = self.is_leader().then(|| record.leader.to_string());
+        let texts = whole.into_iter().chain(self.fields(record).map(of_field));
+        let part = move |text: String| match self.positions {
+            Some((first, last)) => text.chars().take(last.saturating_add(1)).skip(first).collect(),
+            None => text,
+        };
+        texts.map(part).filter(|text: &String| !text.is_empty())
+    }
+
     /// In the field's order.
-    #[allow(dead_code)]
     pub fn subfields(self, field: &Field) -> impl Iterator<Item = &Subfield> {
         field.subfields().iter().filter(move |subfield| self.has_code(&subfield.code))
     }

@@ -40,6 +40,10 @@ cannot-extend =
     .en = batch { $id } cannot be given more records: { $standing }
     .da = import { $id } kan ikke få flere poster: { $standing }
 
+batch-has-changed =
+    .en = somebody has worked on batch { $id } since it was shown, so nothing was done
+    .da = nogen har arbejdet på import { $id }, siden den blev vist, så der er ikke gjort noget
+
 batch-is-unread =
     .en = its input was not read to the end; resume the import, or revert it
     .da = dens data blev ikke læst til ende; genoptag importen, eller rul den tilbage
@@ -95,3 +99,23 @@ edited-since =
 deleted-since =
     .en = { $record } was deleted since, by { $login }
     .da = { $record } er siden blevet slettet af { $login }
+
+overlay-tie =
+    .en = { $record } and { $rival } match equally well
+    .da = { $record } og { $rival } matcher lige godt
+
+overlay-of-other-title =
+    .en = the title has nothing in common with that of { $record }, { $title }
+    .da = titlen har intet til fælles med titlen på { $record }, { $title }
+
+overlay-of-newer =
+    .en = { $record } was edited at { $edited }, after the incoming record, which is from { $sent }
+    .da = { $record } er rettet { $edited }, efter den indkomne post, som er fra { $sent }
+
+doubtful-overlay =
+    .en = doubtful overlay: { $doubts }
+    .da = tvivlsom overskrivning: { $doubts }
+
+match-rule-gone =
+    .en = the configuration no longer has the match rule { $rule }
+    .da = opsætningen har ikke længere matchreglen { $rule }

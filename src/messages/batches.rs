@@ -11,6 +11,7 @@ messages! {
     cannot_revert(id: Text, standing: Phrase);
     cannot_resume(id: Text, standing: Phrase);
     cannot_extend(id: Text, standing: Phrase);
+    batch_has_changed(id: Text);
     batch_is_unread();
     batch_is_staged();
     batch_is_committing();
@@ -25,4 +26,9 @@ messages! {
     matches_a_record();
     edited_since(record: Record, login: Text);
     deleted_since(record: Record, login: Text);
+    overlay_tie(record: Record, rival: Record);
+    overlay_of_other_title(record: Record, title: Quoted);
+    overlay_of_newer(record: Record, edited: Text, sent: Text);
+    doubtful_overlay(doubts: Phrase);
+    match_rule_gone(rule: Quoted);
 }

@@ -38,3 +38,7 @@ item-refused =
 item-number-taken =
     .en = the item number { $itemnumber } is taken, on { $record }
     .da = eksemplarnummeret { $itemnumber } er optaget, på { $record }
+
+item-number-repeated =
+    .en = the item number { $itemnumber } comes twice in the record
+    .da = eksemplarnummeret { $itemnumber } står to gange i posten

@@ -10,4 +10,5 @@ messages! {
     barcode_repeated(tag: Text, code: Text);
     item_refused(place: Number, cause: Phrase);
     item_number_taken(itemnumber: Text, record: Record);
+    item_number_repeated(itemnumber: Text);
 }

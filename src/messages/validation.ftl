@@ -135,3 +135,23 @@ one-of-listed-codes =
 unknown-schema =
     .en = there is no schema named { $name }
     .da = der findes ingen skabelon med navnet { $name }
+
+not-bibliographic =
+    .en = this is { $kind } (leader/06 is { $code }), and the catalogue holds only bibliographic records
+    .da = dette er { $kind } (leader/06 er { $code }), og katalogen rummer kun bibliografiske poster
+
+holdings-record =
+    .en = a holdings record
+    .da = en beholdningspost
+
+authority-record =
+    .en = an authority record
+    .da = en autoritetspost
+
+classification-record =
+    .en = a classification record
+    .da = en klassifikationspost
+
+community-record =
+    .en = a community information record
+    .da = en post om lokalinformation

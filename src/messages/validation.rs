@@ -35,4 +35,9 @@ messages! {
     value_in_empty_list();
     one_of_listed_codes(count: Number);
     unknown_schema(name: Quoted);
+    not_bibliographic(kind: Phrase, code: Text);
+    holdings_record();
+    authority_record();
+    classification_record();
+    community_record();
 }

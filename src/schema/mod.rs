@@ -26,5 +26,5 @@ pub use load::{LoadError, compile_alone, lint};
 pub use model::{FieldDef, Schema, SubfieldDef};
 pub use registry::{Schemas, UnknownSchema};
 pub use rules::Rule;
-pub use validate::{NothingStored, StoredRecords};
+pub use validate::{NOT_BIBLIOGRAPHIC, NothingStored, StoredRecords};
 pub use wording::counted;

@@ -15,4 +15,4 @@ pub use definition::DEFINITION;
 pub use error::{Diagnostic, Error};
 pub use index::{Home, Index, Presentation, Scan};
 pub use query::{Audience, Query, Reading, Relation, SearchClause, Tree, readings};
-pub use text::folded;
+pub use text::{folded, words};

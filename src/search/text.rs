@@ -77,6 +77,11 @@ pub fn folded(text: &str) -> String {
     out
 }
 
+/// The words of a text, as a search compares them.
+pub fn words(text: &str) -> Vec<String> {
+    Words(&folded(text)).map(unfold).collect()
+}
+
 fn fold_ascii(byte: u8) -> char {
     match byte {
         b'`' => '\'',
@@ -225,10 +230,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-
-    fn words(text: &str) -> Vec<String> {
-        Words(&folded(text)).map(unfold).collect()
-    }
 
     #[test]
     fn case_accents_and_filing_marks_go_and_danish_letters_stay() {

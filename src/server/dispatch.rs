@@ -19,8 +19,8 @@ use crate::catalog::Outage;
 use crate::doors;
 use crate::http::status::A_MOMENT;
 use crate::http::unpack::{self, Rejection};
-use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors, tracking};
-use crate::limits::{Allowance, Capacity};
+use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors};
+use crate::limits::{Allowance, Capacity, Lane};
 use crate::stand_in::faults;
 
 /// Larger bodies take long enough to parse that they would hold up an async worker.
@@ -123,7 +123,7 @@ impl Dispatcher {
             .or_else(|_| self.router.at(tidy.get_or_init(|| tidied().collect::<String>())))
         else {
             let response = self.not_found(&request);
-            return (request, response);
+            return self.turn_away(request, body, response).await;
         };
         let (door, route) = *found.value;
         request.captures = found
@@ -140,7 +140,8 @@ impl Dispatcher {
             let rejection =
                 Rejection::Status(StatusCode::METHOD_NOT_ALLOWED, "Method not allowed".into());
             let response = self.refuse(door, &request, rejection);
-            return (request, response.with(header::ALLOW, &route.methods.join(", ")));
+            let response = response.with(header::ALLOW, &route.methods.join(", "));
+            return self.turn_away(request, body, response).await;
         }
         let (app, capacity, lane) = (&self.app, &self.capacity, (route.lane)(&request));
         let allowance = Arc::new(Allowance::new(capacity.clone(), lane));
@@ -156,6 +157,21 @@ impl Dispatcher {
             Some(response) => (request, response),
             None => self.handle(job, request, client).await,
         }
+    }
+
+    /// Only the journal has a use for the body of a call to a wrong address.
+    async fn turn_away(
+        &self,
+        mut request: Request,
+        body: Incoming,
+        response: Response,
+    ) -> (Request, Response) {
+        if self.app.settings.test_controls {
+            let allowance = Allowance::new(self.capacity.clone(), Lane::Read);
+            let read = body::read(body, &allowance, self.options.limits.body_timeout).await;
+            request.body = read.unwrap_or_default();
+        }
+        (request, response)
     }
 
     async fn receive(
@@ -213,11 +229,7 @@ impl Dispatcher {
             doors::refuse_stray as fn(&App, &Request, StatusCode, &str) -> Response,
             |door| door.refuse,
         );
-        refuse(
-            &self.app,
-            request,
-            StatusCode::NOT_FOUND,
-            "there is nothing at this address; the home page lists the services",
-        )
+        let cause = "there is nothing at this address; the home page lists the services";
+        refuse(&self.app, request, StatusCode::NOT_FOUND, cause).failed(cause)
     }
 }

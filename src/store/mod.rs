@@ -103,9 +103,11 @@ tables! {
     Baseline = b'f',
     Batches = b'b',
     BatchEntries = b'e',
+    BatchSummaries = b'u',
     Reservoir = b'w',
     Register = b'g',
     Draws = b'd',
+    SaveKeys = b'o',
 }
 
 impl Table {

@@ -41,6 +41,9 @@ pub struct Stored {
     /// The import batch whose commit or revert made this version.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub batch: Option<u64>,
+    /// The 005 or 001 *c that an imported record came with, which its own stamp has replaced.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dated: Option<String>,
     /// The earlier version that this one brought back.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub restores: Option<u64>,
@@ -110,7 +113,7 @@ pub enum KeyKind {
     Oclc = b'o',
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(Vec<u8>);
 
 impl Key {

@@ -185,7 +185,8 @@ proptest! {
         let stored = Stored {
             biblionumber: 7, version: 2, flavour: Flavour::Marc21, library: "710100".into(), schema: "marc21".into(),
             created: time, changed: time, by: "710100/api".into(), door: Door::Svc,
-            deleted: false, overridden: true, batch: Some(3), restores: None, tracking_id: None,
+            deleted: false, overridden: true, batch: Some(3), dated: None,
+        restores: None, tracking_id: None,
             rights: vec!["auth_root".into()],
             record: Record { leader: "leader".into(), fields }, items: vec![Item { itemnumber, subfields }],
         };

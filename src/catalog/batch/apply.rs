@@ -1,11 +1,13 @@
 //! Puts one record of a batch into the catalogue, by the batch's rules.
 
 use super::{
-    Action, Batch, Entry, ItemAction, Match, NoMatchAction, OverlayAction, Plan, State, Status,
-    holdings,
+    Action, Batch, Entry, ItemAction, Match, MatchRule, NoMatchAction, OverlayAction, Plan, State,
+    Status, holdings,
 };
-use crate::catalog::matching::match_rules;
+use crate::catalog::matching::doubts;
+use crate::catalog::matching::match_rules::Found;
 use crate::catalog::record::danmarc::RecordId;
+use crate::catalog::record::stamps;
 use crate::catalog::{Actor, Catalog, Outage, Refusal, Save, Saved, Target};
 use crate::faust::DrawError;
 use crate::marc::{Flavour, Record};
@@ -64,7 +66,9 @@ fn action_for(plan: &Plan, is_matched: bool) -> Action {
 
 fn addition(plan: &Plan, record: Record, flavour: Option<Flavour>) -> Save {
     let (schema, override_errors) = (plan.rules.schema.clone(), !plan.rules.strict);
-    Save { record, flavour, schema, override_errors, ..Save::default() }
+    let keep_number =
+        flavour.filter(|_| plan.rules.keep_ids).and_then(|it| stamps::biblionumber_in(&record, it));
+    Save { record, flavour, schema, override_errors, keep_number, ..Save::default() }
 }
 
 impl Catalog {
@@ -79,11 +83,12 @@ impl Catalog {
         let (actor, plan) = (batch.confine(actor), &batch.plan);
         let mut save = addition(plan, record, entry.flavour);
         if entry.flavour == Some(Flavour::Danmarc2) && self.lacks_id(&save)? {
-            let matched = plan.find_match(&self.store, &save.record, Flavour::Danmarc2)?;
+            let matched = self.match_for(&self.store, plan, (&save.record, Flavour::Danmarc2))?;
             if action_for(plan, matched.is_some()) == Action::Add {
                 // Items are judged one by one later, and must not fail the record's trial.
                 let item_action = plan.rules.item_action_for(Flavour::Danmarc2);
-                let items = holdings::extract(&mut save.record, entry, item_action);
+                let items =
+                    holdings::extract(&mut save.record, Flavour::Danmarc2, item_action, None);
                 self.give_id(actor, &mut save)?;
                 save.record.fields.extend(items);
             }
@@ -139,14 +144,23 @@ impl Catalog {
         let actor = batch.confine(actor);
         let flavour = entry.flavour.unwrap_or_else(|| Flavour::detect(&record));
         let (plan, item_action) = (&batch.plan, batch.plan.rules.item_action_for(flavour));
-        let matched = plan.find_match(transaction, &record, flavour)?;
+        let found = self.match_for(transaction, plan, (&record, flavour))?;
         entry.reset();
-        entry.matched = matched.as_ref().map(|stored| Match::Record(stored.biblionumber));
-        entry.action = action_for(plan, matched.is_some());
+        entry.matched = found.as_ref().map(|found| Match::Record(found.stored.biblionumber));
+        entry.action = action_for(plan, found.is_some());
+        let overlaid = found.as_ref().filter(|_| entry.action == Action::Replace);
+        let doubts =
+            overlaid.map(|found| doubts::about_overlay(found, &record)).unwrap_or_default();
+        entry.doubts.clear();
         if is_deleted_already(transaction, &record)? {
             return Ok(ignore(entry, messages::deleted_already()));
         }
-        let mut items = holdings::take(&mut record, item_action, entry);
+        let (matched, own_number) =
+            (found.map(|it| it.stored), stamps::biblionumber_in(&record, flavour));
+        let replaced = matched.as_ref().filter(|_| entry.action != Action::Add);
+        let mut items = holdings::extract(&mut record, flavour, item_action, replaced);
+        holdings::leave_out_unwanted(&mut items, item_action, entry);
+        let mut dated = stamps::time_in(&record, flavour).map(String::from);
         let mut save = addition(plan, record, Some(flavour));
         let mut present = Vec::new();
         match (entry.action, matched) {
@@ -156,6 +170,7 @@ impl Catalog {
                 present = stored.items;
             }
             (Action::Ignore, Some(stored)) => {
+                dated = stamps::last_edit(&stored).map(String::from);
                 let Stored { biblionumber, library, record, .. } = stored;
                 if let Err(refusal) = actor.must_own(&library, messages::the_matched_record()) {
                     let places = 1..=std::mem::take(&mut items).len();
@@ -172,7 +187,13 @@ impl Catalog {
             }
             _ => {}
         }
-        let items = holdings::admit(transaction, items, &present, item_action, entry)?;
+        let items = holdings::admit(
+            transaction,
+            items,
+            &present,
+            (item_action, plan.rules.keep_ids),
+            entry,
+        )?;
         if entry.action == Action::Ignore {
             if items.is_empty() {
                 return Ok(ignore(entry, messages::matches_a_record()));
@@ -180,15 +201,33 @@ impl Catalog {
             entry.action = Action::ItemsOnly;
         }
         save.items = item_action != ItemAction::Ignore;
+        (save.keep_item_numbers, save.unless_unchanged) = (plan.rules.keep_ids, true);
         save.record.fields.extend(items);
         let Saved { stored, mut findings } = self.save_in(transaction, actor, save, |stored| {
-            stored.batch = Some(batch.id);
+            (stored.batch, stored.dated) = (Some(batch.id), dated);
             // Also when an admin commits it. Only danMARC2 records name an owner of their own.
             if stored.version == 1 && stored.flavour != Flavour::Danmarc2 {
                 stored.library.clone_from(&plan.library);
             }
         })?;
+        if let Some(MatchRule::Named(rule)) = &plan.rules.match_rule {
+            self.selector_index.add(rule, self.selectors_of(rule)?, &stored);
+        }
+        if transaction.changed().is_empty() {
+            (entry.action, entry.status, entry.items) = (Action::Unchanged, Status::Done, 0);
+            entry.biblionumber = Some(stored.biblionumber);
+            return Ok(Vec::new());
+        }
+        entry.doubts = doubts.iter().cloned().map(Into::into).collect();
+        if plan.rules.strict && !doubts.is_empty() {
+            return Err(Refusal::BadImport(messages::doubtful_overlay(Message::joined(
+                doubts, "; ",
+            ))));
+        }
         match entry.action {
+            Action::Add => {
+                entry.is_renumbered = own_number.is_some_and(|own| own != stored.biblionumber)
+            }
             Action::ItemsOnly => findings.clear(),
             _ if stored.deleted => {
                 entry.action = Action::Delete;
@@ -197,7 +236,7 @@ impl Catalog {
             _ => {}
         }
         entry.versions = versions_made(transaction, &stored)?;
-        entry.findings = findings.len() as u64;
+        entry.note_findings(&findings);
         (entry.biblionumber, entry.status) = (Some(stored.biblionumber), Status::Done);
         Ok(findings)
     }
@@ -228,13 +267,28 @@ fn versions_made(
     Ok(versions)
 }
 
-impl Plan {
-    fn find_match(
+impl Catalog {
+    fn match_for(
         &self,
         store: &dyn Read,
-        record: &Record,
-        flavour: Flavour,
-    ) -> store::Result<Option<Stored>> {
-        match_rules::find(store, self.rules.match_rule, &self.library, record, flavour)
+        plan: &Plan,
+        record: (&Record, Flavour),
+    ) -> store::Result<Option<Found>> {
+        let rule = plan.rules.match_rule.as_ref();
+        rule.map_or(Ok(None), |rule| self.find_match(store, rule, &plan.library, record))
+    }
+
+    /// Makes a rule from the configuration know the records so far. No transaction may be open.
+    pub(super) fn prepare_to_match(&self, plan: &Plan) -> Result<(), Refusal> {
+        if let Some(MatchRule::Named(rule)) = &plan.rules.match_rule {
+            self.selector_index.catch_up(rule, self.selectors_of(rule)?)?;
+        }
+        Ok(())
+    }
+
+    /// A staged batch may outlive its rule.
+    fn selectors_of(&self, rule: &str) -> Result<&str, Refusal> {
+        let selectors = self.policy.match_rules.get(rule).map(String::as_str);
+        selectors.ok_or_else(|| Refusal::BadImport(messages::match_rule_gone(rule)))
     }
 }

@@ -3,6 +3,7 @@
 use super::apply::halts_a_commit;
 use super::run::Run;
 use super::{Action, Batch, Entry, Match, State, Status, Watch, ledger};
+use crate::catalog::write::numbers;
 use crate::catalog::{Actor, Catalog, Refusal};
 use crate::faust::Roll;
 use crate::messages::{self, Message};
@@ -14,13 +15,16 @@ const REHEARSED_NUMBERS: u64 = 1 << 52;
 impl Catalog {
     /// Commits a staged batch, or goes on with a commit that was interrupted. Every record is
     /// matched and checked afresh, for this caller. `watch` first hears that the commit has begun.
+    /// With `seen`, it is refused unless that is still the batch's step.
     pub fn commit_batch(
         &self,
         actor: Actor<'_>,
         id: u64,
+        seen: Option<u64>,
         watch: Watch<'_>,
     ) -> Result<Batch, Refusal> {
         let mut run = Run::of_stored(self, actor, id, |batch| {
+            batch.must_be_as_seen(seen)?;
             match batch.state {
                 State::Staged => batch.findings.clear(),
                 State::Committing => {}
@@ -43,13 +47,10 @@ impl Catalog {
             Ok::<_, Refusal>(())
         })?;
         let roll = Roll::open(store.clone(), None)?;
-        Ok(Self::new(
-            store,
-            roll,
-            self.schemas().as_ref().clone(),
-            self.policy.clone(),
-            Home::Memory,
-        ))
+        let schemas = self.schemas().as_ref().clone();
+        let mut rehearsal = Self::new(store, roll, schemas, self.policy.clone(), Home::Memory);
+        rehearsal.selector_index = self.selector_index.clone();
+        Ok(rehearsal)
     }
 }
 
@@ -96,6 +97,9 @@ impl Run<'_> {
         &mut self,
         after: &mut impl FnMut(&Batch, u64, &[Entry]) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
+        if self.batch.plan.rules.keep_ids {
+            self.step(|transaction, batch| Ok(numbers::reserve(transaction, batch.highest)?))?;
+        }
         let mut patient = true;
         while self.batch.counts.pending > 0 {
             let before = self.batch.counts.pending;
@@ -122,6 +126,7 @@ impl Run<'_> {
     ) -> Result<Vec<Entry>, Refusal> {
         let Self { catalog, actor, .. } = *self;
         let (mut pending, mut halt) = (Vec::new(), None);
+        catalog.prepare_to_match(&self.batch.plan)?;
         for (at, entry) in slice.iter().enumerate().filter(|(_, it)| it.status == Status::Pending) {
             let held = ledger::held(&catalog.store, self.batch.id, entry.position);
             // If another server has taken the batch over, the step says so before this matters.
@@ -157,7 +162,8 @@ impl Run<'_> {
 impl Entry {
     /// What an entry that was decided in a rehearsal says of the real catalogue.
     pub fn into_forecast(mut self) -> Self {
-        self.biblionumber.take_if(|number| *number > REHEARSED_NUMBERS);
+        self.biblionumber
+            .take_if(|number| *number > REHEARSED_NUMBERS || self.action == Action::Add);
         if self.matched_record().is_some_and(|number| number > REHEARSED_NUMBERS) {
             self.matched = Some(Match::InBatch);
         }

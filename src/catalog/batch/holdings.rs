@@ -1,57 +1,68 @@
-//! Sorts a record's 952s into those that become items and those that do not, so that one bad item
-//! costs neither the record nor its other items.
+//! Sorts a record's item fields into those that become items and those that do not, so that one bad
+//! item costs neither the record nor its other items.
 
 use std::collections::{HashMap, HashSet};
 
 use compact_str::ToCompactString;
 
 use super::{Entry, ItemAction};
-use crate::messages::{self, Message};
-
-use crate::catalog::record::items::{self, ITEM_TAG, ITEMNUMBER};
-use crate::catalog::record::keys;
+use crate::catalog::record::items::{self, ITEMNUMBER};
+use crate::catalog::record::{keys, stamps};
 use crate::marc::{Field, Flavour, Record, Subfield};
-use crate::store::records::Item;
+use crate::messages::{self, Message};
+use crate::store::records::{Item, Stored};
 use crate::store::{Read, Result};
 
-/// Takes out the record's 952s, unless they are fields like any other.
-pub fn extract(record: &mut Record, entry: &Entry, action: ItemAction) -> Vec<Field> {
-    let is_own_field = entry.flavour == Some(Flavour::Danmarc2) && action == ItemAction::Ignore;
-    record.fields.extract_if(.., |field| field.tag == ITEM_TAG && !is_own_field).collect()
+/// Takes out the record's items. `replaced` may hold fields that only look like them.
+pub fn extract(
+    record: &mut Record,
+    flavour: Flavour,
+    action: ItemAction,
+    replaced: Option<&Stored>,
+) -> Vec<Field> {
+    let is_item = items::recogniser(flavour, action != ItemAction::Ignore, replaced);
+    record.fields.extract_if(.., |field| is_item(field)).collect()
 }
 
-/// Takes the record's items out of it. Those that the action does not want are counted in `entry`.
-pub fn take(record: &mut Record, action: ItemAction, entry: &mut Entry) -> Vec<Field> {
-    let fields = extract(record, entry, action);
+/// Drops the items if the action does not want them, and counts them in `entry`.
+pub fn leave_out_unwanted(fields: &mut Vec<Field>, action: ItemAction, entry: &mut Entry) {
     let is_wanted = match action {
         ItemAction::AlwaysAdd => true,
         ItemAction::AddOnlyForMatches | ItemAction::Replace => entry.matched.is_some(),
         ItemAction::AddOnlyForNew => entry.matched.is_none(),
         ItemAction::Ignore => false,
     };
-    if is_wanted {
-        return fields;
+    if !is_wanted {
+        entry.items_left_out = std::mem::take(fields).len() as u64;
     }
-    entry.items_left_out = fields.len() as u64;
-    Vec::new()
 }
 
-/// The 952s that can be saved on a record which has these items, each with the $9 of the item that
-/// it updates. The others are reported in `entry`.
+/// The number of each of a record's items, if it has one.
+pub fn numbers_in(record: &Record, flavour: Flavour) -> impl Iterator<Item = Option<u64>> {
+    let is_item = items::recogniser(flavour, true, None);
+    record.fields.iter().filter(move |field| is_item(field)).map(number_of)
+}
+
+fn number_of(field: &Field) -> Option<u64> {
+    field.value(ITEMNUMBER).and_then(stamps::own_number)
+}
+
+/// The fields that can be saved on a record which has these items, each with the $9 of the item that
+/// it updates, or with `keep_ids` its own. The others are reported in `entry`.
 pub fn admit(
     store: &dyn Read,
     fields: Vec<Field>,
     present: &[Item],
-    action: ItemAction,
+    (action, keep_ids): (ItemAction, bool),
     entry: &mut Entry,
 ) -> Result<Vec<Field>> {
-    let replaceable = if action == ItemAction::Replace { present } else { &[] };
+    let replaceable = if action == ItemAction::Replace || keep_ids { present } else { &[] };
     let mut unclaimed: HashSet<_> = replaceable.iter().map(|item| item.itemnumber).collect();
     let by_barcode: HashMap<_, _> = replaceable
         .iter()
         .filter_map(|item| Some((items::barcode(&item.subfields)?, item.itemnumber)))
         .collect();
-    let (mut admitted, mut barcodes) = (Vec::new(), HashSet::new());
+    let (mut admitted, mut barcodes, mut numbers) = (Vec::new(), HashSet::new(), HashSet::new());
     for (place, mut field) in (1_usize..).zip(fields) {
         let mut refuse =
             |cause: Message| entry.item_faults.push(messages::item_refused(place, cause).into());
@@ -59,10 +70,22 @@ pub fn admit(
             refuse(cause);
             continue;
         }
-        let barcode = items::barcode(field.subfields());
+        let subfields = items::to_stored(&field);
+        let barcode = items::barcode(&subfields);
         let holder = barcode.and_then(|barcode| by_barcode.get(barcode)).copied();
-        let named = field.value(ITEMNUMBER).and_then(|number| number.trim().parse().ok());
+        let named = number_of(&field);
         let updates = named.into_iter().chain(holder).find(|number| unclaimed.contains(number));
+        let kept = named.filter(|_| keep_ids && updates.is_none());
+        if let Some(number) = kept {
+            let cause = match keys::itemnumber(number).holder(store)? {
+                Some(holder) => Some(messages::item_number_taken(number, holder)),
+                None => numbers.contains(&number).then(|| messages::item_number_repeated(number)),
+            };
+            if let Some(cause) = cause {
+                refuse(cause);
+                continue;
+            }
+        }
         if let Some(barcode) = barcode {
             let is_own = holder.is_some() && holder == updates;
             let is_taken = !is_own && keys::barcode(barcode).holder(store)?.is_some();
@@ -73,13 +96,16 @@ pub fn admit(
         }
         if let Some(subfields) = field.subfields_mut() {
             subfields.retain(|subfield| subfield.code != ITEMNUMBER);
-            if let Some(number) = updates {
+            if let Some(number) = updates.or(kept) {
                 unclaimed.remove(&number);
+                numbers.insert(number);
                 subfields.push(Subfield::new(ITEMNUMBER, number.to_compact_string()));
             }
         }
         admitted.push(field);
     }
+    // So that no new number is one that a later item is to keep.
+    admitted.sort_by_key(|field| keep_ids && field.value(ITEMNUMBER).is_none());
     entry.items = admitted.len() as u64;
     Ok(admitted)
 }

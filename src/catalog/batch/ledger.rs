@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::{Batch, Entry, Plan};
+use super::{Batch, Entry, Plan, Summary};
 use crate::catalog::{Refusal, clock};
 use crate::marc::Record;
 use crate::store::{self, Error, Read, Result, Span, Table, Transaction, codec};
@@ -53,7 +53,24 @@ pub fn put_slice(transaction: &mut Transaction<'_>, id: u64, entries: &[Entry]) 
     if let Some(last) = entries.last() {
         let json = serde_json::to_vec(entries).expect("an entry has only string keys");
         transaction.put(Table::BatchEntries, key(id, last.position), codec::compress(&json));
+        transaction.put_json(Table::BatchSummaries, key(id, last.position), &Summary::of(entries));
     }
+}
+
+/// Gives a stored slice the summary that formats before 3 did not have.
+pub fn summarise(transaction: &mut Transaction<'_>, (key, value): store::Entry) -> Result<()> {
+    let entries = codec::decompress(&value).and_then(|json| serde_json::from_slice(&json).ok());
+    let entries: Vec<Entry> = entries.unwrap_or_default();
+    transaction.put_json(Table::BatchSummaries, key, &Summary::of(&entries));
+    Ok(())
+}
+
+/// Each slice's last position and its summary.
+pub fn summaries(store: &dyn Read, id: u64) -> impl Iterator<Item = Result<(u64, Summary)>> {
+    store::entries(store, Table::BatchSummaries, Span::prefix(&id.to_be_bytes())).map(|entry| {
+        let (key, value) = entry?;
+        Ok((store::trailing_number(&key)?, store::from_json(Table::BatchSummaries, &value)?))
+    })
 }
 
 /// The slices from the one that holds this position on.

@@ -6,9 +6,10 @@ use sha2::{Digest, Sha256};
 
 use super::apply::may_wait;
 use super::run::Run;
-use super::{Action, Batch, Entry, Plan, State, Status, Watch, ledger};
+use super::{Action, Batch, Entry, Plan, State, Status, Watch, holdings, ledger};
+use crate::catalog::record::stamps;
 use crate::catalog::{Actor, Catalog, Refusal};
-use crate::marc::{self, Loaded, Reader, Record};
+use crate::marc::{self, Flavour, Loaded, Reader, Record};
 use crate::messages::{self, Message};
 use crate::store::codec;
 
@@ -168,11 +169,15 @@ impl<'a> Loading<'a> {
     fn store_slice(&mut self) -> Result<(), Refusal> {
         let Run { catalog, actor, ref batch, .. } = self.run;
         let is_direct = batch.state == State::Loading;
-        let mut work = Vec::with_capacity(self.slice.len());
-        for (entry, record) in self.slice.drain(..) {
+        let (mut work, mut highest) = (Vec::with_capacity(self.slice.len()), batch.highest);
+        catalog.prepare_to_match(&batch.plan)?;
+        for (mut entry, record) in self.slice.drain(..) {
+            // A record that needs a new number waits until all that are to be kept are known.
+            let kept = record.as_ref().filter(|_| batch.plan.rules.keep_ids);
+            let is_due = kept.is_none_or(|record| note_numbers(record, &mut entry, &mut highest));
             // Only a record that may have to wait is both saved and kept.
             let (to_hold, to_save) = match record {
-                Some(record) if is_direct => {
+                Some(record) if is_direct && is_due => {
                     (may_wait(&record, &entry).then(|| record.clone()), Some(record))
                 }
                 record => (record, None),
@@ -195,11 +200,24 @@ impl<'a> Loading<'a> {
                 entries.push(entry);
             }
             ledger::put_slice(transaction, batch.id, &entries);
-            batch.digest = self.digest;
+            (batch.digest, batch.highest) = (self.digest, highest);
             Ok(entries)
         })?;
         entries.retain(|entry| entry.status == Status::Done);
         (self.watch)(&self.run.batch, &entries);
         Ok(())
     }
+}
+
+/// Raises `highest` to the record's own numbers, and tells whether it and all its items have one.
+fn note_numbers(record: &Record, entry: &mut Entry, highest: &mut (u64, u64)) -> bool {
+    let flavour = entry.flavour.unwrap_or(Flavour::Marc21);
+    let number = stamps::biblionumber_in(record, flavour);
+    if number.is_none() && flavour != Flavour::Danmarc2 {
+        entry.warnings.push("the record has no biblionumber to keep, and gets a new one".into());
+    }
+    let items: Vec<_> = holdings::numbers_in(record, flavour).collect();
+    highest.0 = highest.0.max(number.unwrap_or(0));
+    highest.1 = items.iter().flatten().copied().fold(highest.1, u64::max);
+    number.is_some() && !items.contains(&None)
 }

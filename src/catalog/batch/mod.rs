@@ -9,10 +9,12 @@ mod holdings;
 mod ledger;
 mod load;
 mod model;
+mod preview;
 mod remark;
 mod revert;
 mod run;
 mod single;
+mod summary;
 
 pub use super::matching::overlay_rules::{
     ItemAction, MatchRule, NoMatchAction, OverlayAction, Rules,
@@ -20,11 +22,13 @@ pub use super::matching::overlay_rules::{
 use super::{Actor, Catalog, Refusal};
 use crate::auth::Role;
 use crate::messages;
+pub(super) use ledger::summarise;
 pub use load::Mode;
 pub use model::{Action, Batch, Counts, Entry, Match, Plan, State, Status};
 pub use remark::Remark;
 pub(super) use run::AtWork;
 pub use run::Watch;
+pub use summary::{Label, Summary};
 
 impl Catalog {
     /// The batches of the caller's library, or all of them for an admin. The newest comes first.

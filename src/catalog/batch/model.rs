@@ -45,9 +45,12 @@ pub struct Batch {
     pub created: Timestamp,
     pub changed: Timestamp,
     /// Counts the batch's transactions, so that a worker notices another.
-    pub(super) step: u64,
+    pub step: u64,
     /// Of the records read so far, to know the input again.
     pub(super) digest: [u8; 32],
+    /// The highest biblionumber and item number in those records, if the batch keeps them.
+    #[serde(default)]
+    pub(super) highest: (u64, u64),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,6 +69,7 @@ pub enum State {
 
 /// Entries by their action and by their status. While a batch is staged, the actions are a forecast.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Counts {
     pub records: u64,
     pub added: u64,
@@ -73,6 +77,8 @@ pub struct Counts {
     /// Matched records that only got items.
     pub items_only: u64,
     pub deleted: u64,
+    /// Matched records that were as the batch would make them.
+    pub unchanged: u64,
     pub ignored: u64,
     pub skipped: u64,
     /// Still in the reservoir.
@@ -82,8 +88,12 @@ pub struct Counts {
     /// Added or updated.
     pub items: u64,
     pub items_refused: u64,
-    /// 952s that the item action does not import.
+    /// Items that the item action does not import.
     pub items_left_out: u64,
+    /// Overlays that were doubted, whether they were made or skipped.
+    pub doubtful: u64,
+    /// Added records that had a biblionumber, and got another.
+    pub renumbered: u64,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -118,12 +128,21 @@ pub struct Entry {
     pub biblionumber: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matched: Option<Match>,
+    /// Why it may be wrong to replace the match.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Remark>,
+    /// It had a biblionumber, and got another.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_renumbered: bool,
     /// What the reader repaired or guessed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     /// How many cataloguing errors and warnings it was accepted with.
     #[serde(skip_serializing_if = "is_zero")]
     pub findings: u64,
+    /// Their codes, each once.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub codes: Vec<crate::marc::Text>,
     #[serde(skip_serializing_if = "is_zero")]
     pub items: u64,
     #[serde(skip_serializing_if = "is_zero")]
@@ -156,6 +175,8 @@ pub enum Action {
     ItemsOnly,
     /// A danMARC2 record that is marked as deleted deletes its match.
     Delete,
+    /// The matched record is already as this would make it, so it gets no new version.
+    Unchanged,
     /// As the rules ask.
     Ignore,
     /// It cannot be read, or the catalogue refuses it.
@@ -201,6 +222,7 @@ impl Batch {
             changed: now,
             step: 0,
             digest: [0; 32],
+            highest: (0, 0),
         }
     }
 
@@ -272,6 +294,7 @@ impl Counts {
             Action::Replace => Some(&mut self.replaced),
             Action::ItemsOnly => Some(&mut self.items_only),
             Action::Delete => Some(&mut self.deleted),
+            Action::Unchanged => Some(&mut self.unchanged),
             Action::Ignore => Some(&mut self.ignored),
             Action::Skip => Some(&mut self.skipped),
         };
@@ -284,6 +307,8 @@ impl Counts {
         for count in [Some(&mut self.records), action, status].into_iter().flatten() {
             adjust(count, 1);
         }
+        adjust(&mut self.doubtful, (!entry.doubts.is_empty()).into());
+        adjust(&mut self.renumbered, entry.is_renumbered.into());
         adjust(&mut self.items, entry.items);
         adjust(&mut self.items_refused, entry.item_faults.len() as u64);
         adjust(&mut self.items_left_out, entry.items_left_out);
@@ -302,6 +327,8 @@ impl Entry {
     pub(super) fn reset(&mut self) {
         (self.action, self.cause, self.biblionumber) = (Action::Wait, None, None);
         (self.findings, self.items, self.items_left_out) = (0, 0, 0);
+        self.is_renumbered = false;
+        self.codes.clear();
         self.item_faults.clear();
         self.versions.clear();
     }
@@ -313,7 +340,7 @@ impl Entry {
     }
 
     pub(super) fn remarks(&mut self) -> impl Iterator<Item = &mut Remark> {
-        self.cause.iter_mut().chain(&mut self.item_faults)
+        self.cause.iter_mut().chain(&mut self.item_faults).chain(&mut self.doubts)
     }
 
     /// The stored record that it matched.

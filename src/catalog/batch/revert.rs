@@ -13,13 +13,16 @@ impl Catalog {
     /// Removes what the batch created, restores what it replaced, and discards what it still has in
     /// the reservoir. `watch` first hears that the revert has begun. An entry that is left alone may
     /// be undone later in the same revert, so look for those afterwards. Another revert tries them again.
+    /// With `seen`, it is refused unless that is still the batch's step.
     pub fn revert_batch(
         &self,
         actor: Actor<'_>,
         id: u64,
+        seen: Option<u64>,
         watch: Watch<'_>,
     ) -> Result<Batch, Refusal> {
         let mut run = Run::of_stored(self, actor, id, |batch| {
+            batch.must_be_as_seen(seen)?;
             if batch.state == State::Reverted && batch.counts.left_alone == 0 {
                 return Err(batch.refuse(messages::cannot_revert));
             }

@@ -19,6 +19,7 @@ impl Catalog {
         input: &[u8],
     ) -> Result<(u64, Entry), Refusal> {
         let plan = self.admit_plan(actor, plan)?;
+        self.prepare_to_match(&plan)?;
         let Loaded { record, flavour, warnings } = only_record(input, plan.read)
             .map_err(|cause| Refusal::BadImport(messages::unreadable_record(cause)))?;
         let file = plan.file_name.clone();

@@ -2,6 +2,8 @@
 //! *duplicates*, and an import by its *match rules*; each has its own test.
 
 pub mod double_records;
+pub mod doubts;
 mod duplicates;
 pub mod match_rules;
 pub mod overlay_rules;
+pub mod selector_index;

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::marc::Flavour;
-use crate::marc::quoted;
+use crate::catalog::Policy;
+use crate::marc::{Flavour, quoted};
 
 /// The default adds every record that has no fatal finding, without matching and without items.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,8 +19,11 @@ pub struct Rules {
     pub schema: Option<String>,
     /// The same for replaced records. Without one, they keep theirs.
     pub overlay_schema: Option<String>,
-    /// Cataloguing errors refuse a record too.
+    /// Cataloguing errors refuse a record too, and so does a doubtful overlay.
     pub strict: bool,
+    /// New records and items keep the numbers that they have from Koha.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keep_ids: bool,
     /// danMARC2 has a 952 of its own. With this, it stays a field whatever the item action is.
     pub keeps_danmarc_952: bool,
 }
@@ -60,20 +63,55 @@ macro_rules! choice {
             type Err = String;
 
             fn from_str(word: &str) -> Result<Self, String> {
-                choose(word, $what, Self::ALL, Self::name)
+                choose(word, $what, Self::ALL, |it| it.name())
             }
         }
     };
 }
 
-choice! {
-    /// How a record finds the stored one that it is a copy of.
-    MatchRule, "a match rule":
-    Isbn = "ISBN",
-    Issn = "ISSN",
-    /// The biblionumber in 999 $c.
-    KohaBiblio = "KohaBiblio",
-    ControlNumber = "ControlNumber",
+/// How a record finds the stored one that it is a copy of.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum MatchRule {
+    #[serde(rename = "ISBN")]
+    Isbn,
+    #[serde(rename = "ISSN")]
+    Issn,
+    /// The biblionumber that the record has from Koha.
+    KohaBiblio,
+    ControlNumber,
+    #[serde(rename = "OCLC")]
+    Oclc,
+    /// One that the configuration defines.
+    #[serde(untagged)]
+    Named(String),
+}
+
+impl MatchRule {
+    pub const BUILT_IN: [Self; 5] =
+        [Self::Isbn, Self::Issn, Self::KohaBiblio, Self::ControlNumber, Self::Oclc];
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Isbn => "ISBN",
+            Self::Issn => "ISSN",
+            Self::KohaBiblio => "KohaBiblio",
+            Self::ControlNumber => "ControlNumber",
+            Self::Oclc => "OCLC",
+            Self::Named(name) => name,
+        }
+    }
+}
+
+impl Policy {
+    /// The built-in rules, and then the configuration's.
+    pub fn all_match_rules(&self) -> Vec<MatchRule> {
+        let named = self.match_rules.keys().cloned().map(MatchRule::Named);
+        MatchRule::BUILT_IN.into_iter().chain(named).collect()
+    }
+
+    pub fn match_rule(&self, word: &str) -> Result<MatchRule, String> {
+        choose(word, "a match rule", &self.all_match_rules(), MatchRule::name)
+    }
 }
 
 choice! {
@@ -108,15 +146,17 @@ choice! {
     Ignore = "ignore",
 }
 
-fn choose<T: Copy>(
-    word: &str,
-    what: &str,
-    all: &[T],
-    name: fn(T) -> &'static str,
-) -> Result<T, String> {
+impl ItemAction {
+    /// For a caller who names none. One who keeps a site's numbers wants its items too.
+    pub fn by_default(wants_items: bool) -> Self {
+        if wants_items { Self::AlwaysAdd } else { Self::Ignore }
+    }
+}
+
+fn choose<T: Clone>(word: &str, what: &str, all: &[T], name: fn(&T) -> &str) -> Result<T, String> {
     let plain = |word: &str| word.trim().replace(['_', '-'], "").to_ascii_lowercase();
-    all.iter().copied().find(|choice| plain(name(*choice)) == plain(word)).ok_or_else(|| {
-        let names: Vec<_> = all.iter().copied().map(name).collect();
+    all.iter().find(|choice| plain(name(choice)) == plain(word)).cloned().ok_or_else(|| {
+        let names: Vec<_> = all.iter().map(name).collect();
         format!("{} is not {what}; use one of {}", quoted(word), names.join(", "))
     })
 }

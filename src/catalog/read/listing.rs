@@ -8,7 +8,7 @@ use crate::catalog::record::{datestamp, keys};
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::numbers::isbn_key;
 use crate::search::{self, Presentation, Query};
-use crate::store::records::{self, Key, KeyKind, Stored};
+use crate::store::records::{self, Stored};
 use crate::store::register::{Register, Series};
 use crate::store::{self, Table};
 
@@ -69,7 +69,7 @@ impl Catalog {
     pub fn with_isbn(&self, text: &str) -> Result<Option<Vec<u64>>, Refusal> {
         let Some(isbn) = isbn_key(text) else { return Ok(None) };
         let mut found = BTreeSet::new();
-        for holder in Key::new(KeyKind::Isbn, &[&isbn]).all_holders(&self.store) {
+        for holder in keys::isbn(&isbn).all_holders(&self.store) {
             if let Some(stored) = records::live(&self.store, holder?)? {
                 found.insert(stored.biblionumber);
                 self.policy.add_dependents(&self.store, &stored, &mut found)?;

@@ -10,9 +10,11 @@ mod presentation;
 mod relations;
 mod search;
 mod view;
+mod volumes;
 
 pub use changes::ChangeFilter;
 pub use harvest::{Harvest, Harvested};
 pub use relations::Relation;
 pub use search::Hits;
 pub use view::View;
+pub use volumes::is_head;

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use compact_str::ToCompactString;
-use unicode_normalization::UnicodeNormalization;
 
 use super::danmarc::{self, RecordId};
 use super::{datestamp, items, likeness};
 use crate::faust::Number;
 use crate::marc::numbers::{self, isbn_key, issn_key};
-use crate::marc::{Flavour, Record};
+use crate::marc::{Field, Flavour, Record, Selector};
 use crate::store::records::{Key, KeyKind, Stored};
 
 pub fn of(stored: &Stored) -> BTreeSet<Key> {
@@ -34,7 +33,7 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
             keys.extend(danmarc::replaced(record).map(|(code, id)| danmarc::heir_key(code, &id)));
         }
     }
-    keys.extend(isbns(record, *flavour));
+    keys.extend(isbns_in(record, *flavour).map(|(digits, _)| isbn(&digits)));
     keys.extend(issns(record, *flavour));
     keys.extend(control_number(record));
     keys.extend(title(record, *flavour));
@@ -42,14 +41,21 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
     keys
 }
 
-pub fn isbns(record: &Record, flavour: Flavour) -> impl Iterator<Item = Key> {
+/// Each ISBN as thirteen digits, with the field that has it.
+pub fn isbns_in(record: &Record, flavour: Flavour) -> impl Iterator<Item = (String, &Field)> {
     let (tag, codes): (_, &[&str]) = match flavour {
         Flavour::Danmarc2 => ("021", &["a", "e"]),
         Flavour::Marc21 => ("020", &["a"]),
         Flavour::Unimarc => ("010", &["a"]),
     };
-    let values = codes.iter().flat_map(move |code| record.values(tag, code));
-    values.filter_map(isbn_key).map(|isbn| Key::new(KeyKind::Isbn, &[&isbn]))
+    record.tagged(tag).flat_map(move |field| {
+        let values = codes.iter().flat_map(move |code| field.values(code));
+        values.filter_map(isbn_key).map(move |isbn| (isbn, field))
+    })
+}
+
+pub fn isbn(digits: &str) -> Key {
+    Key::new(KeyKind::Isbn, &[digits])
 }
 
 pub fn issns(record: &Record, flavour: Flavour) -> impl Iterator<Item = Key> {
@@ -73,22 +79,21 @@ pub fn control_number(record: &Record) -> Option<Key> {
     ))
 }
 
-/// The title and then the author, so that a key without an author finds every record with the title.
+/// The title with its part, and then the person, body or meeting that is responsible. A key without
+/// one finds every record with the title.
 pub fn title(record: &Record, flavour: Flavour) -> Option<Key> {
-    let (title, author, name_codes): (_, _, &[&str]) = match flavour {
-        Flavour::Danmarc2 => ("245", "100", &["a", "h"]),
-        Flavour::Marc21 => ("245", "100", &["a"]),
-        Flavour::Unimarc => ("200", "700", &["a", "b"]),
+    let (title, creators) = match flavour {
+        Flavour::Danmarc2 => ("245agno", "100ah 110aceijks"),
+        Flavour::Marc21 => ("245anp", "100a 110abcdn 111acden"),
+        Flavour::Unimarc => ("200ahi", "700ab 710abdef"),
     };
-    let plain = |text: &str| match text.is_ascii() {
-        true => likeness::plain(text),
-        false => likeness::plain(&text.nfc().collect::<String>()),
+    let first = |selectors| {
+        Selector::list(selectors).find_map(|it| Some(likeness::plain(&it.texts(record).next()?)))
     };
-    let title = Some(plain(record.value(title, "a")?)).filter(|title| !title.is_empty())?;
-    let author: String =
-        name_codes.iter().filter_map(|code| record.value(author, code)).map(plain).collect();
-    let parts = if author.is_empty() { 1 } else { 2 };
-    Some(Key::new(KeyKind::Title, &[title.as_str(), &author][..parts]))
+    let title = first(title).filter(|title| !title.is_empty())?;
+    let creator = first(creators).unwrap_or_default();
+    let parts = if creator.is_empty() { 1 } else { 2 };
+    Some(Key::new(KeyKind::Title, &[title.as_str(), &creator][..parts]))
 }
 
 pub fn itemnumber(itemnumber: u64) -> Key {

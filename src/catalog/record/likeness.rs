@@ -1,7 +1,9 @@
 //! What makes two common records look like the same publication.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::marc::Record;
-use crate::marc::numbers::isbn_key;
+use crate::marc::numbers::{is_placeholder, isbn_key};
 use crate::messages::{self, Message, all_of, any_of};
 use crate::store::records::{Key, KeyKind};
 
@@ -32,8 +34,13 @@ impl Likeness {
     }
 }
 
+/// Only the letters and digits, in lower case and in one normal form.
 pub fn plain(text: &str) -> String {
-    text.chars().filter(|sign| sign.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    if text.is_ascii() {
+        let signs = text.chars().filter(char::is_ascii_alphanumeric);
+        return signs.map(|sign| sign.to_ascii_lowercase()).collect();
+    }
+    text.nfc().filter(|sign| sign.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 pub fn by_standard_number(record: &Record) -> Vec<Likeness> {
@@ -48,7 +55,7 @@ pub fn by_standard_number(record: &Record) -> Vec<Likeness> {
             &[isbn.as_deref().unwrap_or(value)],
         )
     };
-    values.filter(|(_, value)| !plain(value).is_empty()).map(likeness).collect()
+    values.filter(|(_, value)| !is_placeholder(value)).map(likeness).collect()
 }
 
 pub fn by_description(record: &Record) -> Option<Likeness> {
@@ -64,7 +71,7 @@ pub fn by_description(record: &Record) -> Option<Likeness> {
         ));
     }
     let title: String =
-        record.value("245", "a")?.chars().filter(|sign| *sign != '¤').take(20).collect();
+        record.value("245", "a")?.nfc().filter(|sign| *sign != '¤').take(20).collect();
     let creator = record.value("100", "a").unwrap_or_else(|| value("110", "a"));
     let (name, places, marks) = match value("009", "a") {
         "c" | "d" | "s" => ("100 or 110 *a", any_of(["100", "110 *a"]), [creator, ""]),

@@ -12,6 +12,50 @@ use crate::store::records::Stored;
 /// Where Koha keeps the biblionumber, in $c and $d.
 pub const NUMBER_TAG: &str = "999";
 
+/// A number above this is nobody's biblionumber or item number, and would use up the counter.
+const HIGHEST_NUMBER: u64 = 999_999_999_999;
+
+/// A biblionumber or an item number, as Koha writes one.
+pub fn own_number(text: &str) -> Option<u64> {
+    let number = text.trim().parse().ok().filter(|number| (1..=HIGHEST_NUMBER).contains(number));
+    number.filter(|_| !text.trim().starts_with(['0', '+']))
+}
+
+/// The biblionumber that a record has from Koha, or from here. In UNIMARC, Koha has kept it in 090 $9
+/// and now keeps it in 001, with that of its other table in 090 $a.
+pub fn biblionumber_in(record: &Record, flavour: Flavour) -> Option<u64> {
+    let in_unimarc = [record.value("090", "9"), record.control("001"), record.value("090", "a")];
+    let in_unimarc = in_unimarc.into_iter().flatten().filter(|_| flavour == Flavour::Unimarc);
+    let in_999 = record.value(NUMBER_TAG, "c").filter(|_| flavour != Flavour::Danmarc2);
+    in_999.into_iter().chain(in_unimarc).find_map(own_number)
+}
+
+/// When a record says that it was last changed, as up to 14 digits from the year down.
+pub fn time_in(record: &Record, flavour: Flavour) -> Option<&str> {
+    let stamp =
+        if flavour == Flavour::Danmarc2 { record.value("001", "c") } else { record.control("005") };
+    let stamp = stamp?.trim();
+    let digits = stamp.bytes().take(14).take_while(u8::is_ascii_digit).count();
+    (digits >= 8 && !stamp.starts_with('0')).then(|| &stamp[..digits])
+}
+
+/// When somebody last worked on the fields, here or in the catalogue that they were imported from.
+pub fn last_edit(stored: &Stored) -> Option<&str> {
+    stored.dated.as_deref().or_else(|| time_in(&stored.record, stored.flavour))
+}
+
+/// Whether a new version differs from the one before only in being stamped later.
+pub fn changes_nothing(stored: &Stored, earlier: &Stored, policy: &Policy) -> bool {
+    let has_same_fields = || {
+        let mut restamped = Stored { changed: stored.changed, ..earlier.clone() };
+        stamp(&mut restamped, Some(earlier), policy);
+        restamped.record == stored.record
+    };
+    (stored.deleted, &stored.library, &stored.schema, &stored.items)
+        == (earlier.deleted, &earlier.library, &earlier.schema, &earlier.items)
+        && has_same_fields()
+}
+
 pub fn stamp(stored: &mut Stored, earlier: Option<&Stored>, policy: &Policy) {
     leader::repair(&mut stored.record, stored.flavour);
     match stored.flavour {

@@ -2,5 +2,7 @@
 
 mod build;
 mod drafts;
+mod related;
 
 pub use drafts::draft;
+pub use related::{enrichment_draft, volume_draft};

@@ -89,6 +89,7 @@ impl Catalog {
     fn rewind(&self, index_is_in_doubt: bool) -> Result<(), ResetError> {
         // First, since a build that finds a number in hand does not wait for anybody.
         self.rewind_roll()?;
+        self.selector_index.clear();
         // A record that was changed and is now back is in the index as it was changed.
         if self.store.return_to_baseline()? || index_is_in_doubt {
             self.index.rebuild()?;

@@ -1,6 +1,7 @@
 //! The steps that bring stored entries up to today's format. To change what a key is made from,
 //! raise the format and add `rebuild_keys` for it at the end of the list.
 
+use crate::catalog::batch;
 use crate::catalog::record::keys;
 use crate::store::records::{self, Change, Stored};
 use crate::store::upgrade::Step;
@@ -25,6 +26,15 @@ pub fn upgrade(store: &Store) -> store::Result<()> {
     steps.extend(rebuild_keys(3));
     steps.push(Step { format: 3, verb: "registered", over: RECORDS.into(), each: register });
     steps.extend(name_versions_in_changes());
+    steps.push(Step {
+        format: 3,
+        verb: "summarised",
+        over: vec![(Table::BatchEntries, &[]), (Table::Baseline, &[Table::BatchEntries as u8])],
+        each: |transaction, table, (key, value)| {
+            let key = key[usize::from(table == Table::Baseline)..].to_vec();
+            transaction.beside(table, |transaction| batch::summarise(transaction, (key, value)))
+        },
+    });
     store.upgrade(&steps)
 }
 

@@ -30,6 +30,7 @@ pub fn first_version(
         deleted: false,
         overridden: false,
         batch: None,
+        dated: None,
         restores: None,
         rights: Vec::new(),
         record: Record::default(),
@@ -39,7 +40,11 @@ pub fn first_version(
 
 /// The next version, so far with the same content.
 pub fn successor(earlier: &Stored, actor: Actor<'_>) -> Stored {
-    Stored { record: earlier.record.clone(), ..without_fields(earlier, actor) }
+    Stored {
+        record: earlier.record.clone(),
+        dated: earlier.dated.clone(),
+        ..without_fields(earlier, actor)
+    }
 }
 
 /// The next version, with the same items, for a record that is to replace the earlier one.

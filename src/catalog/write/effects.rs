@@ -6,7 +6,7 @@ use crate::catalog::record::danmarc::RecordId;
 use crate::catalog::record::stamps;
 use crate::catalog::rights::{Actor, Right};
 use crate::catalog::{Catalog, Refusal, clock};
-use crate::marc::{Flavour, Record};
+use crate::marc::Flavour;
 use crate::store::Transaction;
 use crate::store::records::Stored;
 
@@ -54,7 +54,9 @@ impl Catalog {
             match effect {
                 Effect::Enrich { id, record, items } => {
                     if earlier.is_none() {
-                        stored.schema = self.enrichment_schema(&id.library, &record);
+                        stored.schema = self
+                            .enrichment_schema(&id.library, &record)
+                            .map_or(stored.schema, |schema| schema.name.clone());
                     }
                     (stored.library, stored.record) = (id.library, record);
                     stored.items.extend(items);
@@ -71,17 +73,5 @@ impl Catalog {
             self.commit(transaction, earlier.as_ref(), &stored)?;
         }
         Ok(())
-    }
-
-    /// The schema that the library would have made this enrichment with, for when it edits it.
-    fn enrichment_schema(&self, library: &str, record: &Record) -> String {
-        let name = match record.value("004", "a") {
-            Some("h") => "paahaengsposthoved",
-            Some("s") => "paahaengspostsektion",
-            Some("b") => "paahaengspostbind",
-            _ => "paahaengspost",
-        };
-        let is_offered = self.offered(&self.schemas(), library).iter().any(|it| it.0 == name);
-        if is_offered { name } else { Flavour::Danmarc2.name() }.to_owned()
     }
 }

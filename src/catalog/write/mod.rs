@@ -9,6 +9,7 @@ mod judge;
 mod links;
 mod merge;
 pub mod numbers;
+mod once;
 mod precondition;
 mod restore;
 mod save;

@@ -26,6 +26,12 @@ pub fn for_item(transaction: &mut Transaction<'_>, kept: Option<u64>) -> Result<
     Ok(itemnumber)
 }
 
+/// Makes every new number higher than these, which records and items that are yet to come will keep.
+pub fn reserve(transaction: &mut Transaction<'_>, (record, item): (u64, u64)) -> store::Result<()> {
+    raise(transaction, RECORDS, record)?;
+    raise(transaction, ITEMS, item)
+}
+
 fn raise(transaction: &mut Transaction<'_>, counter: &str, number: u64) -> store::Result<()> {
     if last_counted(transaction, counter)? < number {
         transaction.set_count(counter, number);

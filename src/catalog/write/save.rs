@@ -15,7 +15,7 @@ use crate::catalog::rights::Actor;
 use crate::catalog::{Catalog, clock};
 use crate::marc::{Flavour, Record};
 use crate::messages;
-use crate::schema::{Finding, Schema, Severity};
+use crate::schema::{Finding, NOT_BIBLIOGRAPHIC, Schema, Severity};
 use crate::store::records::{self, Door, Stored};
 use crate::store::{Read, Transaction};
 
@@ -50,6 +50,8 @@ pub struct Save {
     pub keep_number: Option<u64>,
     /// The record is a stored version that is brought back, so none of its fields is an item.
     pub is_earlier_version: bool,
+    /// If it would change nothing, no version is made, and the stored one is returned.
+    pub unless_unchanged: bool,
     /// Cataloguing errors do not block the save.
     pub override_errors: bool,
     /// The schema's rules and its order of fields are skipped. Fatal findings still block the save.
@@ -194,6 +196,12 @@ impl Catalog {
             schema.sort(&mut stored.record);
         }
         annotate(&mut stored);
+        if let Some(earlier) = &earlier
+            && save.unless_unchanged
+            && stamps::changes_nothing(&stored, earlier, &self.policy)
+        {
+            return Ok(Saved { stored: earlier.clone(), findings });
+        }
         self.commit(transaction, earlier.as_ref(), &stored)?;
         if let Some(earlier) = &earlier {
             self.follow_replace(transaction, actor, earlier, &stored)?;
@@ -259,6 +267,11 @@ impl Catalog {
             findings =
                 items::validated(&schema, &record, &items, |it| schema.validate(it, &neighbours));
             neighbours.finish()?;
+            // One that an earlier release stored can still be replaced.
+            let was_so = earlier
+                .as_ref()
+                .is_some_and(|it| it.record.leader.get(6..7) == record.leader.get(6..7));
+            findings.retain(|finding| !(was_so && finding.code == NOT_BIBLIOGRAPHIC));
             findings.retain(|finding| !save.unchecked || finding.severity == Severity::Fatal);
             items::restore_positions(&mut own, &items);
             findings.append(&mut own);

@@ -11,7 +11,7 @@ use super::paging::Page;
 use super::problem::{Answer, Problem};
 use super::{media, property, upload};
 use crate::catalog::Refusal;
-use crate::catalog::batch::{Batch, Entry, Match, Mode, Plan, Rules, Watch};
+use crate::catalog::batch::{Batch, Entry, ItemAction, Match, Mode, Plan, Rules, Watch};
 use crate::http::Response;
 
 /// Below the time after which proxies and clients commonly give up.
@@ -67,12 +67,12 @@ pub fn create(call: &Call<'_>) -> Answer {
 
 pub fn commit(call: &Call<'_>) -> Answer {
     let (actor, id) = (call.writer()?, call.number("batch_id")?);
-    carry_out(call, StatusCode::OK, |watch| call.app.catalog.commit_batch(actor, id, watch))
+    carry_out(call, StatusCode::OK, |watch| call.app.catalog.commit_batch(actor, id, None, watch))
 }
 
 pub fn revert(call: &Call<'_>) -> Answer {
     let (actor, id) = (call.writer()?, call.number("batch_id")?);
-    carry_out(call, StatusCode::OK, |watch| call.app.catalog.revert_batch(actor, id, watch))
+    carry_out(call, StatusCode::OK, |watch| call.app.catalog.revert_batch(actor, id, None, watch))
 }
 
 fn carry_out(
@@ -107,11 +107,15 @@ fn patience(call: &Call<'_>) -> Duration {
 
 fn plan(call: &Call<'_>) -> Result<Plan, Problem> {
     let text = |name| call.params.get(name).map(String::from);
+    let rule = text("match").filter(|word| !word.is_empty());
+    let rule = rule.map(|word| call.app.catalog.policy().match_rule(&word));
+    let keep_ids = call.params.is_on("keep_ids");
     let rules = Rules {
-        match_rule: choice(call, "match")?,
+        match_rule: rule.transpose().map_err(|cause| Problem::invalid("match", cause))?,
+        keep_ids,
         overlay_action: choice(call, "overlay_action")?.unwrap_or_default(),
         nomatch_action: choice(call, "nomatch_action")?.unwrap_or_default(),
-        item_action: choice(call, "item_action")?.unwrap_or_default(),
+        item_action: choice(call, "item_action")?.unwrap_or(ItemAction::by_default(keep_ids)),
         schema: call.named_schema().map(Into::into),
         overlay_schema: text("overlay_schema"),
         strict: call.params.is_on("strict"),
@@ -152,6 +156,7 @@ fn describe(call: &Call<'_>, batch: &Batch) -> Value {
         "schema": rules.schema,
         "overlay_schema": rules.overlay_schema,
         "strict": rules.strict,
+        "keep_ids": rules.keep_ids,
         "counts": batch.counts,
         "findings": batch.clone().in_language(call.language()).findings,
     })
@@ -169,6 +174,7 @@ fn describe_entry(entry: Entry) -> Value {
         "biblio_id": entry.biblionumber,
         "matched_biblio_id": entry.matched_record(),
         "matched_in_batch": entry.matched == Some(Match::InBatch),
+        "doubts": entry.doubts,
         "findings_count": entry.findings,
         "items_count": entry.items,
         "item_errors": entry.item_faults,

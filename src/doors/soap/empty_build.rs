@@ -18,7 +18,8 @@ use crate::marc::xml::MARCXCHANGE;
 use crate::schema::Schema;
 
 pub fn answer(app: &App, request: &Request) -> Option<Response> {
-    if request.only_reads() {
+    // Looking up a session would block.
+    if request.only_reads() || request.header(crate::http::access::TOKEN_HEADER).is_some() {
         return None;
     }
     let mut envelope = Envelope::of(request);

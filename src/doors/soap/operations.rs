@@ -171,9 +171,10 @@ pub fn build(
     sent: Option<Bibliographic>,
     note: &mut Note,
 ) -> Result<Record, BuildFailure> {
-    let by = match login {
-        Some(login) => (&app.auth.check(login, request.peer)?).into(),
-        None => app
+    let by = match (crate::http::access::page_caller(app, request)?, login) {
+        (Some(caller), _) => (&caller).into(),
+        (None, Some(login)) => (&app.auth.check(login, request.peer)?).into(),
+        (None, None) => app
             .catalog
             .builder_without_login(request.peer)
             .ok_or_else(|| BuildFailure::Login(messages::build_needs_login()))?,

@@ -56,23 +56,24 @@ fn choice<T: FromStr<Err = String>>(params: &Params, name: &str) -> Result<Optio
         .transpose()
 }
 
-fn plan(Call { params, actor, .. }: &Call<'_>) -> Result<Plan, String> {
+fn plan(Call { app, params, actor, .. }: &Call<'_>) -> Result<Plan, String> {
     if given(params, "record_type").is_some_and(|kind| kind != "biblio") {
         return Err("record_type: only biblio records can be imported".into());
     }
     let item_action = choice(params, "item_action")?;
     let rules = Rules {
-        match_rule: match choice(params, "match")? {
+        match_rule: match given(params, "match").map(|word| app.catalog.policy().match_rule(&word))
+        {
             None => numbered_rule(params)?,
-            named => named,
+            Some(named) => Some(named.map_err(|cause| format!("match: {cause}"))?),
         },
         overlay_action: choice(params, "overlay_action")?.unwrap_or_default(),
         nomatch_action: choice(params, "nomatch_action")?.unwrap_or_default(),
         item_action: item_action.unwrap_or(ItemAction::AlwaysAdd),
         schema: given(params, "framework"),
         overlay_schema: params.get("overlay_framework").map(Into::into),
-        strict: false,
         keeps_danmarc_952: item_action.is_none(),
+        ..Rules::default()
     };
     let labels = ["branchcode", "template_id"]
         .into_iter()
@@ -118,7 +119,12 @@ fn imported(call: &Call<'_>, batch: u64, entry: &Entry, mode: Mode) -> Response 
     let item_faults: Vec<_> = entry.item_faults.iter().map(|it| it.word(call.language)).collect();
     list(&mut reply, ["item_errors", "item_error"], &item_faults);
     reply.leaf("match_status", match_status).leaf("status", "ok").leaf("url", url);
-    list(&mut reply, ["warnings", "warning"], &entry.warnings);
+    let doubts = entry.doubts.iter().map(|doubt| doubt.word(call.language));
+    list(
+        &mut reply,
+        ["warnings", "warning"],
+        &Vec::from_iter(entry.warnings.iter().cloned().chain(doubts)),
+    );
     reply.send(StatusCode::OK)
 }
 

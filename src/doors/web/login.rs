@@ -41,6 +41,7 @@ fn show(visit: &Visit<'_>, status: StatusCode, error: Option<&str>) -> Response 
     let content = json!({
         "token": visit.app.auth.csrf_token(&session),
         "next": next(visit),
+        "unsent": visit.params.is_on("unsent"),
         "library": visit.text("library"),
         "user": visit.text("user"),
         "error": error.map(sentence),

@@ -2,11 +2,14 @@
 
 mod abridge;
 mod assets;
+mod batch_tiles;
 mod batches;
 mod difference;
 mod editor;
+mod family;
 mod history;
 mod home;
+mod items;
 mod journal;
 mod labelled;
 mod login;
@@ -36,7 +39,9 @@ macro_rules! page {
 const fn bounded(route: Route) -> Route {
     match route.path.as_bytes() {
         b"/batches" => route.searching().taking_files(),
-        b"/search" | b"/batches/{number}" | b"/records/{number}/history" => route.searching(),
+        b"/search" | b"/heads" | b"/batches/{number}" | b"/records/{number}/history" => {
+            route.searching()
+        }
         b"/login" | b"/session" | b"/new/{schema}" => route.in_lane(|_| Lane::Write),
         _ => route,
     }
@@ -60,6 +65,10 @@ pub const DOOR: Door = Door {
         page!("GET", "/records/{number}", Reading, record::show),
         page!("GET", "/records/{number}/download/{format}", Reading, record::download),
         page!("POST", "/records/{number}/delete", Login, record::delete),
+        page!("POST", "/records/{number}/items", Login, items::add),
+        page!("POST", "/records/{number}/items/{item}", Login, items::change),
+        page!("POST", "/records/{number}/items/{item}/delete", Login, items::remove),
+        page!("GET", "/heads", Login, family::heads),
         page!("GET", "/records/{number}/history", Login, history::show),
         page!("POST", "/records/{number}/restore", Login, history::restore),
         page!("GET" | "POST", "/records/{number}/edit", Login, editor::stored),

@@ -1,38 +1,32 @@
 //! One record: its page, its downloads, and deleting it.
 
 use hyper::{StatusCode, header};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::trouble::Trouble;
 use super::visit::{Outcome, Visit};
-use super::{abridge, labelled, render, summary};
+use super::{abridge, family, items, labelled, render, summary};
 use crate::catalog::{Expect, Relation, as_seen_by, for_the_public, with_items};
 use crate::http::Response;
 use crate::marc::{self, Format};
-use crate::store::records::{Item, Stored};
-
-/// The item subfields that have a column of their own.
-const ITEM_COLUMNS: [(&str, &str); 6] = [
-    ("p", "Barcode"),
-    ("a", "Library"),
-    ("c", "Location"),
-    ("o", "Call number"),
-    ("y", "Type"),
-    ("z", "Note"),
-];
+use crate::store::records::Stored;
 
 pub fn show(visit: &Visit<'_>) -> Outcome {
+    page(visit, StatusCode::OK, None)
+}
+
+/// `refused` is an item's form that must be filled in again.
+pub fn page(visit: &Visit<'_>, status: StatusCode, refused: Option<items::Refused>) -> Outcome {
     let catalog = &visit.app.catalog;
-    let stored =
-        for_the_public(as_seen_by(catalog.latest(visit.number()?)?, visit.caller.as_ref())?);
-    let may_edit = visit.may_edit(&stored)?;
-    if stored.deleted {
-        let content = json!({ "number": stored.biblionumber, "may_edit": may_edit });
-        let just_now = visit.text("done").is_some();
-        let status = if just_now { StatusCode::OK } else { StatusCode::NOT_FOUND };
-        return Ok(visit.page_with_status(status, "deleted.html", content));
+    let whole = as_seen_by(catalog.latest(visit.number()?)?, visit.caller.as_ref())?;
+    let may_edit = visit.may_edit(&whole)?;
+    if whole.deleted {
+        return deleted(visit, &whole, may_edit);
     }
-    let (parent, volumes) = (catalog.parent_of(&stored)?, catalog.children_of(&stored)?);
+    let has_own_items = visit.writer().is_ok_and(|actor| actor.may_write_for(&whole.library));
+    let item_form = has_own_items.then(|| items::form(visit, &whole, refused)).transpose()?;
+    let stored = for_the_public(whole);
+    let family = family::of(visit, &stored)?;
     let enriched = catalog.related(&stored, Relation::Enriched)?.pop();
     let listed = catalog.as_listed(stored.clone())?;
     let mut stored = catalog.as_seen(stored)?;
@@ -51,44 +45,42 @@ pub fn show(visit: &Visit<'_>) -> Outcome {
         record.fields.iter().map(|field| labelled::field(&schema, field)).collect();
     let formats =
         Format::ALL.iter().map(|it| json!({ "name": it.name(), "extension": it.extension() }));
-    visit.page(
-        "record.html",
-        json!({
-            "record": summary::brief(&listed),
-            "enriched": enriched.map(|it| it.biblionumber),
-            "details": summary::details(&stored, &schema),
-            "version": stored.version,
-            "created": stored.created,
-            "changed": stored.changed,
-            "overridden": stored.overridden,
-            "leader": record.leader,
-            "fields": fields,
-            "abridged": abridged,
-            "sign": stored.flavour.subfield_sign(),
-            "items": items(&stored),
-            "parent": parent.as_ref().map(summary::brief),
-            "volumes": volumes.iter().map(summary::brief).collect::<Vec<_>>(),
-            "formats": formats.collect::<Vec<_>>(),
-            "may_edit": may_edit,
-            "done": visit.text("done"),
-        }),
-    )
+    let content = json!({
+        "record": summary::brief(&listed),
+        "enriched": enriched.map(|it| it.biblionumber),
+        "abridged": abridged,
+        "details": summary::details(&stored, &schema),
+        "version": stored.version,
+        "created": stored.created,
+        "changed": stored.changed,
+        "overridden": stored.overridden,
+        "leader": record.leader,
+        "fields": fields,
+        "sign": stored.flavour.subfield_sign(),
+        "items": items::table(&stored),
+        "item_form": item_form,
+        "family": family,
+        "formats": formats.collect::<Vec<_>>(),
+        "may_edit": may_edit,
+        "done": visit.text("done"),
+    });
+    Ok(visit.page_with_status(status, "record.html", content))
 }
 
-/// A table with the columns that any item fills.
-fn items(stored: &Stored) -> Value {
-    let cell = |item: &Item, code: &str| {
-        let own = item.subfields.iter().filter(|subfield| subfield.code == code);
-        own.map(|subfield| subfield.value.as_str()).collect::<Vec<_>>().join(", ")
-    };
-    let filled =
-        |(code, _): &(&str, &str)| stored.items.iter().any(|it| !cell(it, code).is_empty());
-    let (codes, headings): (Vec<_>, Vec<_>) = ITEM_COLUMNS.into_iter().filter(filled).unzip();
-    let rows = stored.items.iter().map(|item| {
-        let cells: Vec<_> = codes.iter().map(|code| cell(item, code)).collect();
-        json!({ "number": item.itemnumber, "cells": cells })
+fn deleted(visit: &Visit<'_>, stored: &Stored, may_edit: bool) -> Outcome {
+    let content = json!({
+        "number": stored.biblionumber,
+        "may_edit": may_edit,
+        "heads": numbers(visit, "with"),
     });
-    json!({ "headings": headings, "rows": rows.collect::<Vec<_>>() })
+    let just_now = visit.text("done").is_some();
+    let status = if just_now { StatusCode::OK } else { StatusCode::NOT_FOUND };
+    Ok(visit.page_with_status(status, "deleted.html", content))
+}
+
+/// The record numbers in a parameter that may be repeated.
+fn numbers(visit: &Visit<'_>, name: &str) -> Vec<u64> {
+    visit.params.all(name).filter_map(|number| number.parse().ok()).collect()
 }
 
 pub fn download(visit: &Visit<'_>) -> Outcome {
@@ -104,10 +96,23 @@ pub fn download(visit: &Visit<'_>) -> Outcome {
     Ok(render::private(file).with(header::CONTENT_DISPOSITION, &name))
 }
 
+/// The form names the heads that it announced would go too.
 pub fn delete(visit: &Visit<'_>) -> Outcome {
     let (number, seen) = (visit.number()?, Expect::OneOf(vec![visit.required("current")?]));
-    visit.app.catalog.delete(visit.actor()?, number, &seen)?;
-    Ok(render::redirect(&format!("/records/{number}?done=deleted")))
+    let (catalog, announced) = (&visit.app.catalog, numbers(visit, "with"));
+    let stored = catalog.record(number)?;
+    let heads: Vec<_> =
+        catalog.heads_deleted_with(&stored)?.iter().map(|it| it.biblionumber).collect();
+    if visit.may_edit(&stored)?
+        && let Some(head) = heads.iter().find(|head| !announced.contains(head))
+    {
+        let cause =
+            format!("this is now the last volume of record {head}, which would be deleted with it");
+        return Err(Trouble::Other(StatusCode::CONFLICT, cause));
+    }
+    catalog.delete(visit.actor()?, number, &seen)?;
+    let with: String = heads.iter().map(|head| format!("&with={head}")).collect();
+    Ok(render::redirect(&format!("/records/{number}?done=deleted{with}")))
 }
 
 /// Clients open Koha's pages to show a record that they have saved.

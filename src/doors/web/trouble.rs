@@ -93,14 +93,15 @@ pub fn is_from_script(request: &Request) -> bool {
     request.header(header::ACCEPT) == Some("application/json")
 }
 
-/// After the login, a form's sender comes back to the page that has the form.
+/// A form's sender is told that it came to nothing, and comes back to its page after the login.
 fn to_login(visit: &Visit<'_>) -> Response {
     let form_page = || {
         let (_, address) = visit.request.header(header::REFERER)?.split_once("://")?;
         address.find('/').map(|path| &address[path..])
     };
     let next = if visit.request.only_reads() { Some(visit.address()) } else { form_page() };
-    render::redirect(&format!("/login?next={}", in_url(next.unwrap_or("/"))))
+    let unsent = if visit.request.only_reads() { "" } else { "&unsent=1" };
+    render::redirect(&format!("/login?next={}{unsent}", in_url(next.unwrap_or("/"))))
 }
 
 fn explanation(status: StatusCode, cause: &str, advice: &str) -> Value {
@@ -121,7 +122,7 @@ fn advice(status: StatusCode) -> &'static str {
         403 => "Log in as somebody who may do this, or ask an admin.",
         404 => "Check the address, or search for the record.",
         405 => "This address belongs to a form. Start again from the page that has it.",
-        412 => "Go back and reload the page to see the newer version.",
+        409 | 412 => "Go back and reload the page to see how things stand now.",
         413 => "Compress the file with gzip, split it, or load it with marcsmith import.",
         429 | 503 => "Wait a little and try again. If it goes on, tell whoever runs this server.",
         500.. => "Try again. If it goes on, tell whoever runs this server.",

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::render;
 use super::trouble::Trouble;
-use crate::auth::{Caller, Denied, Role, SessionKind};
+use crate::auth::{Caller, Role, SessionKind, SessionState};
 use crate::catalog::{Actor, Refusal};
-use crate::http::access::{self, First, Who};
+use crate::http::access;
 use crate::http::{App, FORM_OPERATION, PAGE_OPERATION, Params, Request, Response};
 use crate::messages::Language;
 use crate::store::records::{Door, Stored};
@@ -53,15 +53,12 @@ pub fn serve(
 }
 
 impl Visit<'_> {
+    /// By the session alone. A browser goes on sending an HTTP Basic login after Log out.
     fn identify(&mut self) -> Result<(), Trouble> {
-        match access::identify(self.app, self.request, First::Cookie) {
-            Ok(Who::InSession(caller, _)) => {
-                (self.caller, self.session) = (Some(caller), access::session_id(self.request));
-            }
-            // A form needs a session, whose token shows that it came from one of these pages.
-            Ok(Who::Named(caller)) if self.request.only_reads() => self.caller = Some(caller),
-            Err(Denied::Store(cause)) => return Err(cause.into()),
-            _ => {}
+        if let Some(id) = access::session_id(self.request)
+            && let SessionState::Live(caller, _) = self.app.auth.session(id)?
+        {
+            (self.caller, self.session) = (Some(caller), Some(id));
         }
         Ok(())
     }
@@ -99,7 +96,12 @@ impl Visit<'_> {
 
     /// The number in the address.
     pub fn number(&self) -> Result<u64, Trouble> {
-        let text = &self.request.captures[0];
+        self.number_at(0)
+    }
+
+    /// One of several, from 0.
+    pub fn number_at(&self, capture: usize) -> Result<u64, Trouble> {
+        let text = &self.request.captures[capture];
         text.parse().map_err(|_| Trouble::not_found(format!("\"{text:.40}\" is not a number")))
     }
 
@@ -131,6 +133,8 @@ impl Visit<'_> {
 
     pub fn page_with_status(&self, status: StatusCode, template: &str, content: Value) -> Response {
         let viewer = json!({
+            "library": self.caller.as_ref().map(|caller| &caller.library),
+            "user": self.caller.as_ref().map(|caller| &caller.user),
             "login": self.caller.as_ref().map(Caller::to_string),
             "writes": self.caller.as_ref().is_some_and(|caller| caller.role != Role::Reader),
             "is_admin": self.caller.as_ref().is_some_and(|caller| caller.role == Role::Admin),

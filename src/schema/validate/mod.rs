@@ -11,6 +11,7 @@ pub(super) use run::Site;
 use run::{Place, Run};
 pub(super) use stored::Contents;
 pub use stored::{NothingStored, StoredRecords};
+pub use structure::NOT_BIBLIOGRAPHIC;
 
 use super::{Finding, Schema, Severity};
 use crate::marc::{Flavour, Record};
@@ -31,6 +32,7 @@ impl Schema {
             }
             return run.take_findings();
         }
+        structure::check_kind(&run);
         structure::check_leader(&run);
         if danmarc {
             check_self_references(&run);

@@ -1,6 +1,6 @@
 // Commits or reverts a batch, with a progress bar.
 
-import { find } from "./dom.js";
+import { fieldsOf, find } from "./dom.js";
 import { Failure, ask } from "./requests.js";
 
 const POLL_MS = 250;
@@ -33,8 +33,7 @@ async function start(form) {
   [bar.value, count.value] = [0, "Starting …"];
   follow(() => false);
   try {
-    const token = find("[name=csrf_token]", HTMLInputElement, form).value;
-    await ask(form.action, { method: "POST", headers: { "CSRF-Token": token } });
+    await ask(form.action, { method: "POST", body: fieldsOf(form) });
     location.replace(location.pathname);
   } catch (failure) {
     if (!(failure instanceof Failure)) throw failure;
@@ -47,8 +46,7 @@ async function start(form) {
 for (const form of document.querySelectorAll("#steps form")) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const question = form.getAttribute("data-question");
-    if (form instanceof HTMLFormElement && (!question || confirm(question))) start(form);
+    if (form instanceof HTMLFormElement) start(form);
   });
 }
 

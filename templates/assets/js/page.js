@@ -18,6 +18,14 @@ for (const snippet of navigator.clipboard ? document.querySelectorAll(".snippet 
   snippet.after(button);
 }
 
+// This comes before any other script's handler, so that none sends a form that was declined.
+addEventListener("submit", (event) => {
+  const question = event.target instanceof Element && event.target.getAttribute("data-question");
+  if (!question || confirm(question)) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, { capture: true });
+
 // A double click must not draw two numbers or stage a file twice.
 const sent = new Set();
 addEventListener("pageshow", () => sent.clear());

@@ -8,14 +8,14 @@ const list = find("ul", HTMLUListElement, section);
 const login = section.dataset.login ?? "";
 
 function show() {
-  const rows = allDrafts(login).map(({ address, title, time, work }) => {
+  const rows = allDrafts(login).map(({ address, id, title, time, work }) => {
     const discard = make("button", { className: "link" }, "Discard");
     discard.addEventListener("click", () => {
-      if (confirm(`Discard the unsaved work on "${title}"?`)) forgetDraft(login, address);
+      if (confirm(`Discard the unsaved work on "${title}"?`)) forgetDraft(login, { address, id });
       show();
     });
     const facts = [make("span", {}, work.schema), make("span", {}, localTime(time)), discard];
-    const link = make("a", { className: "title", href: address }, title);
+    const link = make("a", { className: "title", href: id ? `${address}#${id}` : address }, title);
     return make("li", {}, link, make("span", { className: "facts" }, ...facts));
   });
   list.replaceChildren(...rows);

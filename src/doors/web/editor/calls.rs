@@ -4,21 +4,21 @@ use hyper::StatusCode;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::merge::{Merged, merge};
 use super::opening::Opening;
 use super::sheet::Sheet;
 use super::tidy::tidied;
+use super::{conflict, text};
 use crate::catalog::{Expect, Refusal, Save, Target, reserved};
 use crate::doors::web::trouble::{Trouble, sentence};
 use crate::doors::web::visit::{Outcome, Visit};
-use crate::doors::web::{difference, history, labelled, render};
+use crate::doors::web::{labelled, render};
 use crate::http::{Note, PAGE_OPERATION, Response};
-use crate::marc::{self, Flavour, Format, ReadOptions, Record};
-use crate::schema::Schema;
-use crate::store::records::Stored;
+use crate::marc::{Flavour, Record};
+use crate::schema::Finding;
 
 /// Past this many, more findings help nobody who is typing.
 const MOST_FINDINGS: usize = 200;
+const MOST_ATTEMPTS: usize = 50;
 
 #[derive(Deserialize)]
 struct Call {
@@ -27,6 +27,12 @@ struct Call {
     schema: String,
     /// The stored version that the work started from, or 0.
     version: u64,
+    /// The idempotency key of a save. In a check, those of the saves that got no answer.
+    #[serde(default)]
+    attempts: Vec<String>,
+    /// The clashes with a newer version that are settled in its favour.
+    #[serde(default)]
+    theirs: Vec<String>,
 }
 
 #[derive(Deserialize, PartialEq)]
@@ -47,18 +53,27 @@ enum Work {
 }
 
 pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
-    let call: Call = serde_json::from_slice(&visit.request.body)
+    let mut call: Call = serde_json::from_slice(&visit.request.body)
         .map_err(|cause| Trouble::bad_request(format!("the call cannot be read: {cause}")))?;
+    call.attempts.truncate(MOST_ATTEMPTS);
     let (catalog, flavour) = (&visit.app.catalog, opening.schema.flavour);
-    let mut record = match read(call.work, flavour) {
-        Ok(record) => record,
-        Err(cause) if call.action == Action::Check => {
-            return Ok(checked(&json!({ "unreadable": sentence(&cause) })));
-        }
-        Err(cause) => return Err(Trouble::bad_request(cause)),
+    if call.action == Action::Check
+        && let Some(saved) = landed(visit, &call.attempts)?
+    {
+        return Ok(checked(&json!({ "saved": saved })));
+    }
+    let mut record = match call.work {
+        Work::Sheet(sheet) => sheet.into(),
+        Work::Text(typed) => match text::read(&typed, flavour, &opening.record) {
+            Ok(record) => record,
+            Err(cause) if call.action == Action::Check => {
+                return Ok(checked(&json!({ "unreadable": sentence(&cause) })));
+            }
+            Err(cause) => return Err(Trouble::bad_request(cause)),
+        },
     };
     let as_typed = record.clone();
-    let notes = reserved::put_back(&mut record, &opening.record, flavour);
+    let undone = put_back(&mut record, opening, call.version);
     let (schema, stored) = (catalog.schema(&call.schema)?, opening.stored.as_ref());
     let (tidy, origins) = tidied(&record, &schema, stored.map(|stored| &stored.record));
     let save = Save {
@@ -71,8 +86,10 @@ pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
         ..Save::default()
     };
     if call.action != Action::Check {
-        let number = catalog.save(visit.actor()?, save)?.stored.biblionumber;
-        let body = json!({ "address": format!("/records/{number}?done=saved") });
+        let first_save = opening.draft.as_ref().filter(|_| stored.is_none());
+        call.attempts.extend(first_save.and_then(|draft| draft.key.clone()));
+        let number = catalog.save_once(visit.actor()?, save, &call.attempts)?.stored.biblionumber;
+        let body = json!({ "address": page_of(number) });
         let mut response = render::json(StatusCode::OK, &body);
         response.note.schema = Some(schema.name.as_str().into());
         return Ok(response);
@@ -84,62 +101,62 @@ pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
     findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
     findings.truncate(MOST_FINDINGS);
     findings.iter_mut().for_each(|finding| origins.relocate(finding));
-    let newer = stored.filter(|stored| stored.version != call.version);
+    let newer = stored.filter(|stored| stored.version != call.version).map(|newer| {
+        conflict::describe(visit, opening, newer, call.version, (&as_typed, &schema), &call.theirs)
+    });
+    let language = visit.language();
     let body = json!({
-        "findings": findings.iter().chain(&notes).map(|it| labelled::finding(it, visit.language())).collect::<Vec<_>>(),
+        "findings": findings.iter().chain(&undone).map(|it| labelled::finding(it, language)).collect::<Vec<_>>(),
         "sheet": Sheet::from(&record),
-        "text": as_text(&record, flavour),
-        "newer": newer.map(|newer| conflict(visit, &schema, call.version, &as_typed, newer)).transpose()?,
+        "text": text::write(&record, flavour, &opening.record),
+        "newer": newer.transpose()?,
+        "deletes": deletion(visit, opening, &record)?,
     });
     Ok(checked(&body))
+}
+
+fn page_of(biblionumber: u64) -> String {
+    format!("/records/{biblionumber}?done=saved")
+}
+
+/// The one of these attempts that was stored, if any was.
+fn landed(visit: &Visit<'_>, attempts: &[String]) -> Result<Option<Value>, Trouble> {
+    for attempt in attempts {
+        if let Some((number, version)) = visit.app.catalog.saved_under(visit.actor()?, attempt)? {
+            return Ok(Some(
+                json!({ "attempt": attempt, "version": version, "address": page_of(number) }),
+            ));
+        }
+    }
+    Ok(None)
+}
+
+/// Undoes any change to what is reserved, and reports those that the cataloguer made. What a draft
+/// lacks only because its first save has added it is not one of them.
+fn put_back(record: &mut Record, opening: &Opening, version: u64) -> Vec<Finding> {
+    let flavour = opening.schema.flavour;
+    let is_as_drafted = opening.draft.as_ref().is_some_and(|draft| {
+        let has_same_id = record.value("001", "a") == draft.record.value("001", "a");
+        has_same_id && reserved::put_back(&mut record.clone(), &draft.record, flavour).is_empty()
+    });
+    let is_behind = opening.stored.as_ref().is_some_and(|stored| stored.version != version);
+    let undone = reserved::put_back(record, &opening.record, flavour);
+    if is_as_drafted || is_behind { Vec::new() } else { undone }
+}
+
+/// If the record is marked so that saving deletes it: the heads that would go with it.
+fn deletion(
+    visit: &Visit<'_>,
+    opening: &Opening,
+    record: &Record,
+) -> Result<Option<Vec<u64>>, Refusal> {
+    let is_marked = opening.schema.flavour == Flavour::Danmarc2 && record.is_marked_deleted();
+    let Some(stored) = opening.stored.as_ref().filter(|_| is_marked) else { return Ok(None) };
+    let heads = visit.app.catalog.heads_deleted_with(stored)?;
+    Ok(Some(heads.iter().map(|head| head.biblionumber).collect()))
 }
 
 /// A check follows every pause in typing, so it counts as looking at a page.
 fn checked(body: &Value) -> Response {
     render::json(StatusCode::OK, body).noting(Note { operation: PAGE_OPERATION, ..Note::default() })
-}
-
-fn read(work: Work, flavour: Flavour) -> Result<Record, String> {
-    let options =
-        ReadOptions { flavour: Some(flavour), keep_faults: true, ..ReadOptions::default() };
-    match work {
-        Work::Sheet(sheet) => Ok(sheet.into()),
-        Work::Text(text) => {
-            // In a file an empty line ends the record. Here it is only room to type in.
-            let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
-            Ok(marc::read_one(lines.join("\n").as_bytes(), Format::LinePadded, options)?.record)
-        }
-    }
-}
-
-/// `None` if the line format cannot hold the record as it is.
-fn as_text(record: &Record, flavour: Flavour) -> Option<String> {
-    let mut text = marc::to_bytes(record, flavour, Format::LinePadded).ok()?;
-    // The empty line that ends a record in a file.
-    text.pop();
-    String::from_utf8(text).ok()
-}
-
-/// What has been saved since the work started, and the work with that taken in.
-fn conflict(
-    visit: &Visit<'_>,
-    schema: &Schema,
-    started_from: u64,
-    mine: &Record,
-    newer: &Stored,
-) -> Result<Value, Refusal> {
-    let base = match visit.app.catalog.version(newer.biblionumber, started_from) {
-        Err(Refusal::NoSuchVersion { .. }) => Record::default(),
-        base => base?.record,
-    };
-    let Merged { record, clashes } = merge(&base, mine, &newer.record);
-    let [before, after] = [base, newer.record.clone()].map(difference::comparable);
-    let mut rows = difference::between(schema, &before, &after);
-    rows.retain(difference::Row::differs);
-    Ok(json!({
-        "version": history::version(newer),
-        "rows": rows,
-        "merged": Sheet::from(&record),
-        "clashes": clashes,
-    }))
 }

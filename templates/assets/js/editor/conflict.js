@@ -1,17 +1,20 @@
 // Somebody else has saved the record meanwhile: shows what they changed, and asks what to do.
 
-/** @import { ComparedField, Newer } from "./types.js" */
+/** @import { ComparedField, Examined, Newer } from "./types.js" */
 import { find, localTime, make } from "../dom.js";
 import { unsay } from "./message.js";
 import { schema } from "./schema.js";
-import { change, work } from "./state.js";
+import { change, events, work } from "./state.js";
 
 export const conflict = find("#conflict", HTMLElement);
 const takeIn = find("#take-in", HTMLButtonElement);
 const keepMine = find("#keep-mine", HTMLButtonElement);
 
-/** @param {Newer | null} newer */
-export function showConflict(newer) {
+/** The clashes in which the cataloguer has chosen the other's version. @type {Set<string>} */
+export const yielded = new Set();
+
+/** @param {Examined} checked */
+export function showConflict({ newer, sheet }) {
   conflict.hidden = !newer;
   if (!newer) return;
   const { number, by, at, door, deleted } = newer.version;
@@ -19,24 +22,51 @@ export function showConflict(newer) {
   const sequel = deleted ? "Saving your version brings it back." : "This is what changed:";
   find("#conflict-story", HTMLElement).textContent =
     `${by} ${deed} through ${door}, ${localTime(at)}. Your work is untouched. ${sequel}`;
-  find("#conflict-rows", HTMLElement).replaceChildren(...newer.rows.map(row));
-  const clashes = find("#conflict-clashes", HTMLElement);
-  clashes.hidden = deleted || newer.clashes.length === 0;
-  clashes.textContent = `You have both changed ${newer.clashes.join(", ")}. There, your version stands either way.`;
+  const schemaNote = newer.former_schema && make("p", {}, `The schema is no longer ${newer.former_schema}.`);
+  find("#conflict-rows", HTMLElement).replaceChildren(schemaNote ?? "", ...newer.rows.map(row));
+  showClashes(deleted ? [] : newer.clashes);
   takeIn.hidden = deleted;
   takeIn.disabled = false;
-  takeIn.onclick = () => settle({ version: number, sheet: newer.merged, text: null });
-  keepMine.onclick = () => settle({ version: number });
+  takeIn.onclick = () => settle({ version: number, ...newer.merged, text: null });
+  keepMine.onclick = () => settle({ version: number, sheet, text: null });
+  keepMine.disabled = false;
 }
 
-/** The merged record lacks whatever has been typed since it was made. */
+/** @param {Newer["clashes"]} clashes */
+function showClashes(clashes) {
+  const [holder, shown] = [find("#conflict-clashes", HTMLElement), JSON.stringify(clashes)];
+  holder.hidden = clashes.length === 0;
+  // Drawing the same again would take the focus from the choice just made.
+  if (holder.dataset.shown === shown) return;
+  holder.dataset.shown = shown;
+  holder.replaceChildren(...clashes.map(question));
+}
+
+/** @param {Newer["clashes"][number]} clash */
+function question({ id, place, mine, theirs }) {
+  const option = (/** @type {boolean} */ yields, /** @type {string} */ value) => {
+    const input = make("input", { type: "radio", name: id, checked: yields === yielded.has(id) });
+    input.onchange = () => {
+      if (yields) yielded.add(id);
+      else yielded.delete(id);
+      events.dispatchEvent(new Event("change"));
+    };
+    const shown = value ? make("bdi", { className: "fixed" }, value) : "removed";
+    return make("label", { className: "option" }, input, make("span", {}, yields ? "Theirs: " : "Mine: ", shown));
+  };
+  const legend = make("legend", {}, `You have both changed ${place}. Which is to stand?`);
+  return make("fieldset", {}, legend, option(false, mine), option(true, theirs));
+}
+
+/** What the buttons would take lacks whatever has been typed or chosen since it was made. */
 export function outdateMerge() {
-  takeIn.disabled = true;
+  takeIn.disabled = keepMine.disabled = true;
 }
 
 /** @param {Partial<typeof work>} outcome */
 function settle(outcome) {
   conflict.hidden = true;
+  yielded.clear();
   unsay("save");
   change(() => Object.assign(work, outcome));
 }

@@ -2,6 +2,10 @@
 
 /** @import { Field, Place, Subfield } from "./types.js" */
 import { find, make } from "../dom.js";
+import { codeSelect, dataList } from "./codes.js";
+import { positionsOf } from "./fixed.js";
+import { headFinder } from "./heads.js";
+import { indicatorsOf } from "./indicators.js";
 import { say } from "./message.js";
 import { fieldDef, schema, subfieldDef } from "./schema.js";
 import { change, cursor, isReserved, start, work } from "./state.js";
@@ -19,7 +23,7 @@ export const drawn = new WeakMap();
 export function draw() {
   const rows = work.sheet.fields.map(fieldRow);
   grid.replaceChildren(...(start.danmarc ? [] : [leaderRow()]), ...rows);
-  grid.append(...schema.lists.flatMap(({ short, codes }, at) => (short ? [] : dataList(codes, at))));
+  grid.append(...schema.lists.flatMap(({ short, codes }, at) => (short ? [] : dataList(`list-${at}`, codes))));
   grid.querySelectorAll("textarea").forEach(fitHeight);
 }
 
@@ -48,7 +52,8 @@ function leaderRow() {
   const tag = make("input", { className: "tag", value: "LDR", ariaLabel: "Tag" });
   lock(tag, true);
   const head = make("div", { className: "field-head" }, tag, make("span", {}, "Leader"));
-  const row = make("div", { className: "field" }, head, input);
+  const positions = positionsOf("LDR", input, (value) => (work.sheet.leader = value));
+  const row = make("div", { className: "field" }, head, make("div", {}, input, positions));
   return tracked(row, { field: -1, subfield: 0 });
 }
 
@@ -63,30 +68,14 @@ function fieldRow(field, at) {
   lock(tag, hasReserved || field.indicators === null);
   const notes = make("ul", { className: "findings", id: `notes-${at}` });
   drawn.set(field, { control: tag, notes });
-  const head = make("div", { className: "field-head" }, tag, indicators(field), make("span", {}, label));
+  const indicators = field.indicators === null ? null : indicatorsOf(field, `meanings-${at}`);
+  if (indicators) lock(indicators.input, isReserved(field.tag));
+  const name = make("span", { className: "name" }, label, indicators?.meanings);
+  const head = make("div", { className: "field-head" }, tag, indicators?.holder, name);
   const rows = field.subfields.map((it, subfield) => subfieldRow(field, it, { field: at, subfield }));
   const row = make("div", { className: "field", role: "group", ariaLabel: `${field.tag} ${label}` });
   row.append(tracked(head, { field: at, subfield: 0 }), make("div", {}, ...rows, notes));
   return row;
-}
-
-/** Blanks are shown as underscores. @param {Field} field */
-function indicators(field) {
-  if (field.indicators === null) return null;
-  const shown = () => (field.indicators ?? "").replaceAll(" ", "_");
-  const allowed = fieldDef(field.tag)?.indicators.map((it) => it?.replace(" ", "_") ?? "any") ?? [];
-  const input = make("input", {
-    className: "indicators",
-    ariaLabel: `${field.tag} indicators`,
-    title: allowed.map((signs, at) => `Indicator ${at + 1}: ${signs}`).join("\n"),
-    value: shown(),
-    maxLength: Math.max(field.indicators.length, 2),
-  });
-  input.onfocus = () => input.select();
-  input.oninput = () => change(() => (field.indicators = input.value.replace(/[_#\\]/g, " ").padEnd(2)), input);
-  input.onblur = () => (input.value = shown());
-  lock(input, isReserved(field.tag));
-  return input;
 }
 
 /** @param {Field} field @param {Subfield} subfield @param {Place} place */
@@ -110,13 +99,18 @@ function subfieldRow(field, subfield, place) {
   drawn.set(subfield, { control, notes });
   const entry = make("div", { className: "entry" }, control, meaning);
   if (reserved) entry.append(make("span", { className: "badge" }, "reserved"));
-  if (isControl) return tracked(make("div", { className: "subfield control" }, entry, notes), place);
+  if (start.danmarc && field.tag === "014" && subfield.code === "a") entry.append(...headFinder(control));
+  if (isControl) {
+    const isText = !(control instanceof HTMLSelectElement);
+    const positions = isText && positionsOf(field.tag, control, (value) => (subfield.value = value));
+    return tracked(make("div", { className: "subfield control" }, entry, notes, positions), place);
+  }
 
   const code = keyInput("code", `${field.tag} subfield code`, subfield.code, (typed) => {
     if (!isReserved(field.tag, typed)) change(() => (subfield.code = typed));
   });
   lock(code, reserved);
-  const name = make("span", { className: "label", title: label }, label);
+  const name = make("span", { className: "label" }, label);
   const row = make("div", { className: "subfield" }, make("span", { className: "code" }, schema.sign, code));
   row.append(name, entry, notes);
   return tracked(row, place);
@@ -135,9 +129,7 @@ function valueControl(subfield, listAt) {
   /** @type {Control} */
   let control = make("textarea", { rows: 1, dir: "auto" });
   if (list?.short) {
-    const codes = new Set(["", ...labels.keys(), subfield.value]);
-    const option = (/** @type {string} */ code) => [code, labels.get(code)].filter(Boolean).join(" – ");
-    control = make("select", {}, ...[...codes].map((code) => new Option(option(code), code)));
+    control = codeSelect([["", ""], ...list.codes.filter(([code]) => code)], subfield.value);
   } else if (list) {
     control = make("input", { autocomplete: "off", autocapitalize: "none", spellcheck: false });
     control.setAttribute("list", `list-${listAt}`);
@@ -184,11 +176,6 @@ function tracked(element, place) {
     element.closest(".field")?.classList.add("current");
   });
   return element;
-}
-
-/** @param {[string, string][]} codes @param {number} at */
-function dataList(codes, at) {
-  return make("datalist", { id: `list-${at}` }, ...codes.map(([code, label]) => new Option(label, code)));
 }
 
 /** For browsers that cannot do it in CSS. @param {HTMLTextAreaElement} area */

@@ -17,6 +17,11 @@ export function say(topic, tone, text, offer) {
   shownTopic = topic;
 }
 
+/** @param {string} topic */
+export function isSaid(topic) {
+  return shownTopic === topic && holder.hasChildNodes();
+}
+
 export function takeOffer() {
   holder.querySelector("button")?.click();
 }

@@ -1,4 +1,4 @@
-// A list to choose a field or a subfield from, by its tag, its code or words in its label.
+// A list to choose from, by a key such as a tag or by words in a label.
 
 import { find, make } from "../dom.js";
 
@@ -22,12 +22,37 @@ let onChoice = () => {};
  * @param {(key: string) => void} then Runs at once on a choice, so that no keystroke goes astray.
  */
 export function pick(title, choices, keyForm, then) {
+  open(title, then);
+  input.oninput = () => show(matching(choices, input.value.trim(), keyForm));
+  show(choices);
+}
+
+/**
+ * The same for choices that the server finds.
+ * @param {string} title
+ * @param {(typed: string) => Promise<Choice[]>} search
+ * @param {(key: string) => void} then
+ */
+export async function lookUp(title, search, then) {
+  open(title, then);
+  async function refresh() {
+    const typed = input.value;
+    // Enter must not choose a hit for what was typed before.
+    shown = [];
+    const choices = await search(typed.trim());
+    if (input.value === typed && input.oninput === refresh) show(choices);
+  }
+  input.oninput = refresh;
+  list.hidden = true;
+  await refresh();
+}
+
+/** @param {string} title @param {(key: string) => void} then */
+function open(title, then) {
   find("h2", HTMLElement, dialog).textContent = title;
   onChoice = then;
   input.value = "";
-  input.oninput = () => show(matching(choices, input.value.trim(), keyForm));
   dialog.showModal();
-  show(choices);
 }
 
 /** @param {Choice[]} choices @param {string} typed @param {RegExp} keyForm */
@@ -53,8 +78,8 @@ function show(choices) {
   list.replaceChildren(...rows);
   list.hidden = rows.length === 0;
   hint.textContent = rows.length > 0
-    ? "Type to narrow the list. Enter adds, and Esc closes."
-    : "Nothing matches. Try a tag, a code or another word.";
+    ? "Type to narrow the list. Enter chooses, and Esc closes."
+    : "Nothing matches. Try another word, or a tag, a code or an id.";
   select(0);
 }
 

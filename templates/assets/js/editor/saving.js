@@ -1,13 +1,14 @@
 // Checking the work as it is typed, switching mode, and saving.
 
-/** @import { Checked } from "./types.js" */
+/** @import { Checked, Examined, Landed } from "./types.js" */
 import { counted, find } from "../dom.js";
 import { Failure } from "../requests.js";
-import { conflict, showConflict } from "./conflict.js";
+import { conflict, showConflict, yielded } from "./conflict.js";
+import { randomName } from "./drafts.js";
 import { goToFirstError, markAll, setFindings } from "./findings.js";
-import { say, unsay } from "./message.js";
+import { isSaid, say, unsay } from "./message.js";
 import { ensureLogin, send } from "./server.js";
-import { change, events, release, showAsText, work } from "./state.js";
+import { attempts, change, events, keep, release, showAsText, work } from "./state.js";
 
 const PAUSE_MS = 250;
 const workArea = find("#work", HTMLElement);
@@ -29,19 +30,44 @@ events.addEventListener("change", () => {
 async function check() {
   clearTimeout(timer);
   const asked = revision;
-  /** @type {Checked} */
-  const checked = await send("check", work);
+  /** @type {Checked | Landed} */
+  const checked = await send("check", work, { attempts: attempts.map(({ key }) => key), theirs: [...yielded] });
   if (asked !== revision) return null;
   unsay("connection");
+  if ("saved" in checked) return catchUp(checked.saved);
   if ("unreadable" in checked) {
     const message = checked.unreadable;
     setFindings([{ severity: "fatal", code: "unreadable", message, field: null, subfield: null, url: null }]);
   } else {
     setFindings(checked.findings);
-    showConflict(checked.newer);
-    if (!checked.newer && checked.findings.every(({ severity }) => severity === "warning")) unsay("save");
+    showConflict(checked);
+    // The reason why it was not saved follows the work.
+    if (isSaid("save") && !objectTo(checked, "save")) unsay("save");
   }
   return checked;
+}
+
+/**
+ * A save whose answer was lost did take place.
+ * @param {Landed["saved"]} saved
+ * @returns {Promise<null>}
+ */
+async function catchUp({ attempt, version, address }) {
+  if (attempts.find(({ key }) => key === attempt)?.sent === JSON.stringify(work)) {
+    leave(address);
+    return new Promise(() => {});
+  }
+  attempts.length = 0;
+  change(() => (work.version = version));
+  say("landed", "", "Your earlier save was stored after all. What you have changed since is not saved yet.");
+  return null;
+}
+
+/** @param {string} address */
+function leave(address) {
+  workArea.inert = true;
+  release();
+  location.replace(address);
 }
 
 /** The same, for the work as it is when the answer comes. */
@@ -75,6 +101,8 @@ export async function switchMode() {
       say("mode", "error", `The text must be mended first. ${checked.unreadable}`);
     } else if (work.text !== null) {
       change(() => Object.assign(work, { sheet: checked.sheet, text: null }));
+      const undone = undoneIn(checked);
+      if (undone) say("undone", "warning", `Left out: ${undone}`);
     } else if (checked.text === null) {
       say("mode", "error", "The line format cannot hold this record. Mend its tags and codes first.");
     } else {
@@ -91,7 +119,10 @@ export async function save(action = "save") {
   isSaving = true;
   try {
     if (!(await ensureLogin())) throw new Failure("Not logged in.", 401);
-    if (mayGoAhead(await checkLatest(), action)) await store(action);
+    const checked = await checkLatest();
+    if ("unreadable" in checked) say("save", "error", `Not saved. ${checked.unreadable}`);
+    else if (objectTo(checked, action)) goToObjection(checked);
+    else if (isMeant(checked)) await store(action);
   } catch (failure) {
     // Somebody got in between the check and the save. Another check shows what they did.
     if (failure instanceof Failure && [412, 422].includes(failure.status)) await checkQuietly();
@@ -101,41 +132,61 @@ export async function save(action = "save") {
   }
 }
 
-/** Says why not, if not. @param {Checked} checked @param {"save" | "override"} action */
-function mayGoAhead(checked, action) {
-  if ("unreadable" in checked) {
-    say("save", "error", `Not saved. ${checked.unreadable}`);
-    return false;
-  }
-  if (checked.newer) {
-    say("save", "warning", "Not saved. First choose what to do about the newer version.");
-    conflict.focus();
-    return false;
-  }
+/** What was typed into the reserved fields, which a save leaves as they are. @param {Examined} checked */
+function undoneIn({ findings }) {
+  return findings.filter(({ code }) => code === "reserved").map(({ message }) => message).join(". ");
+}
+
+/** Says why the work cannot be saved, if it cannot. @param {Examined} checked @param {"save" | "override"} action */
+function objectTo(checked, action) {
   const fatal = checked.findings.find(({ severity }) => severity === "fatal");
   const errors = checked.findings.filter(({ severity }) => severity === "error").length;
-  if (fatal) {
+  const undone = undoneIn(checked);
+  const saveWithout = () => {
+    change(() => Object.assign(work, { sheet: checked.sheet, text: null }));
+    save(action);
+  };
+  if (checked.newer) {
+    say("save", "warning", "Not saved. First choose what to do about the newer version.");
+  } else if (undone) {
+    const text = `Not saved. ${undone}. Items are added on the record's page.`;
+    say("save", "warning", text, ["Save without that", saveWithout]);
+  } else if (fatal) {
     say("save", "error", `Not saved, and this cannot be overridden: ${fatal.message}`);
   } else if (errors > 0 && action === "save") {
     const text = `Not saved: the record has ${counted(errors, "error")}.`;
     say("save", "error", text, ["Save with errors", () => save("override")]);
   } else {
-    return true;
+    return false;
   }
+  return true;
+}
+
+/** @param {Examined} checked */
+function goToObjection({ newer }) {
+  if (newer) return conflict.focus();
   markAll();
   goToFirstError();
-  return false;
+}
+
+/** Asks first if the record is marked so that saving deletes it. @param {Examined} checked */
+function isMeant({ deletes }) {
+  const heads = deletes?.length ? ` It is the last volume, so record ${deletes.join(" and ")} is deleted too.` : "";
+  return !deletes || confirm(`004 *r is d, so saving deletes this record.${heads}`);
 }
 
 /** Nothing can be typed meanwhile, because it would not be in the save. @param {"save" | "override"} action */
 async function store(action) {
   const focused = document.activeElement;
   workArea.inert = true;
+  attempts.push({ key: randomName(), sent: JSON.stringify(work) });
+  keep();
   try {
-    const { address } = await send(action, work);
-    release();
-    location.replace(address);
+    leave((await send(action, work, { attempts: attempts.map(({ key }) => key) })).address);
   } catch (failure) {
+    // Only a refusal shows that nothing was stored.
+    if (failure instanceof Failure && failure.status >= 400 && failure.status < 500) attempts.pop();
+    keep();
     workArea.inert = false;
     if (focused instanceof HTMLElement) focused.focus();
     throw failure;

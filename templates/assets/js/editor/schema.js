@@ -4,7 +4,7 @@
 import { ask } from "../requests.js";
 
 /** @type {Definition & { name: string }} */
-export const schema = { name: "", sign: "$", fields: [], lists: [] };
+export const schema = { name: "", sign: "$", fields: [], lists: [], fixed: { layouts: [], lists: [] } };
 
 /** @type {Map<string, FieldDef>} */
 let byTag = new Map();

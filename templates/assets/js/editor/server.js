@@ -1,7 +1,7 @@
 // Calls to the server, and logging in again without leaving the page.
 
 /** @import { Work } from "./types.js" */
-import { find } from "../dom.js";
+import { fieldsOf, find } from "../dom.js";
 import { Failure, ask } from "../requests.js";
 
 const PATIENCE_MS = 60_000;
@@ -24,9 +24,10 @@ async function renew() {
 /**
  * @param {"check" | "save" | "override"} action
  * @param {Work} work
+ * @param {{ attempts?: string[], theirs?: string[] }} more
  */
-export async function send(action, { sheet, text, schema, version }) {
-  const body = JSON.stringify({ action, schema, version, work: text === null ? { sheet } : { text } });
+export async function send(action, { sheet, text, schema, version }, more) {
+  const body = JSON.stringify({ action, schema, version, work: text === null ? { sheet } : { text }, ...more });
   if (!token) await renew();
   try {
     return await post(location.href, body);
@@ -48,10 +49,9 @@ export async function ensureLogin() {
   complaint.hidden = true;
   form.onsubmit = async (event) => {
     event.preventDefault();
-    const fields = [...new FormData(form)].map(([name, value]) => [name, String(value)]);
     try {
       await renew();
-      ({ token } = await post("/session", new URLSearchParams(fields)));
+      ({ token } = await post("/session", fieldsOf(form)));
       form.reset();
       dialog.close("live");
     } catch (failure) {

@@ -1,6 +1,6 @@
 // Adding, repeating, moving and removing fields and subfields, at the cursor.
 
-/** @import { Field, Place } from "./types.js" */
+/** @import { Field, FieldDef, Place } from "./types.js" */
 import { say } from "./message.js";
 import { pick } from "./picker.js";
 import { fieldDef, schema } from "./schema.js";
@@ -53,7 +53,8 @@ function addField() {
   const { fields } = work.sheet;
   const tags = new Set(fields.map(({ tag }) => tag));
   const offered = schema.fields.filter(({ tag }) => !isReserved(tag));
-  const choices = offered.map((def) => ({ key: def.tag, label: def.label, note: note(def, tags.has(def.tag)) }));
+  const noteOn = (/** @type {FieldDef} */ def) => (def.obsolete ? "obsolete" : note(def, tags.has(def.tag)));
+  const choices = offered.map((def) => ({ key: def.tag, label: def.label, note: noteOn(def) }));
   pick("Add a field", choices, /^[0-9A-Za-z]{3}$/, (tag) => {
     if (isReserved(tag)) return refuse(`Field ${tag}`);
     const isRepeat = fields[cursor.field]?.tag === tag;

@@ -1,11 +1,10 @@
 // The work in hand, and undo. Every change goes through `change`.
 
-/** @import { Place, Start, Work } from "./types.js" */
+/** @import { Attempt, Place, Start, Work } from "./types.js" */
 import { find } from "../dom.js";
-import { allDrafts, forgetDraft, keepDraft } from "./drafts.js";
+import { allDrafts, claimDraft, forgetDraft, keepDraft, randomName, unclaimed } from "./drafts.js";
 
 const MOST_STEPS = 200;
-const address = location.pathname + location.search;
 
 /** @type {Start} */
 export const start = JSON.parse(find("#editor", HTMLElement).dataset.start ?? "");
@@ -16,7 +15,25 @@ export function asOpened() {
   return { sheet, text: null, schema, version };
 }
 
-export const recovered = allDrafts(start.login).find((draft) => draft.address === address);
+const here = () => location.pathname + location.search;
+const left = await unclaimed(allDrafts(start.login).filter((draft) => draft.address === here()));
+const wanted = location.hash.slice(1) || history.state?.draft;
+
+/** The draft that this tab had, or that the address names, or else the newest that no tab has. */
+export const recovered = left.find((draft) => draft.id === wanted) ?? left[0];
+
+const id = recovered ? (recovered.id ?? "") : randomName();
+const query = new URLSearchParams(location.search);
+// The server knows a new record by its number, or else by a name, and so stores it only once.
+if (start.version === 0 && !recovered && !["number", "enrich", "draft"].some((name) => query.has(name))) {
+  query.set("draft", randomName());
+}
+history.replaceState({ draft: id }, "", query.has("draft") ? `${location.pathname}?${query}` : here());
+const address = here();
+claimDraft(id);
+
+/** The saves that got no answer. @type {Attempt[]} */
+export const attempts = recovered?.attempts ?? [];
 
 /** @type {Work} */
 export const work = recovered?.work ?? asOpened();
@@ -34,8 +51,6 @@ let lastTypedIn = null;
 let isKept = true;
 /** @type {string | null} */
 let sheetAsText = null;
-/** When this tab last wrote the draft. */
-let keptAt = recovered?.time;
 
 /**
  * @param {() => void} apply
@@ -70,22 +85,21 @@ export function travel(direction) {
 /** @param {object | null} typedIn */
 function announce(typedIn) {
   lastTypedIn = typedIn;
-  const text = work.text === sheetAsText ? null : work.text;
-  if (JSON.stringify({ ...work, text }) === JSON.stringify(asOpened())) {
-    release();
-  } else {
-    keptAt = Date.now();
-    isKept = keepDraft(start.login, { address, title: title(), time: keptAt, work });
-  }
+  keep();
   if (!typedIn) events.dispatchEvent(new Event("reshape"));
   events.dispatchEvent(new Event("change"));
 }
 
-/** Drops the draft, unless another tab has written it since. */
+/** Writes the draft, or drops it if there is nothing to keep. */
+export function keep() {
+  const text = work.text === sheetAsText ? null : work.text;
+  if (attempts.length === 0 && JSON.stringify({ ...work, text }) === JSON.stringify(asOpened())) release();
+  else isKept = keepDraft(start.login, { id, address, title: title(), time: Date.now(), work, attempts });
+}
+
 export function release() {
   isKept = true;
-  const isOwn = allDrafts(start.login).some((it) => it.address === address && it.time === keptAt);
-  if (isOwn) forgetDraft(start.login, address);
+  forgetDraft(start.login, { address, id });
 }
 
 function title() {

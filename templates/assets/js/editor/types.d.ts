@@ -35,10 +35,19 @@ export interface Start extends Omit<Work, "text"> {
 }
 
 export interface Draft {
+  /** Each tab has its own. A draft from an earlier release has none. */
+  id?: string;
   address: string;
   title: string;
   time: number;
   work: Work;
+  attempts?: Attempt[];
+}
+
+/** A save that got no answer: its idempotency key, and the work as it was sent. */
+export interface Attempt {
+  key: string;
+  sent: string;
 }
 
 /** Positions from 0. The leader is field -1. */
@@ -61,14 +70,38 @@ export interface SubfieldDef extends Labelled {
 export interface FieldDef extends Labelled {
   tag: string;
   indicators: (string | null)[];
+  meanings: ({ label: string; codes: [string, string][] } | null)[];
+  obsolete: boolean;
   subfields: SubfieldDef[];
   blank: Field;
+}
+
+export interface Position {
+  name: string;
+  start: number;
+  end: number;
+  label: string;
+  form: "code" | "codes" | "date" | "year" | "number" | "undefined";
+  /** Whether it may hold `|`. */
+  fills: boolean;
+  list: number | null;
+}
+
+/** The positions of the leader or a fixed field, for one type of material. */
+export interface Layout {
+  tag: string;
+  material: string;
+  types: string;
+  levels: string;
+  length: number;
+  positions: Position[];
 }
 
 export interface Definition {
   sign: string;
   fields: FieldDef[];
   lists: { short: boolean; codes: [string, string][] }[];
+  fixed: { layouts: Layout[]; lists: [string, string][][] };
 }
 
 export interface Finding {
@@ -91,10 +124,24 @@ export interface ComparedField {
 export interface Newer {
   version: { number: number; at: string; by: string; door: string; deleted: boolean };
   rows: { before: ComparedField | null; after: ComparedField | null }[];
-  merged: Sheet;
-  clashes: string[];
+  former_schema: string | null;
+  merged: { sheet: Sheet; schema: string };
+  clashes: { id: string; place: string; mine: string; theirs: string }[];
 }
 
-export type Checked =
-  | { unreadable: string }
-  | { findings: Finding[]; sheet: Sheet; text: string | null; newer: Newer | null };
+export interface Examined {
+  findings: Finding[];
+  /** With the reserved fields as they are stored. */
+  sheet: Sheet;
+  text: string | null;
+  newer: Newer | null;
+  /** If saving deletes the record: the heads that go with it. */
+  deletes: number[] | null;
+}
+
+export type Checked = { unreadable: string } | Examined;
+
+/** One of the saves that got no answer was stored. */
+export interface Landed {
+  saved: { attempt: string; version: number; address: string };
+}
