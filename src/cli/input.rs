@@ -29,8 +29,8 @@ pub struct Input {
     #[arg(long)]
     pub flavour: Option<Flavour>,
 
-    /// The input's character set: utf-8, marc-8, danmarc2, iso-5426 or windows-1252
-    /// [default: detected]
+    /// The input's character set: utf-8, marc-8, danmarc2, iso-5426, or any that browsers know, such
+    /// as windows-1251 [default: detected]
     #[arg(long)]
     pub charset: Option<Charset>,
 }

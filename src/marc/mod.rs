@@ -1,9 +1,11 @@
 //! The MARC record and its serialisations.
 
 mod charset;
+mod direction;
 pub mod dublin_core;
 pub mod filing;
 mod flavour;
+mod foreign;
 mod format;
 mod formats;
 pub mod gzip;

@@ -8,7 +8,7 @@ use super::formats::iso2709::{FIELD_END, RECORD_END};
 use super::formats::{Context, MAX_TEXT_RECORD, Parser};
 use super::source::{Source, TooLong};
 use super::warnings::Warnings;
-use super::{Charset, Flavour, Format, Record, structure};
+use super::{Charset, Flavour, Format, Record, direction, foreign, structure};
 
 /// How much input a format is recognised by.
 const HEAD: usize = 4096;
@@ -52,6 +52,8 @@ pub enum ReadError {
         "this is not MARCXML, marcXchange, ISO 2709, MARC-in-JSON, DBC's JSON, line format or .mrk"
     )]
     UnknownFormat,
+    #[error("this is {what}; {advice}")]
+    Foreign { what: &'static str, advice: &'static str },
 }
 
 pub struct Reader<'a> {
@@ -93,6 +95,11 @@ impl<'a> Reader<'a> {
             if !self.current.as_ref().is_some_and(|(_, parser)| parser.is_inside_document()) {
                 if !self.source.skip_padding()? {
                     return Ok(None);
+                }
+                if self.count == 0
+                    && let Some((what, advice)) = foreign::identify(self.source.at_least(HEAD)?)
+                {
+                    return Ok(Some(Err(ReadError::Foreign { what, advice })));
                 }
                 if self.options.from.is_none() {
                     self.detect()?;
@@ -196,6 +203,7 @@ fn load(
     options: ReadOptions,
     mut warnings: Warnings,
 ) -> Result<Loaded, String> {
+    direction::unmark_structure(&mut record);
     let flavour = options.flavour.unwrap_or_else(|| Flavour::detect(&record));
     if !options.keep_faults {
         structure::repair(&mut record, flavour, &mut warnings)?;

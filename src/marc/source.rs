@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::gzip;
+use super::{direction, gzip};
 
 const CHUNK: usize = 64 * 1024;
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
@@ -36,14 +36,14 @@ impl<'a> Source<'a> {
     /// Opens input that may be compressed.
     pub fn unzipping(input: impl Read + 'a) -> io::Result<Self> {
         let (head, input) = peek(input)?;
-        if head == gzip::MAGIC { Self::new(gzip::Members::new(input)) } else { Self::new(input) }
+        if head.starts_with(gzip::MAGIC) { Self::new(gzip::Members::new(input)) } else { Self::new(input) }
     }
 
     pub fn new(input: impl Read + 'a) -> io::Result<Self> {
         let (head, input) = peek(input)?;
         let utf16: Option<&Encoding> = match head[..] {
-            [0xFF, 0xFE] | [1..=0x7F, 0] => Some(UTF_16LE),
-            [0xFE, 0xFF] | [0, 1..=0x7F] => Some(UTF_16BE),
+            [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0] => Some(UTF_16LE),
+            [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F] => Some(UTF_16BE),
             _ => None,
         };
         Ok(Self {
@@ -131,6 +131,9 @@ impl<'a> Source<'a> {
             let is_padding = |byte: &&u8| matches!(byte, 0 | b'\t'..=b'\r' | 0x1A | 0x1D | b' ');
             let length = match window.iter().take_while(is_padding).count() {
                 0 if window.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
+                0 if direction::after_marks(window).len() < window.len() => {
+                    window.len() - direction::after_marks(window).len()
+                }
                 0 => return Ok(!window.is_empty()),
                 length => length,
             };
@@ -172,10 +175,10 @@ impl<'a> Source<'a> {
     }
 }
 
-/// The first two bytes, and the whole input again.
+/// The first four bytes, and the whole input again.
 fn peek<R: Read>(mut input: R) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
     let mut head = Vec::new();
-    input.by_ref().take(2).read_to_end(&mut head)?;
+    input.by_ref().take(4).read_to_end(&mut head)?;
     Ok((head.clone(), Cursor::new(head).chain(input)))
 }
 

@@ -32,6 +32,9 @@ pub fn repair(
         return Err("the record has no fields".into());
     }
     repair_leader(record, flavour, warnings);
+    if let Some(mended) = unimarc_in_unicode(record, flavour) {
+        record.field_mut("100").into_iter().for_each(|field| field.set("a", &*mended));
+    }
     for field in &mut record.fields {
         if !is_tag(field.tag.as_bytes()) {
             repair_tag(field, warnings)?;
@@ -51,6 +54,17 @@ pub fn repair(
         }
     }
     Ok(())
+}
+
+/// UNIMARC names its character sets in 100 $a/26-33. This is that value as it should be in
+/// Unicode, if it is not so already.
+pub fn unimarc_in_unicode(record: &Record, flavour: Flavour) -> Option<String> {
+    let given = (flavour == Flavour::Unimarc).then(|| record.field("100")?.value("a"))??;
+    if !given.is_ascii() || given.get(26..30)? == "50  " {
+        return None;
+    }
+    let end = given.len().min(34);
+    Some([&given[..26], &"50      "[..end - 26], &given[end..]].concat())
 }
 
 /// Replaces the control characters that have no place in a record's text.
@@ -98,15 +112,14 @@ fn repair_leader(record: &mut Record, flavour: Flavour, warnings: &mut Warnings)
 /// Restores the zeros that a spreadsheet or a number column drops.
 fn repair_tag(field: &mut Field, warnings: &mut Warnings) -> Result<(), String> {
     let given = quoted(&field.tag);
-    let digits = field.tag.bytes().filter(u8::is_ascii_digit).count();
-    let numeric =
-        field.tag.len() <= 3 && digits + field.tag.matches(' ').count() == field.tag.len();
+    let digits = field.tag.trim_start_matches(' ');
+    let numeric = field.tag.len() <= 3 && digits.bytes().all(|byte| byte.is_ascii_digit());
     // One digit makes a tag of the form 00X, which is no safe guess for a data field.
     let enough = if field.control_value().is_some() { 1 } else { 2 };
-    if !numeric || digits < enough {
+    if !numeric || digits.len() < enough {
         return Err(format!("the tag {given} is not three letters or digits"));
     }
-    field.tag = format!("{:0>3}", field.tag.replace(' ', "0")).into();
+    field.tag = format!("{digits:0>3}").into();
     warnings.add(format_args!("the tag {given} is not three digits; read it as {}", field.tag));
     Ok(())
 }

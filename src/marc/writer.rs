@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::{Flavour, Format, Record, leader};
+use super::{Flavour, Format, Record, leader, structure};
 
 const FLUSH_AT: usize = 64 * 1024;
 
@@ -76,6 +76,9 @@ fn append(
     let mut record = Cow::Borrowed(record);
     if record.leader.as_bytes() != leader::repaired(&record.leader, flavour) {
         leader::repair(record.to_mut(), flavour);
+    }
+    if let Some(mended) = structure::unimarc_in_unicode(&record, flavour) {
+        record.to_mut().field_mut("100").into_iter().for_each(|field| field.set("a", &*mended));
     }
     (format.syntax().write)(out, &record, flavour).map_err(Unwritable)
 }

@@ -1,6 +1,6 @@
 //! One record as MARCXML or marcXchange. The two differ only in their namespace.
 
-use super::{Content, Field, Flavour, Record, Subfield, Text};
+use super::{Content, Field, Flavour, Record, Subfield, Text, direction};
 use crate::xml::{self, Element, Error, Node, Reader};
 
 pub const MARCXML: &str = "http://www.loc.gov/MARC21/slim";
@@ -112,7 +112,8 @@ fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Fie
     let count = given.iter().rposition(Option::is_some).filter(|_| any).map_or(0, |last| last + 1);
     let mut indicators = Text::default();
     for (name, value) in INDICATORS.iter().zip(given).take(count) {
-        let value = value.filter(|value| !value.is_empty()).unwrap_or(" ");
+        let value = direction::unmarked(value.unwrap_or(""));
+        let value = if value.is_empty() { " " } else { &value };
         if value.chars().nth(1).is_some() {
             return Err(reader.error(format!(
                 "field {tag}: {name} is {value:?}, but an indicator is one character"

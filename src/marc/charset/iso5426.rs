@@ -1,6 +1,6 @@
 //! ISO 5426, the extended Latin set of older UNIMARC files. Each mark comes before its letter.
 
-use unicode_normalization::char::{compose, is_combining_mark};
+use unicode_normalization::char::is_combining_mark;
 
 use super::Marks;
 
@@ -44,18 +44,4 @@ pub fn decode(bytes: &[u8], out: &mut String) -> Option<String> {
     marks.flush(out);
     let byte = bytes.iter().find(|byte| character(**byte) == UNDEFINED)?;
     Some(format!("replaced {byte:02X}, which is not an ISO 5426 character, with U+FFFD"))
-}
-
-/// Whether the upper half reads better as ISO 5426 than as Windows-1252.
-pub fn is_likely(bytes: &[u8]) -> bool {
-    let score = |pair: &[u8]| match (pair[0], character(pair[0])) {
-        (..0x80, _) => 0,
-        (_, UNDEFINED) => -2,
-        (0x88 | 0x89, _) => 1,
-        (_, mark) if compose(pair[1].into(), mark).is_some() => 1,
-        // A mark that suits no letter, or a rare capital where Windows-1252 has è and é.
-        (0xC0..=0xE9, _) => -1,
-        _ => 0,
-    };
-    bytes.windows(2).map(score).sum::<i64>() > 0
 }

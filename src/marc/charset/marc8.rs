@@ -1,8 +1,6 @@
 //! MARC-8: ASCII and ANSEL, and escape sequences that call other sets into either half of the
 //! byte range. The table is written by `tools/marc8_table.py`, which describes its layout.
 
-use unicode_normalization::char::compose;
-
 use super::Marks;
 
 const TABLE: &[[u8; 7]] = include_bytes!("marc8.bin").as_chunks().0;
@@ -151,43 +149,8 @@ pub fn has_escapes(bytes: &[u8]) -> bool {
     memchr::memchr_iter(ESCAPE, bytes).any(|at| escape(&bytes[at..]).is_some())
 }
 
-/// How the bytes of the upper half read as ANSEL.
-#[derive(Default)]
-pub struct Signs {
-    pub likely: usize,
-    /// Such as a tilde on an s, which is how `äs` in Windows-1252 reads.
-    pub unlikely: usize,
-    /// Undefined, or a mark with no letter.
-    pub impossible: usize,
-}
-
-impl Signs {
-    pub fn favour_marc8(&self) -> bool {
-        self.likely > self.unlikely + self.impossible
-    }
-}
-
-pub fn weigh(bytes: &[u8]) -> Signs {
-    let mut signs = Signs::default();
-    for (at, &byte) in bytes.iter().enumerate().filter(|(_, byte)| !byte.is_ascii()) {
-        let next = bytes.get(at + 1).copied().unwrap_or(b' ');
-        let count = match ansel(byte) {
-            None => &mut signs.impossible,
-            Some(Code::Letter(_)) if byte >= 0xC0 && byte != 0xC7 && next.is_ascii_lowercase() => {
-                &mut signs.unlikely
-            }
-            // © before a year, and £ before a price.
-            Some(_) if matches!(byte, 0xA9 | 0xA3) && next.is_ascii_digit() => &mut signs.unlikely,
-            Some(Code::Letter(_) | Code::SecondHalf | Code::Mark('\u{360}' | '\u{361}')) => {
-                &mut signs.likely
-            }
-            // A second mark or a special letter follows, and is weighed in its turn.
-            Some(Code::Mark(_)) if !next.is_ascii() => continue,
-            Some(Code::Mark(_)) if !next.is_ascii_alphabetic() => &mut signs.impossible,
-            Some(Code::Mark(mark)) if compose(next.into(), mark).is_some() => &mut signs.likely,
-            Some(Code::Mark(_)) => &mut signs.unlikely,
-        };
-        *count += 1;
-    }
-    signs
+/// How many halves of a ligature or a double tilde lack their other half.
+pub fn unpaired_halves(bytes: &[u8]) -> usize {
+    let count = |half: u8| memchr::memchr_iter(half, bytes).count();
+    count(0xEB).abs_diff(count(0xEC)) + count(0xFA).abs_diff(count(0xFB))
 }

@@ -5,13 +5,14 @@ mod detect;
 mod iso5426;
 mod marc8;
 pub mod mnemonics;
+mod oddness;
 
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-pub use detect::{detect, detect_marc8_text};
+pub use detect::{Habit, detect, detect_marc8_text};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 pub use marc8::resolve_references;
 use serde::{Deserialize, Serialize};
@@ -25,7 +26,7 @@ pub const DELIMITER: u8 = 0x1F;
 type Decode = fn(&[u8], &mut String) -> Option<String>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(try_from = "String", into = "String")]
 pub enum Charset {
     Utf8,
     Marc8,
@@ -33,6 +34,8 @@ pub enum Charset {
     Iso5426,
     /// Also stands for ISO 8859-1, whose printable characters it includes.
     Windows1252,
+    /// Any other encoding of the WHATWG Encoding Standard.
+    Other(&'static Encoding),
 }
 
 impl fmt::Display for Charset {
@@ -43,24 +46,54 @@ impl fmt::Display for Charset {
             Self::Danmarc2 => "the danMARC2 set",
             Self::Iso5426 => "ISO 5426",
             Self::Windows1252 => "Windows-1252",
+            Self::Other(encoding) => encoding.name(),
         })
     }
+}
+
+/// The name that batches are stored with.
+impl From<Charset> for String {
+    fn from(charset: Charset) -> Self {
+        match charset {
+            Charset::Danmarc2 => "danmarc2".into(),
+            Charset::Other(encoding) => encoding.name().into(),
+            _ => squeezed(&charset.to_string()),
+        }
+    }
+}
+
+impl TryFrom<String> for Charset {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+fn squeezed(name: &str) -> String {
+    name.replace([' ', '-', '_'], "").to_ascii_lowercase()
 }
 
 impl FromStr for Charset {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        match &*name.replace([' ', '-', '_'], "").to_ascii_lowercase() {
+        match &*squeezed(name) {
             "utf8" => Ok(Self::Utf8),
             "marc8" => Ok(Self::Marc8),
             "danmarc2" | "danmarc" => Ok(Self::Danmarc2),
             "iso5426" => Ok(Self::Iso5426),
             "windows1252" | "cp1252" | "latin1" | "iso88591" => Ok(Self::Windows1252),
-            _ => Err(format!(
-                "{name:?} is not a character set; use utf-8, marc-8, danmarc2, iso-5426 or \
-                 windows-1252 (UTF-16 is always recognised)"
-            )),
+            // UTF-16 is recognised by its bytes, and reaches the readers as UTF-8.
+            _ => match Encoding::for_label_no_replacement(name.as_bytes()) {
+                Some(encoding) if encoding.output_encoding() == UTF_8 => Ok(Self::Utf8),
+                Some(encoding) if encoding == WINDOWS_1252 => Ok(Self::Windows1252),
+                Some(encoding) => Ok(Self::Other(encoding)),
+                None => Err(format!(
+                    "{name:?} is not a character set; use utf-8, marc-8, danmarc2, iso-5426 or a \
+                     name that browsers know, such as windows-1252, windows-1251 or gb18030"
+                )),
+            },
         }
     }
 }
@@ -109,6 +142,11 @@ impl<'a> FieldDecoder<'a> {
                 self.text.push_str(&windows_1252(data));
                 None
             }
+            Charset::Other(encoding) => self.convert_values(data, |value, out| {
+                let (text, has_faults) = encoding.decode_without_bom_handling(value);
+                out.push_str(&text);
+                has_faults.then(|| invalid(encoding))
+            }),
             Charset::Marc8 => self.convert_values(data, marc8::decode),
             Charset::Iso5426 => self.convert_values(data, iso5426::decode),
             Charset::Danmarc2 => self.convert_values(data, |value, out| {
@@ -121,7 +159,7 @@ impl<'a> FieldDecoder<'a> {
     }
 
     /// Escapes and combining marks reach no further than one value, and never indicators or codes.
-    fn convert_values(&mut self, data: &[u8], decode: Decode) -> Option<String> {
+    fn convert_values(&mut self, data: &[u8], decode: impl Fn(&[u8], &mut String) -> Option<String>) -> Option<String> {
         let mut pieces = data.split(|byte| *byte == DELIMITER);
         let head = pieces.next().unwrap_or_default();
         let indicators = if head.len() < data.len() { head.len().min(2) } else { 0 };
@@ -144,6 +182,7 @@ fn as_plain(bytes: &[u8], charset: Charset) -> Option<&str> {
         Charset::Utf8 => true,
         Charset::Marc8 => bytes.is_ascii() && memchr::memchr2(0x1B, b'&', bytes).is_none(),
         Charset::Iso5426 | Charset::Windows1252 => bytes.is_ascii(),
+        Charset::Other(encoding) => encoding.is_ascii_compatible() && bytes.is_ascii(),
         Charset::Danmarc2 => false,
     };
     is_plain.then(|| str::from_utf8(bytes).ok())?
@@ -160,6 +199,7 @@ pub fn decode_text<'a>(
     let encoding = match stated {
         Some(Charset::Utf8) => UTF_8,
         Some(Charset::Windows1252 | Charset::Danmarc2) => WINDOWS_1252,
+        Some(Charset::Other(encoding)) => encoding,
         Some(Charset::Marc8) => return by_line(bytes, marc8::decode, warnings).into(),
         Some(Charset::Iso5426) => return by_line(bytes, iso5426::decode, warnings).into(),
         None => detect::text_encoding(bytes, declared, warnings),

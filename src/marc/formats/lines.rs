@@ -1,6 +1,10 @@
 //! Cuts the formats that have a field a line into records.
 
+use std::borrow::Cow;
+
+use crate::marc::direction;
 use crate::marc::source::{Source, TooLong};
+use crate::marc::warnings::Warnings;
 
 /// More than 4 MiB of data can have. It bounds the memory that a record of bare signs takes.
 const MAX_PARTS: usize = 5_000_000;
@@ -37,7 +41,8 @@ pub fn take_block<'a>(
             [] => end,
             _ => end + 1,
         };
-        match role(&source.window()[start..end], &source.window()[previous]) {
+        let line = direction::after_marks(&source.window()[start..end]);
+        match role(line, &source.window()[previous]) {
             Role::End => break next,
             Role::Leader if start > 0 => break start,
             _ => (previous, start) = (start..end, next),
@@ -49,9 +54,30 @@ pub fn take_block<'a>(
     Ok(Block { bytes: &source.take(consumed)[..start], first_line })
 }
 
-/// The lines of a text with their numbers, whichever way they end.
-pub fn numbered(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)> {
-    (first..).zip(text.lines().flat_map(|line| line.split_terminator('\r')))
+/// The lines of a record with their numbers, whichever way they end, and without what an editor
+/// or a terminal adds. `signs` are what may open a subfield.
+pub fn numbered<'a>(
+    text: &'a str,
+    first: usize,
+    signs: &'a [char],
+    warnings: &mut Warnings,
+) -> impl Iterator<Item = (usize, Cow<'a, str>)> + use<'a> {
+    let lines = || text.lines().flat_map(|line| line.split_terminator('\r'));
+    let trimmed = |line: &'a str| line.trim_end_matches([' ', '\t']);
+    let mut blanks = lines().map(|line| line.len() - trimmed(line).len());
+    // One line that ends in a space may be meant so. A whole record of them is not.
+    let added = blanks.try_fold(usize::MAX, |least, it| (it > 0).then_some(least.min(it)));
+    let added = added.filter(|_| lines().nth(1).is_some());
+    if added.is_some() {
+        warnings.add("every line ends in blanks; left them out");
+    }
+    let tidy = move |line: &'a str| match added {
+        Some(_) if line.contains(signs) => trimmed(line),
+        // The leader and the fixed fields can end in blanks of their own.
+        Some(added) => &line[..line.len() - added],
+        None => line,
+    };
+    (first..).zip(lines().map(move |line| direction::unmarked_line(tidy(line), signs)))
 }
 
 pub fn check_size(text: &str, signs: &[u8]) -> Result<(), String> {

@@ -62,6 +62,10 @@ struct Document {
     /// The namespace prefixes declared so far. Which namespaces they stand for decides nothing.
     prefixes: Vec<String>,
     has_entries: bool,
+    /// An XML declaration has been read, and no element since.
+    awaits_root: bool,
+    /// The collection holds an element that is no record.
+    has_strangers: bool,
     /// A reply's `recordData` or `metadata` is open, and has given no record yet.
     awaits_record: bool,
     in_envelope: bool,
@@ -83,7 +87,7 @@ impl Parser for Document {
     }
 
     fn is_inside_document(&self) -> bool {
-        self.depth > 0
+        self.depth > 0 || self.awaits_root
     }
 }
 
@@ -119,6 +123,7 @@ impl Document {
         context: &mut Context,
     ) -> Result<Option<Parsed>, TooLong> {
         let name = tag.name(source).to_vec();
+        self.awaits_root = false;
         let read: fn(&mut xml::Reader) -> Result<Parsed, xml::Error> = match &name[..] {
             b"record" if !is_envelope(tag, source)? => {
                 |reader| record_xml::read_content(reader).map(Ok)
@@ -180,6 +185,7 @@ impl Document {
             self.prefixes.clear();
             self.has_entries = false;
         }
+        self.has_strangers = self.depth > 0 && self.root == "collection";
         self.depth += 1;
         match name {
             b"record" => (self.in_envelope, self.is_withdrawn) = (true, false),
@@ -209,13 +215,14 @@ impl Document {
         if self.awaits_record && is_payload(name) {
             return Some("the reply's record is not MARCXML or marcXchange".into());
         }
-        let is_foreign =
-            self.depth == 0 && !self.has_entries && !COLLECTIONS.contains(&&*self.root);
+        let may_be_empty = COLLECTIONS.contains(&&*self.root) && !self.has_strangers;
+        let is_foreign = self.depth == 0 && !self.has_entries && !may_be_empty;
         is_foreign.then(|| format!("the XML document {} holds no MARC record", quoted(&self.root)))
     }
 
     fn declare(&mut self, markup: &[u8]) -> Option<String> {
         if markup.starts_with(b"<?xml") && markup.get(5).is_some_and(u8::is_ascii_whitespace) {
+            self.awaits_root = self.depth == 0;
             let label = xml::declared_label(markup);
             self.encoding = label.and_then(Encoding::for_label_no_replacement);
         }
@@ -226,6 +233,9 @@ impl Document {
     fn cut_short(&mut self, source: &mut Source) -> Option<Parsed> {
         let rest = source.take(source.window().len());
         Some(Err(match std::mem::take(&mut self.depth) {
+            0 if std::mem::take(&mut self.awaits_root) && rest.trim_ascii().is_empty() => {
+                "the input ends after the XML declaration".into()
+            }
             0 => stray(rest),
             _ => format!("the input ends before the element {} is closed", quoted(&self.root)),
         }))

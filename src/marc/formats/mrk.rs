@@ -1,5 +1,6 @@
 //! MarcEdit's mnemonic text, `=245  10$aTitle$cMore`, with a backslash for a blank.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::delimited::{self, is_control, is_control_tag, settle_empty_fields, split_code};
@@ -53,11 +54,11 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     let text = context.decode(block.bytes, None);
     lines::check_size(&text, b"$")?;
     let mut record = Record::default();
-    for (number, line) in lines::numbered(&text, block.first_line) {
+    for (number, line) in &join_wrapped(&text, block.first_line, &mut context.warnings) {
         let not_a_field =
             || format!("line {number}: {} is not a field, such as =245  10$aTitle", quoted(line));
         let (tag, rest) = split_tag(line).ok_or_else(not_a_field)?;
-        if tag == "LDR" || (tag == "000" && number == block.first_line && !rest.contains('$')) {
+        if tag == "LDR" || (tag == "000" && *number == block.first_line && !rest.contains('$')) {
             record.leader = unescape_blanks(rest);
         } else {
             let field = parse_field(tag, rest, &mut context.warnings);
@@ -72,6 +73,29 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
         }
     }
     Ok(record)
+}
+
+/// A line with no `=` continues the subfields of the one before.
+fn join_wrapped<'a>(text: &'a str, first_line: usize, warnings: &mut Warnings) -> Vec<(usize, Cow<'a, str>)> {
+    let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
+    let mut has_subfields = false;
+    for (number, line) in lines::numbered(text, first_line, &['$'], warnings) {
+        let rest = line.trim_ascii_start();
+        let lost_its_sign = matches!(rest.as_bytes(), [b'0'..=b'9', _, _, b' ', b' ', ..]);
+        let is_field = rest.strip_prefix('=').and_then(|it| it.get(..3)).is_some_and(|tag| is_tag(tag.as_bytes()));
+        match joined.last_mut() {
+            Some((_, previous)) if has_subfields && !is_field && !lost_its_sign && !line.starts_with('=') => {
+                let space = if previous.ends_with(' ') || rest.starts_with('$') { "" } else { " " };
+                previous.to_mut().extend([space, rest]);
+                warnings.add(format_args!("line {number} has no tag; joined it to the one before"));
+            }
+            _ => {
+                has_subfields = line.contains('$');
+                joined.push((number, line));
+            }
+        }
+    }
+    joined
 }
 
 fn split_tag(line: &str) -> Option<(&str, &str)> {

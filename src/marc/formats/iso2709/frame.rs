@@ -19,7 +19,7 @@ pub fn opens(head: &[u8]) -> bool {
 pub fn length(source: &mut Source) -> Result<usize, TooLong> {
     let stated = stated_length(source.at_least(leader::LENGTH)?);
     if let Some(stated) = stated.filter(|stated| *stated > leader::LENGTH) {
-        let window = source.at_least(stated + OPENING)?;
+        let window = source.at_least(stated + "\r\n".len() + OPENING)?;
         if let Some(length) = confirmed(window, stated) {
             return Ok(length);
         }
@@ -41,9 +41,9 @@ fn confirmed(window: &[u8], stated: usize) -> Option<usize> {
         return (end + 1 == stated && record[end - 1] == FIELD_END).then_some(stated);
     }
     [stated - 1, stated].into_iter().find(|&at| {
-        record[at - 2..at].contains(&FIELD_END)
-            && stated_base(&window[at..]).is_some()
-            && opens(&window[at..])
+        let next = &window[at..];
+        let next = next.strip_prefix(b"\r\n").or(next.strip_prefix(b"\n")).unwrap_or(next);
+        record[at - 2..at].contains(&FIELD_END) && stated_base(next).is_some() && opens(next)
     })
 }
 

@@ -16,7 +16,7 @@ pub const SYNTAX: Syntax = Syntax {
     media_type: "application/marc",
     extension: "mrc",
     opens: frame::opens,
-    parser: || Box::new(read::Iso2709),
+    parser: || Box::<read::Iso2709>::default(),
     // Far past the format's own limit, which real exports overrun.
     max_record: 8 << 20,
     write: write::write,

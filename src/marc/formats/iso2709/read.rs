@@ -4,7 +4,7 @@ use memchr::memchr_iter;
 
 use super::directory::{self, RawRecord};
 use super::{DELIMITER, FIELD_END, RECORD_END, frame, number, stated_length};
-use crate::marc::charset::{self, FieldDecoder};
+use crate::marc::charset::{self, FieldDecoder, Habit};
 use crate::marc::formats::delimited::{
     is_control, is_control_tag, settle_empty_fields, uncoded_text,
 };
@@ -12,9 +12,16 @@ use crate::marc::formats::{Context, Parsed, Parser};
 use crate::marc::source::{Source, TooLong};
 use crate::marc::structure::MAX_INDICATORS;
 use crate::marc::warnings::Warnings;
-use crate::marc::{Field, Flavour, Record, Subfield, Text, quoted};
+use crate::marc::{Field, Flavour, Record, Subfield, Text, direction, quoted};
 
-pub struct Iso2709;
+/// How much of a file is looked through for its habit, when the first record leaves a doubt.
+const LOOK_AHEAD: usize = 256 << 10;
+
+#[derive(Default)]
+pub struct Iso2709 {
+    habit: Habit,
+    has_looked_ahead: bool,
+}
 
 impl Parser for Iso2709 {
     fn next(
@@ -23,7 +30,13 @@ impl Parser for Iso2709 {
         context: &mut Context,
     ) -> Result<Option<Parsed>, TooLong> {
         let length = frame::length(source)?;
-        Ok(Some(parse(source.take(length), context)))
+        if !self.has_looked_ahead && !is_utf8(&source.window()[..length]) {
+            self.has_looked_ahead = true;
+            let rest = source.ahead(length, LOOK_AHEAD).unwrap_or_default();
+            let records = rest[..rest.len().min(LOOK_AHEAD)].split(|byte| *byte == RECORD_END);
+            records.for_each(|record| self.habit.foresee(record));
+        }
+        Ok(Some(parse(source.take(length), &mut self.habit, context)))
     }
 }
 
@@ -34,7 +47,7 @@ struct Geometry {
     code_length: usize,
 }
 
-fn parse(bytes: &[u8], context: &mut Context) -> Parsed {
+fn parse(bytes: &[u8], habit: &mut Habit, context: &mut Context) -> Parsed {
     let RawRecord { leader, fields: raw, data } = cut(bytes, &mut context.warnings)?;
     let flavour = context.options.flavour.unwrap_or_else(|| {
         let field = |tag: &str| raw.iter().find(|field| field.tag == tag.as_bytes());
@@ -44,7 +57,7 @@ fn parse(bytes: &[u8], context: &mut Context) -> Parsed {
     });
     let warnings = &mut context.warnings;
     let stated = context.options.charset;
-    let charset = stated.unwrap_or_else(|| charset::detect(bytes, flavour, warnings));
+    let charset = stated.unwrap_or_else(|| charset::detect(bytes, flavour, habit, warnings));
     let geometry = geometry(bytes, warnings);
     let mut decoder = FieldDecoder::new(data, charset);
     let fields = raw.iter().map(|field| {
@@ -78,6 +91,11 @@ fn cut<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<RawRecord<'a>, St
             Some(stated) if body.ends_with(&[FIELD_END]) && body.len() + 1 >= stated => {
                 warnings.add("the record terminator is missing");
                 directory::cut(body, warnings)
+            }
+            Some(stated) if (body.len()..=length).contains(&stated) && bytes[..stated].iter().rev().nth(1) == Some(&FIELD_END) => {
+                let last = bytes[stated - 1];
+                warnings.add(format_args!("the record ends in {last:02X}, not in its terminator"));
+                directory::cut(&bytes[..stated - 1], warnings)
             }
             Some(stated) if stated > length => {
                 Err(format!("the record is cut short: it has {length} of its {stated} bytes"))
@@ -132,7 +150,8 @@ fn parse_field(tag: Text, text: &str, geometry: Geometry, warnings: &mut Warning
         return Field::control(tag, text);
     }
     let mut start = first.unwrap_or(text.len());
-    let (indicators, stray) = split_after(&text[..start], geometry.indicators);
+    let head = direction::unmarked(&text[..start]);
+    let (indicators, stray) = split_after(&head, geometry.indicators);
     let mut subfields = Vec::new();
     let name = || tag.escape_debug();
     if !stray.is_empty() {
@@ -140,7 +159,8 @@ fn parse_field(tag: Text, text: &str, geometry: Geometry, warnings: &mut Warning
     }
     while start < text.len() {
         let end = delimiters.next().unwrap_or(text.len());
-        match split_after(&text[start + 1..end], geometry.code_length) {
+        let subfield = text[start + 1..end].trim_start_matches(direction::is_mark);
+        match split_after(subfield, geometry.code_length) {
             ("", _) => warnings.add(format_args!("field {}: left out a stray delimiter", name())),
             (code, value) => subfields.push(Subfield::new(code, value)),
         }
@@ -164,4 +184,8 @@ fn latin1(bytes: &[u8]) -> Text {
         Ok(text) if text.is_ascii() => text.into(),
         _ => bytes.iter().copied().map(char::from).collect(),
     }
+}
+
+fn is_utf8(bytes: &[u8]) -> bool {
+    encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len()
 }

@@ -34,7 +34,7 @@ pub fn opens(head: &[u8]) -> bool {
     let line = head.split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
     let is_field = match line {
         [b'0', b'0', b'1'..=b'9', b' ', ..] => true,
-        [_, _, _, b' ', _, _, b' ', b'*' | b'$', ..] | [_, _, _, b' ', _, _, b'*', ..] => {
+        [_, _, _, b' ', _, _, b' ', b'*' | b'$', ..] | [_, _, _, b' ', _, _, b'*' | b'$', ..] => {
             is_tag(&line[..3])
         }
         _ => false,
@@ -82,7 +82,7 @@ impl Parser for Line {
 fn parse(block: &Block, context: &mut Context) -> Parsed {
     let text = context.decode(block.bytes, None);
     lines::check_size(&text, b"*$")?;
-    let lines = join_continuations(&text, block.first_line);
+    let lines = join_continuations(&text, block.first_line, &mut context.warnings);
     let sign = subfield_sign(&lines);
     let mut record = Record::default();
     for (number, line) in &lines {
@@ -101,6 +101,8 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     if sign == Sign::Asterisk {
         if is_padded(&record, &mut context.warnings) {
             remove_padding(&mut record);
+        } else {
+            warn_of_trailing_space(&record, &mut context.warnings);
         }
         let marks_first = context.options.charset == Some(Charset::Danmarc2);
         record.fields.iter_mut().for_each(|field| unescape(field, marks_first));
@@ -113,12 +115,12 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     Ok(record)
 }
 
-fn join_continuations(text: &str, first_line: usize) -> Vec<(usize, Cow<'_, str>)> {
+fn join_continuations<'a>(text: &'a str, first_line: usize, warnings: &mut Warnings) -> Vec<(usize, Cow<'a, str>)> {
     let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
-    for (number, line) in lines::numbered(text, first_line) {
+    for (number, line) in lines::numbered(text, first_line, &['*', '$'], warnings) {
         match (line.strip_prefix(CONTINUATION), joined.last_mut()) {
             (Some(rest), Some((_, previous))) => previous.to_mut().push_str(rest),
-            _ => joined.push((number, line.into())),
+            _ => joined.push((number, line)),
         }
     }
     joined
@@ -128,7 +130,8 @@ fn subfield_sign(lines: &[(usize, Cow<str>)]) -> Sign {
     let fields = || lines.iter().map(|(_, line)| line).filter(|line| !is_leader(line.as_bytes()));
     let after_dollar = fields()
         .filter(|line| !line.starts_with("00"))
-        .filter_map(|line| line.get(6..)?.strip_prefix(" $"));
+        .filter_map(|line| line.get(6..))
+        .filter_map(|rest| rest.strip_prefix(" $").or(rest.strip_prefix('$')));
     let (padded, tight): (Vec<_>, Vec<_>) = after_dollar
         .map(|rest| split_code(rest).1)
         .partition(|it| it.is_empty() || it.starts_with(' '));
@@ -236,6 +239,16 @@ fn is_padded(record: &Record, warnings: &mut Warnings) -> bool {
         warnings.add(format_args!("field {tag} looks padded in a strict record; kept its spaces"));
     }
     is_padded
+}
+
+/// Nobody sees such a space, and it makes a code or a number another.
+fn warn_of_trailing_space(record: &Record, warnings: &mut Warnings) {
+    let ends_in_space = |field: &&Field| {
+        field.subfields().last().is_some_and(|last| last.value.ends_with([' ', '\t']))
+    };
+    if let Some(field) = record.fields.iter().find(ends_in_space) {
+        warnings.add(format_args!("the line of field {} ends in a blank; kept it", quoted(&field.tag)));
+    }
 }
 
 fn remove_padding(record: &mut Record) {

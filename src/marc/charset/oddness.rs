@@ -1,0 +1,146 @@
+//! How unlike real words a text is. Bytes that fit two character sets are read both ways, and
+//! the less odd reading wins: `générale` and not `gňřale`, `Café` and not `Cafâe`.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::{decompose_canonical, is_combining_mark};
+
+/// A letter that records in any language hold, in names and romanised words.
+const FOREIGN: i32 = 2;
+const AWKWARD: i32 = 4;
+const RARE: i32 = 6;
+const MISPLACED: i32 = 8;
+pub const IMPOSSIBLE: i32 = 12;
+
+const WIDESPREAD: &str = "áàâäãåæçéèêëíîïñóôöõøœßúüāēīōūŏŭĭėčšžłḥṣṭḍẓṇṃṛś";
+/// The letters beyond ASCII that a language is written or romanised with, by MARC's code for it.
+const ALPHABETS: &[(&str, &str)] = &[
+    ("afr dut", "éèêëïöü"),
+    ("alb", "çë"),
+    ("ara per urd heb", "āīūáḥṣṭḍẓḳṿś"),
+    ("bos hrv scc scr slv srp", "čćđšž"),
+    ("bel bul rus ukr", "ĭėëēīïŭž"),
+    ("cat", "àçéèíïóòúü"),
+    ("cze", "áčďéěíňóřšťúůýž"),
+    ("dan nno nob nor", "æøåé"),
+    ("est", "äöõüšž"),
+    ("fao ice", "áæðéíóöøúýþ"),
+    ("fin swe", "äöåé"),
+    ("fre hat", "àâçéèêëîïôœùû"),
+    ("ger", "äöüß"),
+    ("gla gle", "áàéèíìóòúù"),
+    ("grc gre jpn", "āēīōū"),
+    ("hin ben mar nep san tam", "āīūṛṃṅñṭḍṇśṣḥḷ"),
+    ("hun", "áéíóöőúüű"),
+    ("ita", "àéèìòù"),
+    ("kor", "ŏŭ"),
+    ("lav", "āčēģīķļņšūž"),
+    ("lit", "ąčęėįšųūž"),
+    ("pol", "ąćęłńóśźż"),
+    ("por", "áàâãçéêíóôõú"),
+    ("rum", "ăâîșşțţ"),
+    ("slo", "áäčďéíĺľňóôŕšťúýž"),
+    ("spa glg", "áéíñóúü"),
+    ("tur aze", "âçğıîöşûü"),
+];
+/// Most accented vowels of Windows-1252 come before no other vowel. These do.
+const VOWEL_PAIRS: &str = "éa ée éi éo éu éé éâ ão ãe õe ía ío íe úa úo úe ái áu ói üe üi äu äi \
+                           äy ää öö öy öi øy øi øe ïa ïe ïo ëu";
+
+/// `language` is MARC's code, or empty.
+pub fn of_word(word: &str, language: &str) -> i32 {
+    let padded: Vec<char> = [' '].into_iter().chain(word.nfc()).chain([' ']).collect();
+    let places = padded.array_windows().filter(|[_, this, _]| !this.is_ascii());
+    places.map(|&[before, this, after]| of_character(before, this, after, language)).sum()
+}
+
+fn of_character(before: char, this: char, after: char, language: &str) -> i32 {
+    match this {
+        // The marks around what is ignored in filing, and the joiners.
+        '\u{98}' | '\u{9C}' | '\u{200C}'..='\u{200F}' => 0,
+        '\u{FFFD}' | '\u{80}'..='\u{9F}' => IMPOSSIBLE,
+        _ if is_combining_mark(this) => of_loose_mark(before, this),
+        'ª' | 'º' | 'µ' | 'ʹ'..='ʼ' | 'ℓ' => of_sign(before, this, after),
+        'À'..='ɏ' | 'Ḁ'..='ỿ' if this.is_alphabetic() => {
+            of_letter(lower(this), language) + of_neighbours(before, this, after)
+        }
+        _ if this.is_alphabetic() => 0,
+        _ => of_sign(before, this, after),
+    }
+}
+
+/// A mark that Unicode has not joined with its letter.
+fn of_loose_mark(letter: char, mark: char) -> i32 {
+    match mark {
+        _ if !letter.is_alphabetic() && !is_combining_mark(letter) => IMPOSSIBLE,
+        '\u{360}' | '\u{361}' => 0,
+        // Romanised Indic and Arabic letters.
+        '\u{310}' | '\u{324}' | '\u{325}' | '\u{332}' => RARE,
+        _ => MISPLACED,
+    }
+}
+
+fn of_letter(letter: char, language: &str) -> i32 {
+    let is_its = |languages: &str| languages.split(' ').any(|code| code == language);
+    let alphabet = ALPHABETS.iter().find(|(languages, _)| is_its(languages));
+    let is_vietnamese = language == "vie" && (is_vowel(letter) || letter == 'đ');
+    match alphabet {
+        Some((_, letters)) if letters.contains(letter) => 0,
+        _ if is_vietnamese => 0,
+        _ if WIDESPREAD.contains(letter) => FOREIGN,
+        _ => RARE,
+    }
+}
+
+fn of_neighbours(before: char, this: char, after: char) -> i32 {
+    let breaks_case = |one: char, next: char| one.is_lowercase() && next.is_uppercase();
+    if breaks_case(before, this) || breaks_case(this, after) {
+        return MISPLACED;
+    }
+    let (before, this, after) = (lower(before), lower(this), lower(after));
+    let is_awkward = match this {
+        'ñ' => !is_vowel(after) || (before.is_alphabetic() && !is_vowel(before)),
+        'ð' | 'ß' => !before.is_alphabetic() || after == 'c',
+        ..='ÿ' if is_vowel(this) && is_vowel(after) => {
+            !VOWEL_PAIRS.split(' ').any(|pair| pair.chars().eq([this, after]))
+        }
+        // In MARC-8 an accent comes before its letter, so misreading one takes a vowel away.
+        _ if !is_vowel(this) => !is_vowel(before) && !is_vowel(after),
+        _ => false,
+    };
+    let pairs_with_one_like_it = this > 'ÿ' && before > 'ÿ' && !is_vowel(this) && !is_vowel(before);
+    if is_awkward || pairs_with_one_like_it || before.is_ascii_digit() { AWKWARD } else { 0 }
+}
+
+fn of_sign(before: char, sign: char, after: char) -> i32 {
+    let (follows_letter, leads_letter) = (before.is_alphabetic(), after.is_alphabetic());
+    let is_in_place = match sign {
+        'ʹ' | 'ʺ' if before.is_ascii_digit() => true,
+        'ʹ'..='ʼ' if follows_letter || leads_letter => return FOREIGN,
+        '’' | '–' | '—' | '…' | '\u{A0}' => true,
+        '°' => !follows_letter && !after.is_lowercase() || matches!(before, 'n' | 'N'),
+        '©' | '℗' | '£' | '€' | '¥' | '¿' | '¡' | '«' | '“' | '„' | '‘' => {
+            !follows_letter && (sign != '¡' || !after.is_lowercase())
+        }
+        '®' | '™' | '»' | '”' => !leads_letter,
+        '²' | '³' | 'ª' | 'º' => !leads_letter && (before.is_ascii_digit() || "mnN".contains(before)),
+        'µ' => !follows_letter && matches!(after, 'g' | 'm' | 's' | 'l' | ' '),
+        '♭' | '♯' => matches!(before, 'A'..='G'),
+        '§' | '¶' | '±' | '×' | '·' | '½' | '¼' | '¾' | '•' => !follows_letter && !leads_letter,
+        _ => false,
+    };
+    match (is_in_place, follows_letter || leads_letter) {
+        (true, _) => 0,
+        (false, true) => MISPLACED,
+        (false, false) => AWKWARD,
+    }
+}
+
+fn lower(letter: char) -> char {
+    letter.to_lowercase().next().unwrap_or(letter)
+}
+
+fn is_vowel(letter: char) -> bool {
+    let mut base = None;
+    decompose_canonical(letter, |part| base = base.or(Some(part)));
+    base.is_some_and(|base| "aeiouyæøœı".contains(base))
+}
