@@ -210,7 +210,7 @@ impl Job {
             let count = batch.counts.items_left_out;
             writeln!(
                 err,
-                "warning: {count} field(s) 952 left out (995 in UNIMARC); --items imports them as items"
+                "warning: {count} field(s) 952 left out; --items imports them as items, and 995 in UNIMARC"
             )?;
         }
         if let count @ 1.. = batch.counts.renumbered {

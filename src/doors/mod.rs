@@ -37,7 +37,7 @@ pub fn all(app: &App) -> impl Iterator<Item = &'static Door> {
 /// The names that the services' calls have in the log, the journal and ordered faults.
 pub fn operations() -> Vec<&'static str> {
     let listed = [soap::OPERATIONS, svc::OPERATIONS, sru::OPERATIONS, record_service::OPERATIONS];
-    listed.concat().into_iter().chain(rest::operations()).collect()
+    listed.concat().into_iter().chain(rest::operations()).chain(oai::operations()).collect()
 }
 
 /// Lets a route answer, as the test controls allow. It blocks.

@@ -7,9 +7,9 @@ const EXPORT: &str = "export the records as ISO 2709 or MARCXML";
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"PK\x03\x04", "a .zip archive or an office document", UNPACK),
     (b"PK\x05\x06", "an empty .zip archive", UNPACK),
-    (b"BZh", "compressed with bzip2", UNPACK),
-    (b"\xFD7zXZ", "compressed with xz", UNPACK),
-    (b"\x28\xB5\x2F\xFD", "compressed with Zstandard", UNPACK),
+    (b"BZh", "a file compressed with bzip2", UNPACK),
+    (b"\xFD7zXZ", "a file compressed with xz", UNPACK),
+    (b"\x28\xB5\x2F\xFD", "a file compressed with Zstandard", UNPACK),
     (b"7z\xBC\xAF", "a 7-Zip archive", UNPACK),
     (b"Rar!", "a RAR archive", UNPACK),
     (b"%PDF", "a PDF document", EXPORT),

@@ -52,7 +52,7 @@ pub enum ReadError {
         "this is not MARCXML, marcXchange, ISO 2709, MARC-in-JSON, DBC's JSON, line format or .mrk"
     )]
     UnknownFormat,
-    #[error("this is {what}; {advice}")]
+    #[error("this is not MARCXML or another format that can be read, but {what}; {advice}")]
     Foreign { what: &'static str, advice: &'static str },
 }
 

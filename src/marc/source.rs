@@ -36,7 +36,11 @@ impl<'a> Source<'a> {
     /// Opens input that may be compressed.
     pub fn unzipping(input: impl Read + 'a) -> io::Result<Self> {
         let (head, input) = peek(input)?;
-        if head.starts_with(gzip::MAGIC) { Self::new(gzip::Members::new(input)) } else { Self::new(input) }
+        if head.starts_with(gzip::MAGIC) {
+            Self::new(gzip::Members::new(input))
+        } else {
+            Self::new(input)
+        }
     }
 
     pub fn new(input: impl Read + 'a) -> io::Result<Self> {

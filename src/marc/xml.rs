@@ -59,7 +59,7 @@ fn read_record(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Record,
 
 /// Reads the leader and fields of the element just opened, whatever its name and namespace.
 pub(super) fn read_content(reader: &mut Reader<'_>) -> Result<Record, Error> {
-    let mut record = Record::default();
+    let mut record = Record { fields: Vec::with_capacity(32), ..Record::default() };
     let mut stray = None;
     while let Some(child) = reader.child()? {
         match child.name {
@@ -134,6 +134,7 @@ fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Fie
     Ok(Field::data(tag, indicators, subfields))
 }
 
+#[inline]
 fn required(reader: &Reader<'_>, element: &Element<'_>, attribute: &str) -> Result<Text, Error> {
     let value = reader.attribute(attribute).map(Text::from);
     value.ok_or_else(|| reader.error(format!("<{}> has no {attribute} attribute", element.name)))

@@ -19,7 +19,7 @@ use crate::catalog::Outage;
 use crate::doors;
 use crate::http::status::A_MOMENT;
 use crate::http::unpack::{self, Rejection};
-use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors};
+use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors, tracking};
 use crate::limits::{Allowance, Capacity, Lane};
 use crate::stand_in::faults;
 

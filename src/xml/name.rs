@@ -23,6 +23,14 @@ fn kind(byte: u8) -> u8 {
     KINDS[usize::from(byte)]
 }
 
+/// Where the prefix or local name ends that begins at `from`, if one does.
+#[inline]
+pub fn end_of_part(bytes: &[u8], from: usize) -> Option<usize> {
+    let (first, rest) = bytes.get(from..)?.split_first()?;
+    let length = rest.iter().position(|byte| kind(*byte) > FOLLOWER)?;
+    (kind(*first) == LETTER).then_some(from + 1 + length)
+}
+
 /// The prefix, which may be empty, and the local name. `None` if it is not a valid name.
 pub fn split(written: &str) -> Option<(&str, &str)> {
     let opens = |part: &str| part.bytes().next().is_some_and(|byte| kind(byte) == LETTER);

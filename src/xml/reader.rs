@@ -1,43 +1,20 @@
 //! A pull reader that adds to quick-xml what it leaves out: one root, closed elements, legal
-//! characters, no DOCTYPE, bounded depth, and errors with a line and a column.
+//! characters, no DOCTYPE, bounded depth, and errors with a line and a column. Plain tags and
+//! text are stepped over without it, which makes reading a record over twice as fast.
 
 use std::borrow::Cow;
-use std::io::BufRead;
 
 use quick_xml::XmlVersion;
+use quick_xml::errors::IllFormedError;
 use quick_xml::events::attributes::Attributes;
-use quick_xml::events::{BytesRef, Event};
+use quick_xml::events::{BytesRef, BytesText, Event};
 
-use super::{first_illegal, is_legal, name};
+use super::{Error, first_illegal, is_legal, name, plain};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 128;
 const MAX_NAMESPACES: usize = 128;
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
-
-#[derive(Debug, Clone, thiserror::Error)]
-#[error("line {line}, column {column}: {cause}")]
-pub struct Error {
-    pub line: usize,
-    pub column: usize,
-    pub cause: String,
-}
-
-impl Error {
-    pub(super) fn at(source: &str, offset: usize, cause: impl Into<String>) -> Self {
-        let before = &source[..source.floor_char_boundary(offset)];
-        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        // A cause may quote a name from the document, and a name can be megabytes long.
-        let mut cause = cause.into();
-        if cause.len() > 400 {
-            cause.truncate(cause.floor_char_boundary(400));
-            cause.push('…');
-        }
-        let (line, column) =
-            (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
-        Self { line, column, cause }
-    }
-}
 
 #[derive(Debug, Clone)]
 pub struct Element<'a> {
@@ -63,9 +40,11 @@ struct Binding<'a> {
 
 pub struct Reader<'a> {
     source: &'a str,
-    events: quick_xml::Reader<&'a [u8]>,
-    /// Where the latest event began.
+    /// Where the latest tag or text began, and where it ended.
     offset: usize,
+    position: usize,
+    /// No text in the document can need its line ends changed, or hold `]]>`.
+    has_plain_text: bool,
     open: Vec<&'a str>,
     bindings: Vec<Binding<'a>>,
     attributes: Vec<(&'a str, Cow<'a, str>)>,
@@ -85,8 +64,10 @@ impl<'a> Reader<'a> {
         }
         let mut reader = Self {
             source,
-            events: quick_xml::Reader::from_str(source),
             offset: 0,
+            position: 0,
+            has_plain_text: memchr::memchr(b'\r', source.as_bytes()).is_none()
+                && !source.contains("]]>"),
             open: Vec::with_capacity(8),
             bindings: Vec::new(),
             attributes: Vec::new(),
@@ -94,7 +75,6 @@ impl<'a> Reader<'a> {
             markup_seen: false,
             malformed: None,
         };
-        reader.events.config_mut().check_comments = true;
         match reader.outside_root()? {
             Some(root) => Ok((reader, root)),
             None => Err(reader.error("the document is empty: it has no root element")),
@@ -129,7 +109,16 @@ impl<'a> Reader<'a> {
     }
 
     /// The next child element, or `None` at the parent's end. Text among the children is an error.
+    #[inline]
     pub fn child(&mut self) -> Result<Option<Element<'a>>, Error> {
+        self.skip_spaces();
+        if self.plain_end() {
+            return Ok(None);
+        }
+        self.plain_start().map_or_else(|| self.any_child(), |element| Ok(Some(element)))
+    }
+
+    fn any_child(&mut self) -> Result<Option<Element<'a>>, Error> {
         loop {
             self.skip_spaces();
             match self.next()? {
@@ -148,9 +137,14 @@ impl<'a> Reader<'a> {
     }
 
     /// The text of the innermost open element, which is read to its end and may have no children.
+    #[inline]
     pub fn text(&mut self) -> Result<Cow<'a, str>, Error> {
+        let text = Cow::Borrowed(self.plain_text().unwrap_or(""));
+        if self.plain_end() { Ok(text) } else { self.more_text(text) }
+    }
+
+    fn more_text(&mut self, mut text: Cow<'a, str>) -> Result<Cow<'a, str>, Error> {
         let parent = self.open.last().copied().unwrap_or("");
-        let mut text = Cow::Borrowed("");
         loop {
             match self.next()? {
                 Node::End => return Ok(text),
@@ -185,8 +179,9 @@ impl<'a> Reader<'a> {
     }
 
     /// An attribute of the latest start tag, by its name as written.
+    #[inline]
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
+        self.attributes().find(|(key, _)| plain::is_same(key, name)).map(|(_, value)| value)
     }
 
     /// The attributes of the latest start tag, without its namespace declarations.
@@ -195,6 +190,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The namespace that a prefix stands for here.
+    #[inline]
     pub fn namespace_of(&self, prefix: &str) -> Option<Cow<'a, str>> {
         // Comparing two empty strings with `==` is a slow case of memcmp, and the usual one here.
         let is_it =
@@ -214,7 +210,7 @@ impl<'a> Reader<'a> {
 
     /// The byte range of the latest tag or text in `source()`.
     pub fn span(&self) -> std::ops::Range<usize> {
-        self.offset..self.events.buffer_position() as usize
+        self.offset..self.position
     }
 
     pub fn source(&self) -> &'a str {
@@ -235,14 +231,64 @@ impl<'a> Reader<'a> {
         Error::at(self.source, offset, cause)
     }
 
-    /// Indentation is half of a tidy document's events, and quicker to step over than to parse.
+    /// What is still to be read. It is nothing while an end or a fault is owed to the caller.
+    #[inline]
+    fn rest(&self) -> &'a str {
+        let is_held_up = self.owes_end || self.malformed.is_some();
+        if is_held_up { "" } else { self.source.get(self.position..).unwrap_or("") }
+    }
+
+    #[inline]
+    fn advance(&mut self, length: usize) {
+        (self.offset, self.position) = (self.position, self.position + length);
+    }
+
+    #[inline]
     fn skip_spaces(&mut self) {
-        if !self.owes_end {
-            let mut rest = self.events.stream();
-            let spaces =
-                rest.get_ref().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-            rest.consume(spaces);
-        }
+        self.position += self.rest().bytes().take_while(u8::is_ascii_whitespace).count();
+    }
+
+    /// The text up to the next markup or reference, as it is written.
+    #[inline]
+    fn text_ahead(&self) -> &'a str {
+        let rest = self.rest();
+        &rest[..memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len())]
+    }
+
+    #[inline]
+    fn plain_text(&mut self) -> Option<&'a str> {
+        let text = self.text_ahead();
+        let is_plain = self.has_plain_text || !text.contains(['\r', ']']);
+        (is_plain && !text.is_empty()).then(|| {
+            self.advance(text.len());
+            text
+        })
+    }
+
+    #[inline]
+    fn plain_end(&mut self) -> bool {
+        let name = self.rest().strip_prefix("</").zip(self.open.last());
+        let name = name.filter(|(rest, name)| {
+            rest.as_bytes().get(name.len()) == Some(&b'>') && rest.starts_with(**name)
+        });
+        let Some((_, name)) = name else { return false };
+        self.advance(name.len() + "</>".len());
+        self.close();
+        true
+    }
+
+    #[inline]
+    fn plain_start(&mut self) -> Option<Element<'a>> {
+        let rest =
+            Some(self.rest()).filter(|rest| rest.starts_with('<') && self.depth() < MAX_DEPTH)?;
+        self.attributes.clear();
+        let tag = plain::start_tag(rest, &mut self.attributes)?;
+        let (prefix, name) = tag.written.split_at_checked(tag.local)?;
+        let namespace = self.namespace_of(prefix.strip_suffix(':').unwrap_or(prefix))?;
+        self.advance(tag.length);
+        self.open.push(tag.written);
+        (self.markup_seen, self.owes_end) = (true, tag.closes_itself);
+        Some(Element { namespace, name })
     }
 
     fn outside_root(&mut self) -> Result<Option<Element<'a>>, Error> {
@@ -265,21 +311,24 @@ impl<'a> Reader<'a> {
             return Ok(Some(self.close()));
         }
         loop {
-            self.offset = self.events.buffer_position() as usize;
-            let event = self.events.read_event().map_err(|cause| {
-                let offset = self.offset.max(self.events.error_position() as usize);
-                self.error_at(offset, cause.to_string())
-            })?;
+            if self.plain_end() {
+                return Ok(Some(Node::End));
+            }
+            if let Some(element) = self.plain_start() {
+                return Ok(Some(Node::Start(element)));
+            }
+            if let Some(text) = self.plain_text() {
+                return Ok(Some(Node::Text(text.into())));
+            }
+            let event = self.event()?;
             return Ok(Some(match event {
                 Event::Start(tag) => self.start(tag.len(), tag.name().0.len())?,
                 Event::Empty(tag) => {
                     self.owes_end = true;
                     self.start(tag.len(), tag.name().0.len())?
                 }
-                Event::End(_) => self.close(),
-                Event::Text(text)
-                    if text.bytes().any(|byte| byte == b'>') && text.contains("]]>") =>
-                {
+                Event::End(tag) => self.end(tag.name().0)?,
+                Event::Text(text) if text.contains("]]>") => {
                     return Err(self.error("\"]]>\" may only close a CDATA section"));
                 }
                 Event::Text(text) => Node::Text(text.xml10_content()),
@@ -293,6 +342,35 @@ impl<'a> Reader<'a> {
                 Event::Eof => return Ok(None),
             }));
         }
+    }
+
+    /// Has quick-xml read one piece. It has not seen the tags before, so their ends are checked here.
+    fn event(&mut self) -> Result<Event<'a>, Error> {
+        let text = self.text_ahead();
+        // A new reader would take text that opens with U+FEFF for a byte order mark.
+        if !text.is_empty() {
+            self.advance(text.len());
+            return Ok(Event::Text(BytesText::from_escaped(text)));
+        }
+        let mut events = quick_xml::Reader::from_str(self.rest());
+        let config = events.config_mut();
+        (config.check_comments, config.allow_unmatched_ends) = (true, true);
+        let event = events.read_event();
+        self.advance(events.buffer_position() as usize);
+        event.map_err(|cause| {
+            self.error_at(self.offset + events.error_position() as usize, cause.to_string())
+        })
+    }
+
+    fn end(&mut self, found: &str) -> Result<Node<'a>, Error> {
+        let fault = match self.open.last() {
+            Some(&expected) if expected == found => return Ok(self.close()),
+            Some(&expected) => {
+                IllFormedError::MismatchedEndTag { expected: expected.into(), found: found.into() }
+            }
+            None => IllFormedError::UnmatchedEndTag(found.into()),
+        };
+        Err(self.error(quick_xml::Error::from(fault).to_string()))
     }
 
     fn start(&mut self, length: usize, name_length: usize) -> Result<Node<'a>, Error> {
@@ -383,6 +461,7 @@ impl<'a> Reader<'a> {
         })
     }
 
+    #[inline]
     fn close(&mut self) -> Node<'a> {
         self.open.pop();
         while self.bindings.pop_if(|binding| binding.depth > self.open.len()).is_some() {}

@@ -8,8 +8,18 @@ const LAYERS: [&str; 15] = [
     "http", "stand_in", "doors", "server", "cli",
 ];
 /// The same for the folders of `catalog`.
-const CATALOG: [&str; 9] =
-    ["record", "rights", "dbc", "write", "read", "templates", "matching", "batch", "upkeep"];
+const CATALOG: [&str; 10] = [
+    "record",
+    "draws",
+    "rights",
+    "dbc",
+    "write",
+    "read",
+    "templates",
+    "matching",
+    "batch",
+    "upkeep",
+];
 
 fn source(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder)

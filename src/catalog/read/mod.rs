@@ -13,6 +13,7 @@ mod view;
 mod volumes;
 
 pub use changes::ChangeFilter;
+pub(super) use changes::Restart;
 pub use harvest::{Harvest, Harvested};
 pub use relations::Relation;
 pub use search::Hits;

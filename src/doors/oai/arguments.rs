@@ -24,7 +24,7 @@ pub enum Verb {
 }
 
 impl Verb {
-    const ALL: [Self; 6] = [
+    pub const ALL: [Self; 6] = [
         Self::Identify,
         Self::ListMetadataFormats,
         Self::ListSets,

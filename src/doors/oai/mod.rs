@@ -12,7 +12,7 @@ use crate::auth::{Caller, Denied};
 use crate::catalog::Refusal;
 use crate::http::{App, Door, Note, Request, Response, Route, access, refuse_as_text, status};
 use crate::xml;
-use arguments::Arguments;
+use arguments::{Arguments, Verb};
 
 pub const DOOR: Door = Door {
     prefixes: &[""],
@@ -22,6 +22,13 @@ pub const DOOR: Door = Door {
     ],
     refuse: refuse_as_text,
 };
+
+/// The operation of a call whose arguments cannot be read.
+const UNREADABLE: &str = "oai";
+
+pub fn operations() -> impl Iterator<Item = &'static str> {
+    Verb::ALL.map(Verb::name).into_iter().chain([UNREADABLE])
+}
 
 const OPENING: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
     <OAI-PMH xmlns=\"http://www.openarchives.org/OAI/2.0/\" \
@@ -52,7 +59,7 @@ impl From<Refusal> for Error {
 
 fn handle(app: &App, request: &Request) -> Response {
     let arguments = Arguments::read(&request.form());
-    let operation = arguments.as_ref().map_or("oai", |arguments| arguments.verb.name());
+    let operation = arguments.as_ref().map_or(UNREADABLE, |arguments| arguments.verb.name());
     let mut note = Note { operation, ..Note::default() };
     let response = match access::reader(app, request) {
         Ok(caller) => {

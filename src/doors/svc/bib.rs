@@ -70,12 +70,11 @@ fn with_number(call: &Call<'_>, then: impl FnOnce(u64) -> Response) -> Response 
 
 fn fetch(call: &Call<'_>, number: u64) -> Result<Response, Refusal> {
     let stored = as_seen_by(call.app.catalog.record(number)?, Some(call.actor.caller))?;
-    let variant = if call.params.is_on("items") { "items" } else { "" };
-    Ok(etag::not_modified(call.request, &stored, variant).unwrap_or_else(|| {
+    Ok(etag::not_modified(call.request, &stored, "").unwrap_or_else(|| {
         let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
         write(&mut out, call, &stored);
         Response::xml(StatusCode::OK, out + "\n")
-            .with(header::ETAG, &etag::of_variant(&stored, variant))
+            .with(header::ETAG, &etag::of(&stored))
             .with("invalid-metadata", "0")
     }))
 }

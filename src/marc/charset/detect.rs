@@ -48,13 +48,15 @@ fn lead(record: &[u8], decode: Decode) -> i32 {
     /// Enough to judge by. It bounds the work on a huge record.
     const WORDS: usize = 200;
     let language = language(record);
-    let values = record.split(|byte| *byte == DELIMITER).map(|piece| piece.get(1..).unwrap_or(piece));
+    let values =
+        record.split(|byte| *byte == DELIMITER).map(|piece| piece.get(1..).unwrap_or(piece));
     let words = values.flat_map(|value| value.split(|byte| *byte <= b' ' || *byte == b'$'));
     let lead_of = |word: &[u8]| {
         let word = &word[..word.len().min(200)];
         let mut text = String::new();
         decode(word, &mut text);
-        oddness::of_word(&windows_1252(word), language) - oddness::of_word(&text, language)
+        oddness::of_word(&windows_1252(word), language)
+            - oddness::of_word(&text, language)
             - oddness::IMPOSSIBLE * marc8::unpaired_halves(word) as i32
     };
     words.filter(|word| !word.is_ascii()).take(WORDS).map(lead_of).sum()
@@ -93,7 +95,12 @@ fn classify(bytes: &[u8]) -> Bytes {
 }
 
 /// The character set of a whole ISO 2709 record.
-pub fn detect(record: &[u8], flavour: Flavour, habit: &mut Habit, warnings: &mut Warnings) -> Charset {
+pub fn detect(
+    record: &[u8],
+    flavour: Flavour,
+    habit: &mut Habit,
+    warnings: &mut Warnings,
+) -> Charset {
     let says_unicode = record.get(leader::CHARSET) == Some(&b'a');
     let bytes = classify(record);
     let (charset, doubt) = match flavour {
@@ -108,7 +115,9 @@ pub fn detect(record: &[u8], flavour: Flavour, habit: &mut Habit, warnings: &mut
         },
         // Field 100 names the set, but is too often left as it was when a file is converted.
         Flavour::Unimarc => match bytes {
-            Bytes::Other if habit.weigh(lead(record, iso5426::decode)) > 0 => (Charset::Iso5426, Some(NOT_UTF8)),
+            Bytes::Other if habit.weigh(lead(record, iso5426::decode)) > 0 => {
+                (Charset::Iso5426, Some(NOT_UTF8))
+            }
             Bytes::Other => (Charset::Windows1252, Some(NOT_UTF8)),
             _ => (Charset::Utf8, None),
         },
@@ -129,7 +138,11 @@ type Verdict = (Charset, Option<&'static str>);
 fn marked_unicode(record: &[u8], bytes: Bytes, habit: &mut Habit) -> Verdict {
     match bytes {
         Bytes::Ascii if marc8::has_escapes(record) => (Charset::Marc8, Some(NOT_UNICODE)),
-        Bytes::Other if marc8::has_escapes(record) || habit.weigh(lead(record, marc8::decode)) > 0 => (Charset::Marc8, Some(NOT_UNICODE)),
+        Bytes::Other
+            if marc8::has_escapes(record) || habit.weigh(lead(record, marc8::decode)) > 0 =>
+        {
+            (Charset::Marc8, Some(NOT_UNICODE))
+        }
         Bytes::Other => (Charset::Windows1252, Some(NOT_UNICODE)),
         _ => (Charset::Utf8, None),
     }
@@ -181,8 +194,7 @@ pub fn detect_marc8_text(
 
 /// Whether bytes are not UTF-8, and make better sense as MARC-8 than as Windows-1252.
 fn looks_like_marc8(bytes: &[u8]) -> bool {
-    classify(bytes) == Bytes::Other
-        && (marc8::has_escapes(bytes) || lead(bytes, marc8::decode) > 0)
+    classify(bytes) == Bytes::Other && (marc8::has_escapes(bytes) || lead(bytes, marc8::decode) > 0)
 }
 
 /// The encoding of one record in a text format.

@@ -159,7 +159,11 @@ impl<'a> FieldDecoder<'a> {
     }
 
     /// Escapes and combining marks reach no further than one value, and never indicators or codes.
-    fn convert_values(&mut self, data: &[u8], decode: impl Fn(&[u8], &mut String) -> Option<String>) -> Option<String> {
+    fn convert_values(
+        &mut self,
+        data: &[u8],
+        decode: impl Fn(&[u8], &mut String) -> Option<String>,
+    ) -> Option<String> {
         let mut pieces = data.split(|byte| *byte == DELIMITER);
         let head = pieces.next().unwrap_or_default();
         let indicators = if head.len() < data.len() { head.len().min(2) } else { 0 };

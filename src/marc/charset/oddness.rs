@@ -122,10 +122,14 @@ fn of_sign(before: char, sign: char, after: char) -> i32 {
             !follows_letter && (sign != '¡' || !after.is_lowercase())
         }
         '®' | '™' | '»' | '”' => !leads_letter,
-        '²' | '³' | 'ª' | 'º' => !leads_letter && (before.is_ascii_digit() || "mnN".contains(before)),
+        '²' | '³' | 'ª' | 'º' => {
+            !leads_letter && (before.is_ascii_digit() || "mnN".contains(before))
+        }
         'µ' => !follows_letter && matches!(after, 'g' | 'm' | 's' | 'l' | ' '),
         '♭' | '♯' => matches!(before, 'A'..='G'),
-        '§' | '¶' | '±' | '×' | '·' | '½' | '¼' | '¾' | '•' => !follows_letter && !leads_letter,
+        '§' | '¶' | '±' | '×' | '·' | '½' | '¼' | '¾' | '•' => {
+            !follows_letter && !leads_letter
+        }
         _ => false,
     };
     match (is_in_place, follows_letter || leads_letter) {

@@ -170,6 +170,7 @@ impl<'de> Visitor<'de> for ContentVisitor {
         while let Some(key) = map.next_key::<Text>()? {
             if let Some(at) = INDICATORS.iter().position(|name| key == name) {
                 let given = map.next_value::<Option<Text>>()?.unwrap_or_default();
+                let given = crate::marc::direction::unmarked(&given);
                 if given.chars().nth(1).is_some() {
                     let cause = format!("{key} is {}, not one character", quoted(&given));
                     return Err(de::Error::custom(cause));

@@ -76,15 +76,24 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
 }
 
 /// A line with no `=` continues the subfields of the one before.
-fn join_wrapped<'a>(text: &'a str, first_line: usize, warnings: &mut Warnings) -> Vec<(usize, Cow<'a, str>)> {
+fn join_wrapped<'a>(
+    text: &'a str,
+    first_line: usize,
+    warnings: &mut Warnings,
+) -> Vec<(usize, Cow<'a, str>)> {
     let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
     let mut has_subfields = false;
     for (number, line) in lines::numbered(text, first_line, &['$'], warnings) {
         let rest = line.trim_ascii_start();
         let lost_its_sign = matches!(rest.as_bytes(), [b'0'..=b'9', _, _, b' ', b' ', ..]);
-        let is_field = rest.strip_prefix('=').and_then(|it| it.get(..3)).is_some_and(|tag| is_tag(tag.as_bytes()));
+        let is_field = rest
+            .strip_prefix('=')
+            .and_then(|it| it.get(..3))
+            .is_some_and(|tag| is_tag(tag.as_bytes()));
         match joined.last_mut() {
-            Some((_, previous)) if has_subfields && !is_field && !lost_its_sign && !line.starts_with('=') => {
+            Some((_, previous))
+                if has_subfields && !is_field && !lost_its_sign && !line.starts_with('=') =>
+            {
                 let space = if previous.ends_with(' ') || rest.starts_with('$') { "" } else { " " };
                 previous.to_mut().extend([space, rest]);
                 warnings.add(format_args!("line {number} has no tag; joined it to the one before"));

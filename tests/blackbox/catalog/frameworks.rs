@@ -48,7 +48,7 @@ fn a_framework_gives_labels_defaults_rules_and_the_profile() {
     );
 
     let save = |record: &str| server.new_bib(OWNER, "?frameworkcode=MAPS&items=1", record);
-    assert_contains(&save(&titled("Fyn")).is(422).text("message"), "255");
+    assert_contains(&save(&titled("Fyn")).is(422).text("error"), "255");
     assert_eq!(save(&map(&["255    $a1:1"])).is(200).text("code"), "repeated-field");
     let homeless = save(&map(&["952    $aCPL", "500    $aNote", "952    $pB1"])).is(422);
     assert_eq!([homeless.text("code"), homeless.text("field_position")], ["missing-subfield", "4"]);

@@ -4,7 +4,15 @@ use crate::support::records::marc21;
 use crate::support::{ADMIN, Call, Login, OWNER, READER, STRANGER, Server, encode};
 
 fn fetch(server: &Server, path: &str, login: Option<Login>) -> crate::support::Reply {
-    login.into_iter().fold(server.get(path), Call::basic).send()
+    login.map_or_else(|| server.get(path), |login| call(server, path, login)).send()
+}
+
+fn call(server: &Server, path: &str, login: Login) -> Call {
+    if path.starts_with("/records") {
+        server.page(login, path)
+    } else {
+        server.get(path).basic(login)
+    }
 }
 
 #[test]
@@ -49,9 +57,10 @@ fn purchase_data_and_internal_notes_are_for_the_items_library_and_admins() {
         ("/records/1/history", "text/html"),
     ] {
         for (login, sees_all) in logins {
-            let call =
-                server.get(path).header("Accept", media_type).header("x-koha-embed", "items");
-            let body = call.basic(login).send().is(200).body;
+            let call = call(&server, path, login)
+                .header("Accept", media_type)
+                .header("x-koha-embed", "items");
+            let body = call.send().is(200).body;
             let seen = (body.contains("On display"), body.contains("SECRET"));
             assert_eq!(seen, (true, sees_all), "{path} as {login:?}");
         }

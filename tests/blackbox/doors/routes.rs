@@ -140,6 +140,10 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/records/{number}/restore", Owners, "current=1&version=1"),
     ("GET", "/records/{number}/edit", Owners, ""),
     ("POST", "/records/{number}/edit", Owners, "edited"),
+    ("POST", "/records/{number}/items", Owners, "o=99.4"),
+    ("POST", "/records/{number}/items/{item}", Owners, "current=2&o=99.5"),
+    ("POST", "/records/{number}/items/{item}/delete", Owners, "current=2"),
+    ("GET", "/heads?q=titel", Writers, ""),
     ("GET", "/new", Writers, ""),
     ("POST", "/new", Writers, "schema=bog"),
     ("GET", "/new/{schema}", Writers, ""),
@@ -241,7 +245,7 @@ impl<'a> Trial<'a> {
             }
             "library_id" => "710100".into(),
             "number" | "biblio_id" => self.biblionumber.to_string(),
-            "item_id" => made(
+            "item_id" | "item" => made(
                 &format!("/api/v1/biblios/{}/items", self.biblionumber),
                 "application/json",
                 ITEM,

@@ -47,7 +47,7 @@ fn a_leader_that_lies_is_overruled_with_a_warning() {
 #[test]
 fn doubt_is_voiced_and_a_flag_settles_it() {
     let record = iso_titled(' ', b"Bolln\xE4s");
-    assert_eq!(read(&record).warns("could be Windows-1252").titles(), ["Bollns\u{303}"]);
+    assert_eq!(read(&record).warns("read it as Windows-1252").titles(), ["Bollnäs"]);
     assert_eq!(read_with(&["--charset", "latin1"], &record).clean().titles(), ["Bollnäs"]);
     let record = iso_titled(' ', "Café");
     assert_eq!(read_with(&["--charset", "marc-8"], record).clean().titles(), ["Caf©♭"]);
@@ -132,4 +132,62 @@ fn windows_1252_that_half_fits_marc8_is_not_taken_for_it() {
     {
         assert_eq!(read(iso_titled(' ', bytes)).warns("read it as Windows-1252").titles(), [meant]);
     }
+}
+
+#[test]
+fn the_reading_that_makes_words_wins() {
+    for meant in ["Histoire générale", "Così è", "Noël à Köln", "Länder", "São Paulo", "Hôtel"]
+    {
+        let record = iso_titled(' ', encoding_rs::WINDOWS_1252.encode(meant).0);
+        assert_eq!(read(record).warns("read it as Windows-1252").titles(), [meant]);
+    }
+    let true_marc8: [(&[u8], &str); 5] = [
+        (b"Espa\xE4na", "Espan\u{303}a"),
+        (b"\xE2Etudes", "E\u{301}tudes"),
+        (b"W 111\xC037\xA730\xB7", "W 111°37ʹ30ʺ"),
+        (b"K\xB2benhavn", "København"),
+        (b"Kr\xE5et\xE5es &#x03C6;\xE2&#x03B1;", "Kre\u{304}te\u{304}s φα\u{301}"),
+    ];
+    for (bytes, meant) in true_marc8 {
+        assert_eq!(read(iso_titled(' ', bytes)).clean().titles(), [meant]);
+    }
+}
+
+#[test]
+fn a_record_that_could_be_either_follows_its_language_and_its_file() {
+    let fixed = |language: &str| format!("{:35}{language} d", "");
+    let record = |language, title: &[u8]| {
+        iso(' ', &[("008", fixed(language).as_bytes()), ("245", &[b"10|a", title].concat())])
+    };
+    assert_eq!(read(record("cze", b"Da\xE9sa")).titles(), ["Das\u{30C}a"]);
+    assert_eq!(read(record("fre", b"Da\xE9sa")).titles(), ["Daésa"]);
+    let doubtful = record("eng", b"Da\xE9sa");
+    for (neighbour, meant) in [(&b"Caf\xE2e"[..], "Das\u{30C}a"), (b"Caf\xE9", "Daésa")] {
+        let file = [doubtful.clone(), record("eng", neighbour)].concat();
+        assert_eq!(read(file).titles()[0], meant);
+    }
+}
+
+#[test]
+fn any_character_set_that_browsers_know_can_be_stated() {
+    for (label, title) in [("windows-1251", "Старый маяк"), ("gb18030", "燈塔"), ("sjis", "ソ表")]
+    {
+        let encode =
+            |text| encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(text).0;
+        let text = format!("=LDR  {LEADER}\n=245  10$a{title}\n");
+        for file in
+            [iso(' ', &[("245", &[b"10|a", &*encode(title)].concat())]), encode(&text).into()]
+        {
+            assert_eq!(read_with(&["--charset", label], file).clean().titles(), [title]);
+        }
+    }
+    let refused = convert("mrk", &["--charset", "klingon"], "");
+    assert!(refused.code == 2 && refused.stderr.contains("windows-1251"), "{}", refused.stderr);
+}
+
+#[test]
+fn unimarc_says_that_it_is_unicode_once_it_is() {
+    let general = |sets: &str| format!("  |a19950101d1995    u  y0frey{sets}ba");
+    let record = iso(' ', &[("100", general("0103    ").as_bytes()), ("200", b"1 |a\xC2et\xC2e")]);
+    assert_eq!(read(record).fields()[0], format!("100 {}", general("50      ")));
 }

@@ -3,6 +3,7 @@
 mod charsets;
 mod command;
 mod dbc_json;
+mod edited;
 mod iso2709;
 mod peers;
 mod properties;

@@ -5,11 +5,15 @@ use std::fs;
 use serde_json::json;
 
 use super::{Folder, assert_findings, collection, json_lines, summaries, validate};
-use crate::support::records::{bog, danmarc, marc21, titled};
+use crate::support::records::{bog, danmarc, marc21};
 use crate::support::{command, run, run_with_input, shared};
 
 fn book() -> String {
     danmarc(&bog("20171065", "710100", "Rugbrød"))
+}
+
+fn titled(title: &str) -> String {
+    marc21(&[format!("245 00 $a{title}")])
 }
 
 fn split(fields: &str) -> Vec<&str> {
@@ -47,7 +51,7 @@ fn the_worked_example_in_the_manual_prints_what_it_says() {
 #[test]
 fn text_shows_only_the_surroundings_of_a_fault_in_a_long_field() {
     let field = format!("505 0  {}$q{}{}", "$tx".repeat(50), "y".repeat(99), "$tz".repeat(50));
-    let record = marc21(&["245 10 $aTitle", &field]);
+    let record = marc21(&["245 00 $aTitle.", &field]);
     let stdout = run_with_input(&["validate"], record.as_bytes()).ok().stdout;
     let lines: Vec<_> = stdout.lines().collect();
     let marked = format!("$q {}…", "y".repeat(40));
@@ -95,7 +99,7 @@ fn the_file_of_stored_records_may_hold_none() {
 #[test]
 fn an_unreadable_record_is_fatal_and_its_neighbours_are_checked() {
     let outcome =
-        validate(&[], &[titled("One"), titled("Two").replace(" code=\"a\"", ""), titled("")]);
+        validate(&[], &[titled("One."), titled("Two").replace(" code=\"a\"", ""), titled("")]);
     assert_eq!(summaries(&outcome), ["", "fatal:unreadable-record", "empty-subfield@0.0"]);
     assert_eq!(outcome.code, 1);
 }
@@ -111,31 +115,34 @@ fn a_flood_of_findings_is_cut_short_without_hiding_an_error() {
 #[test]
 fn in_marc21_only_a_missing_title_is_an_error() {
     let cases = [
-        ("245 10 $aT | 020    $a0-306-40615-2 (pbk.) :$zwrong | 020    $a9780306406157", ""),
+        ("245 00 $aT. | 020    $a0306406152 (pbk.) :$zwrong | 020    $a9780306406157", ""),
         (
-            "245 10 $aT$9local | 590 xy $qx | 090 xy $q | 987 xy $qx | 952    $px$px$4 | 999    $c1",
+            "245 00 $aT.$9local | 590 xy $qx | 090 xy $q | 987 xy $qx | 952    $px$px$4 | 999    $c1",
             "",
         ),
         ("100 1  $aA", "missing-field"),
-        ("245 10 $bT", "missing-subfield@0"),
-        ("245 10 $a  ", "empty-subfield@0.0"),
+        ("245 00 $bT", "missing-subfield@0"),
+        ("245 00 $a  ", "empty-subfield@0.0"),
         ("245 T", "wrong-field-kind@0"),
-        ("245 10 $aT | 123    $ax | 123    $ax", "warning:unknown-field@1 warning:unknown-field@2"),
         (
-            "245 10 $aT$aU$b | 245 10 $aT",
+            "245 00 $aT. | 123    $ax | 123    $ax",
+            "warning:unknown-field@1 warning:unknown-field@2",
+        ),
+        (
+            "245 00 $aT.$aU.$b | 245 00 $aT.",
             "warning:empty-subfield@0.2 warning:repeated-subfield@0 warning:repeated-field",
         ),
         (
-            "245 2x $aT | 490 5  $aS",
+            "245 2x $aT. | 490 5  $aS",
             "warning:bad-indicator@0 warning:bad-indicator@0 warning:bad-indicator@1",
         ),
-        ("008 short | 245 10 $aT\nU", "warning:length@0 warning:control-character@1.0"),
+        ("008 short | 245 00 $aT\nU.", "warning:length@0 warning:control-character@1.0"),
         (
-            "020    $a0306406153 | 022    $a0378-5954 | 245 10 $aT",
+            "020    $a0306406153 | 022    $a0378-5954 | 245 00 $aT.",
             "warning:isbn@0.0 warning:issn@1.0",
         ),
-        ("001 00 $a1 | 245 10 $aT", "warning:wrong-field-kind@0"),
-        ("24 10 $aT | 245 10 $aT$", "fatal:bad-tag@0 fatal:bad-subfield-code@1.1"),
+        ("001 00 $a1 | 245 00 $aT.", "warning:wrong-field-kind@0"),
+        ("24 10 $aT | 245 00 $aT.$", "fatal:bad-tag@0 fatal:bad-subfield-code@1.1"),
     ];
     for schema in ["marc21", "marc21-book"] {
         assert_findings(&["--schema", schema], |fields| marc21(&split(fields)), &cases);
@@ -155,7 +162,7 @@ fn without_a_schema_each_record_gets_the_general_one_of_its_flavour() {
         ("001 00 $b710100", "missing-subfield@0"),
     ];
     assert_findings(&[], |fields| marc21(&split(fields)), &cases);
-    let short_leader = titled("T").replace("a 4500", "4500");
+    let short_leader = titled("T.").replace("a 4500", "4500");
     assert_eq!(summaries(&validate(&[], &[short_leader]).ok()), ["warning:bad-leader"]);
 }
 

@@ -106,6 +106,13 @@ impl Server {
         self.call("GET", target)
     }
 
+    /// A page as somebody who has logged in gets it. The pages know no HTTP Basic.
+    pub fn page(&self, (name, password): super::Login, target: &str) -> Call {
+        let query = format!("login_userid={name}&login_password={password}");
+        let session = self.get(&format!("/svc/authentication?{query}")).send();
+        self.get(target).header("Cookie", &session.cookie())
+    }
+
     pub fn post(&self, target: &str) -> Call {
         self.call("POST", target)
     }

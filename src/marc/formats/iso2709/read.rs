@@ -92,7 +92,10 @@ fn cut<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<RawRecord<'a>, St
                 warnings.add("the record terminator is missing");
                 directory::cut(body, warnings)
             }
-            Some(stated) if (body.len()..=length).contains(&stated) && bytes[..stated].iter().rev().nth(1) == Some(&FIELD_END) => {
+            Some(stated)
+                if (body.len()..=length).contains(&stated)
+                    && bytes[..stated].iter().rev().nth(1) == Some(&FIELD_END) =>
+            {
                 let last = bytes[stated - 1];
                 warnings.add(format_args!("the record ends in {last:02X}, not in its terminator"));
                 directory::cut(&bytes[..stated - 1], warnings)

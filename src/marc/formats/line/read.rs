@@ -101,7 +101,7 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     if sign == Sign::Asterisk {
         if is_padded(&record, &mut context.warnings) {
             remove_padding(&mut record);
-        } else {
+        } else if Flavour::detect(&record) == Flavour::Danmarc2 {
             warn_of_trailing_space(&record, &mut context.warnings);
         }
         let marks_first = context.options.charset == Some(Charset::Danmarc2);
@@ -115,7 +115,11 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     Ok(record)
 }
 
-fn join_continuations<'a>(text: &'a str, first_line: usize, warnings: &mut Warnings) -> Vec<(usize, Cow<'a, str>)> {
+fn join_continuations<'a>(
+    text: &'a str,
+    first_line: usize,
+    warnings: &mut Warnings,
+) -> Vec<(usize, Cow<'a, str>)> {
     let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
     for (number, line) in lines::numbered(text, first_line, &['*', '$'], warnings) {
         match (line.strip_prefix(CONTINUATION), joined.last_mut()) {
@@ -241,13 +245,15 @@ fn is_padded(record: &Record, warnings: &mut Warnings) -> bool {
     is_padded
 }
 
-/// Nobody sees such a space, and it makes a code or a number another.
+/// Nobody sees such a space, and it makes a code or a number another. MARC 21 has values that
+/// end in one by rule.
 fn warn_of_trailing_space(record: &Record, warnings: &mut Warnings) {
     let ends_in_space = |field: &&Field| {
         field.subfields().last().is_some_and(|last| last.value.ends_with([' ', '\t']))
     };
     if let Some(field) = record.fields.iter().find(ends_in_space) {
-        warnings.add(format_args!("the line of field {} ends in a blank; kept it", quoted(&field.tag)));
+        warnings
+            .add(format_args!("the line of field {} ends in a blank; kept it", quoted(&field.tag)));
     }
 }
 

@@ -134,7 +134,7 @@ fn a_forecast_too_large_for_memory_still_sees_the_whole_file() {
         words.take(4000).map(|word| format!("{word:x}")).collect::<String>()
     };
     let record = |number: u64| {
-        marc21(&[format!("001 {}", number % 100), format!("245 10 $a{}", noise(number))])
+        marc21(&[format!("001 {}", number % 100 + 1), format!("245 10 $a{}", noise(number))])
     };
     let records: Vec<_> = (0..200).map(record).collect();
     let flags = ["--match", "ControlNumber", "--overlay-action", "replace", "--dry-run"];

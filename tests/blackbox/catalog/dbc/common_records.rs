@@ -18,7 +18,7 @@ fn in_test_the_one_flag_makes_every_library_a_public_one() {
     let version = last_version(&server, 1);
     assert_eq!(version["by"], STRANGER.0);
     assert_eq!(version["rights"], json!(["auth_public_lib_common_record"]));
-    let history = server.get("/records/1/history").basic(OWNER).send().is(200);
+    let history = server.page(OWNER, "/records/1/history").send().is(200);
     assert_contains(&history.body, "auth_public_lib_common_record");
     assert_eq!(send(&server, STRANGER, &deletion(COMMON, "1")), "delete-common");
     server.bib(STRANGER, "DELETE", 1).send().is(403);
@@ -80,8 +80,8 @@ fn the_editor_opens_what_the_rights_let_a_library_change() {
     let local = load(&server, &record("710100", "4", "245$aT"));
     for (number, status) in [(shared, 200), (published, 200), (unpublished, 403), (local, 403)] {
         let editor = format!("/records/{number}/edit");
-        server.get(&editor).basic(STRANGER).send().is(status);
-        let page = server.get(&format!("/records/{number}")).basic(STRANGER).send().is(200);
+        server.page(STRANGER, &editor).send().is(status);
+        let page = server.page(STRANGER, &format!("/records/{number}")).send().is(200);
         assert_eq!(page.body.contains(&editor), status == 200, "{number}");
     }
 }

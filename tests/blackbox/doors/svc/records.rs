@@ -126,7 +126,7 @@ fn errors_block_a_save_until_overridden_and_fatal_findings_always_do() {
     // The record keeps its schema, so the error blocks the next save too.
     server.bib(OWNER, "POST", 1).xml(&faulty).send().is(422);
     for tag in ["9", "98765"] {
-        let broken = marc21(&["245 10 $aT".into(), format!("{tag} 00 $ax")]);
+        let broken = marc21(&["245 00 $aT.".into(), format!("{tag} 00 $ax")]);
         assert_eq!(server.new_bib(OWNER, "?override=1", &broken).is(422).text("severity"), "fatal");
     }
     server.bib(OWNER, "GET", 2).send().is(404);

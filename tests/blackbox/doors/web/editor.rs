@@ -75,7 +75,7 @@ fn a_copy_gets_its_own_number_and_owner_and_no_items() {
 fn findings_stand_where_the_editor_has_their_subfields() {
     let server = Server::start();
     let visitor = Visitor::logged_in(&server, OWNER);
-    let text = "100 1  *a\n020    *q *a 9788702005290\n245 10 *b *a *c by me";
+    let text = "100 1  *a\n020    *q *a 9788702005290\n245 00 *b *a *c by me.";
     let checked = visitor.script("/new/marc21", &call("check", "marc21", 0, text)).is(200).json();
     let findings = checked["findings"].as_array().unwrap().iter();
     let places: Vec<_> =

@@ -65,7 +65,7 @@ fn a_record_shows_its_summary_labels_and_items_but_no_purchase_data() {
         "Water : a survey Edit",
         "Subjects Rivers — Ohio",
         "245 10 Title statement",
-        "Item Barcode 1 B-17",
+        "Item Barcode Actions 1 B-17",
         "Owner Library 710100",
     ] {
         assert_contains(&page, part);
