@@ -44,7 +44,7 @@ enum Action {
     },
     /// Look for faults in schema files; exit with 1 if there are errors
     Check {
-        /// Folders of TOML schemas or DBC's JSON templates, in the order that `--schemas` would have
+        /// Folders of TOML schemas, DBC's JSON templates or Koha's frameworks, in the order that `--schemas` would have
         #[arg(value_name = "DIR", required = true)]
         dirs: Vec<PathBuf>,
     },

@@ -110,7 +110,7 @@ impl Policy {
     }
 
     pub fn match_rule(&self, word: &str) -> Result<MatchRule, String> {
-        choose(word, "a valid match rule", &self.all_match_rules(), MatchRule::name)
+        choose(word, "a match rule", &self.all_match_rules(), MatchRule::name)
     }
 }
 

@@ -50,7 +50,12 @@ const VOWEL_PAIRS: &str = "éa ée éi éo éu éé éâ ão ãe õe ía ío íe
 pub fn of_word(word: &str, language: &str) -> i32 {
     let padded: Vec<char> = [' '].into_iter().chain(word.nfc()).chain([' ']).collect();
     let places = padded.array_windows().filter(|[_, this, _]| !this.is_ascii());
-    places.map(|&[before, this, after]| of_character(before, this, after, language)).sum()
+    let sum: i32 =
+        places.map(|&[before, this, after]| of_character(before, this, after, language)).sum();
+    // The commonest ending of Portuguese has the bytes of MARC-8's ô, which ends few words.
+    let is_portuguese = language != "vie"
+        && word.trim_end_matches(|sign: char| !sign.is_alphabetic()).ends_with("ão");
+    if is_portuguese { sum - AWKWARD } else { sum }
 }
 
 fn of_character(before: char, this: char, after: char, language: &str) -> i32 {

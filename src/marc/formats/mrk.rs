@@ -75,25 +75,25 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     Ok(record)
 }
 
-/// A line with no `=` continues the subfields of the one before.
+/// Joins the lines that an editor has wrapped. One that is neither indented nor follows a long
+/// line is more likely a stray.
 fn join_wrapped<'a>(
     text: &'a str,
     first_line: usize,
     warnings: &mut Warnings,
 ) -> Vec<(usize, Cow<'a, str>)> {
+    const LONG: usize = 50;
     let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
     let mut has_subfields = false;
     for (number, line) in lines::numbered(text, first_line, &['$'], warnings) {
         let rest = line.trim_ascii_start();
-        let lost_its_sign = matches!(rest.as_bytes(), [b'0'..=b'9', _, _, b' ', b' ', ..]);
-        let is_field = rest
-            .strip_prefix('=')
-            .and_then(|it| it.get(..3))
-            .is_some_and(|tag| is_tag(tag.as_bytes()));
-        match joined.last_mut() {
-            Some((_, previous))
-                if has_subfields && !is_field && !lost_its_sign && !line.starts_with('=') =>
-            {
+        let is_field = matches!(
+            rest.as_bytes(),
+            [b'=', b'0'..=b'9' | b'L', ..] | [b'0'..=b'9', _, _, b' ', b' ', ..]
+        );
+        let may_continue = has_subfields && !is_field && !line.starts_with('=');
+        match joined.last_mut().filter(|_| may_continue) {
+            Some((_, previous)) if line.starts_with([' ', '\t', '$']) || previous.len() >= LONG => {
                 let space = if previous.ends_with(' ') || rest.starts_with('$') { "" } else { " " };
                 previous.to_mut().extend([space, rest]);
                 warnings.add(format_args!("line {number} has no tag; joined it to the one before"));

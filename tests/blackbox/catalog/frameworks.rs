@@ -19,7 +19,7 @@ fn serving(files: &[(&str, &str)]) -> Server {
 }
 
 fn map(more: &[&str]) -> String {
-    marc21(&[&["245 10 $aFyn", "255    $a1:50,000"], more].concat())
+    marc21(&[&["245 00 $aFyn.", "255    $a1:50,000"], more].concat())
 }
 
 #[test]

@@ -8,4 +8,4 @@ mod routes;
 mod soap;
 mod sru;
 mod svc;
-mod web;
+pub mod web;

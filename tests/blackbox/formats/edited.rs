@@ -36,7 +36,7 @@ fn a_stray_first_byte_or_a_wrong_last_one_loses_no_record() {
 
 #[test]
 fn a_wrapped_line_and_a_text_dump_are_read() {
-    let wrapped = format!("=LDR  {LEADER}\n=245  10$aA long\n  title /\n$cAnn\nExample.\n");
+    let wrapped = format!("=LDR  {LEADER}\n=245  10$aA long\n  title /\n$cAnn\n\tExample.\n");
     assert_eq!(read(wrapped).warns("line 3 has no tag").titles(), ["A long title /|cAnn Example."]);
     let dump = format!("LEADER {LEADER}\n001 a1\n035   $a(X)1\n245 10$aOne$cMe\n");
     assert_eq!(read(dump).clean().fields(), ["001 a1", "035   |a(X)1", "245 10|aOne|cMe"]);

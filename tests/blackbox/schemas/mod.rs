@@ -3,6 +3,7 @@
 mod building;
 mod files;
 mod labels;
+mod marc21;
 mod rules;
 mod template_sets;
 mod validate;

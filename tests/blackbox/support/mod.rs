@@ -8,7 +8,7 @@ mod server;
 pub mod soap;
 
 pub use http::{Call, Reply, encode};
-pub use program::{Outcome, command, output_of, run, run_with_input, shared};
+pub use program::{Outcome, command, gpo_records, output_of, run, run_with_input, shared};
 pub use server::Server;
 
 /// The built-in logins, as a name and a password.

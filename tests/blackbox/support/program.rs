@@ -59,6 +59,14 @@ pub fn shared(path: &str) -> PathBuf {
     path
 }
 
+/// The records of `../shared/data/gpo`, as one file.
+pub fn gpo_records() -> Vec<u8> {
+    let files = std::fs::read_dir(shared("data/gpo")).unwrap();
+    let mut files: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    files.sort();
+    files.iter().flat_map(|file| std::fs::read(file).unwrap()).collect()
+}
+
 /// Runs another program, which must succeed, and returns what it printed.
 #[track_caller]
 pub fn output_of(command: &mut Command) -> String {

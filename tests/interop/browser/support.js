@@ -5,17 +5,20 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 import axe from "axe-core";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 export const [base, ...args] = process.argv.slice(2);
 
 const QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
 
-function findChromium() {
-  const places = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
-  const found = process.env.CHROMIUM ?? places.find(existsSync);
-  assert.ok(found, "chromium is not on PATH, and CHROMIUM is not set");
-  return found;
+function launch() {
+  const name = process.env.BROWSER_NAME ?? "chromium";
+  const places = process.env.PATH.split(delimiter).map((folder) => join(folder, name));
+  const executablePath = (name === "chromium" && process.env.CHROMIUM) || places.find(existsSync);
+  assert.ok(executablePath, `${name} is not on PATH`);
+  // This channel drives an ordinary Firefox, by WebDriver BiDi.
+  if (name !== "chromium") return firefox.launch({ channel: "moz-firefox", executablePath });
+  return chromium.launch({ executablePath, args: QUIET });
 }
 
 /**
@@ -23,7 +26,7 @@ function findChromium() {
  * The test gets a function that opens a page in a browser profile of its own.
  */
 export async function inBrowser(test, expected = /^$/) {
-  const browser = await chromium.launch({ executablePath: findChromium(), args: QUIET });
+  const browser = await launch();
   const errors = [];
   async function open(options = {}) {
     const viewport = { width: 1280, height: 800 };

@@ -134,6 +134,7 @@ fn subfield_sign(lines: &[(usize, Cow<str>)]) -> Sign {
     let fields = || lines.iter().map(|(_, line)| line).filter(|line| !is_leader(line.as_bytes()));
     let after_dollar = fields()
         .filter(|line| !line.starts_with("00"))
+        .filter(|line| !line.get(4..6).is_some_and(|indicators| indicators.contains('@')))
         .filter_map(|line| line.get(6..))
         .filter_map(|rest| rest.strip_prefix(" $").or(rest.strip_prefix('$')));
     let (padded, tight): (Vec<_>, Vec<_>) = after_dollar

@@ -5,6 +5,8 @@ use super::{CONTINUATION, LEADER_TAG, WIDTH, starts_padded};
 use crate::marc::formats::delimited;
 use crate::marc::{Field, Flavour, Record, Text};
 
+const SPACE: &str = "@0020";
+
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     Strict,
@@ -22,7 +24,11 @@ pub fn padded_line(field: &Field, flavour: Flavour) -> String {
 pub fn strict(out: &mut String, record: &Record, flavour: Flavour) -> Result<(), String> {
     begin(out, record, flavour)?;
     for field in &record.fields {
-        let line = line(field, Style::Strict);
+        let mut line = line(field, Style::Strict);
+        // A reader cannot tell such a space from one that an editor has left.
+        if flavour == Flavour::Danmarc2 && !field.subfields().is_empty() && line.ends_with(' ') {
+            line.replace_range(line.len() - 1.., SPACE);
+        }
         let (mut rest, mut room) = (line.as_str(), WIDTH);
         while let Some((end, _)) = rest.char_indices().nth(room) {
             out.extend([&rest[..end], "\n", CONTINUATION]);
@@ -81,7 +87,6 @@ fn line(field: &Field, style: Style) -> String {
 
 /// Escapes a space at either end where it would be taken for padding.
 fn push_value(line: &mut String, value: &str, style: Style) {
-    const SPACE: &str = "@0020";
     let (guard_start, guard_end) = match style {
         Style::Strict => (starts_padded(value), false),
         Style::Padded => (true, true),

@@ -1,10 +1,12 @@
 //! Import batches, through the commands and through `import_bib`.
 
 mod commands;
+mod copying;
 mod danmarc;
 mod import_bib;
 mod interruptions;
 mod matching;
+mod overlays;
 mod round_trip;
 
 use tempfile::TempDir;

@@ -186,3 +186,38 @@ fn a_page_past_the_limit_is_refused_and_never_cut_short() {
     let last = get(&server, "/biblios/1/items?_per_page=10000&_page=2");
     assert_eq!(column(last, "item_id"), json!([10_001]));
 }
+
+#[test]
+fn a_filter_that_the_index_narrows_finds_what_reading_every_record_finds() {
+    let server = Server::start();
+    for (title, author) in [
+        ("Sea-salt", "O'Neil"),
+        ("Seasalt café", "Neil"),
+        ("SEA SALT", "Ørsted"),
+        ("燈塔 5%", "de la Mare"),
+    ] {
+        let fields = [format!("100 1  $a{author}"), format!("245 10 $a{title}")];
+        server
+            .new_bib(crate::support::OWNER, "", &crate::support::records::marc21(&fields))
+            .biblionumber();
+    }
+    let list = |query: &serde_json::Value| {
+        let call = call(&server, "GET", "/biblios").header("Accept", "application/json");
+        call.body("application/json", query.to_string()).send().is(200).body
+    };
+    let patterns = [
+        "%ea-sa%", "sea%", "%alt", "%café", "%cafe", "s_a%", "%塔%", "%5\\%", "%'n%", "ør%",
+        "% la %",
+    ];
+    let mut found = 0;
+    for (property, pattern) in
+        ["title", "author"].into_iter().flat_map(|it| patterns.map(|pattern| (it, pattern)))
+    {
+        let narrowed = serde_json::json!({property: {"-like": pattern}});
+        // No index can narrow by the notes, so every record is read.
+        let unnarrowed = serde_json::json!([narrowed, {"notes": "nowhere"}]);
+        assert_eq!(list(&narrowed), list(&unnarrowed), "{narrowed}");
+        found += usize::from(list(&narrowed) != "[]");
+    }
+    assert!(found >= 10, "{found}");
+}

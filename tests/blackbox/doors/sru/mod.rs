@@ -4,7 +4,9 @@ mod clients;
 mod plain_scan;
 mod protocol;
 mod queries;
+mod ranking;
 mod recovery;
+mod scripts;
 
 use crate::support::records::{danmarc, marc21, titled};
 use crate::support::{OWNER, Reply, STRANGER, Server, encode, eventually};

@@ -1,6 +1,6 @@
 //! Random queries on random records, against a plain scan that shares no code with the server.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -12,15 +12,17 @@ use crate::support::records::{danmarc, marc21};
 use crate::support::{OWNER, Server};
 
 /// Each word as it is compared, and the ways in which it is written. In the Danish order.
-const WORDS: [(&str, [&str; 3]); 8] = [
+const WORDS: [(&str, [&str; 3]); 10] = [
     ("bla", ["bla", "BLÀ", "bla\u{301}"]),
     ("blæk", ["blæk", "BLÆK", "blǽk"]),
     ("blå", ["blå", "BLÅ", "bla\u{30A}"]),
     ("cafe", ["cafe", "Café", "CAFE\u{301}"]),
     ("hav", ["hav", "Hav", "HAV"]),
     ("havet", ["havet", "HAVET", "hávet"]),
+    ("ilia", ["ilia", "Ilʹi︠a︡", "ILʼIA"]),
     ("o", ["o", "Ö", "ô"]),
     ("ø", ["ø", "Ø", "ǿ"]),
+    ("كتابي", ["كتابي", "کتابی", "كتابى"]),
 ];
 const INDEXES: [&str; 3] = ["title", "author", "subject"];
 /// For each flavour, the tag and two subfield codes that feed each of those indexes.
@@ -241,6 +243,12 @@ fn searches_agree_with_a_plain_scan_of_the_same_records() {
             } else {
                 format!("{} sortby {order}", question.cql())
             };
+            let mut ranked = server.sru_hits(&format!("{} sortby relevance", question.cql()));
+            ranked.sort_unstable();
+            assert!(
+                ranked.iter().eq(BTreeSet::from_iter(&expected)),
+                "ranking changes no hit: {cql}"
+            );
             let reply =
                 server.sru_search(&cql, &format!("&startRecord={}&maximumRecords=25", skipped + 1));
             assert_eq!(reply.text("numberOfRecords"), expected.len().to_string(), "{cql}");

@@ -56,10 +56,39 @@ fn an_upload_that_cannot_be_a_batch_says_why_and_leaves_none() {
     assert_contains(&visitor.upload(b"%PDF-1.7", &[]).is(400).body, "this is not MARCXML");
     assert_contains(
         &visitor.upload(FILE, &[("match", "colour")]).is(400).body,
-        "not a valid match",
+        "is not a match rule",
     );
     let mut too_large =
         visitor.call("POST", "/batches").header("Content-Length", "17000000").open().unwrap();
     assert_contains(&crate::support::Reply::read(&mut too_large).unwrap().is(413).body, "gzip");
     assert_contains(&visitor.get("/batches").body, "No batches here");
+}
+
+#[test]
+fn a_form_acts_only_on_the_state_that_it_showed() {
+    let server = Server::start();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    visitor.upload(FILE, &[]).is(303);
+    let preview = visitor.get("/batches/1").body;
+    let seen = [("seen", super::between(&preview, "name=\"seen\" value=\"", "\""))];
+    visitor.post("/batches/1/commit", &seen).is(303);
+    visitor.post("/batches/1/revert", &seen).is(409);
+    server.bib(OWNER, "GET", 1).send().is(200);
+}
+
+#[test]
+fn the_preview_warns_of_a_second_upload_and_shows_who_has_a_finding() {
+    let server = Server::start();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    let file = "001 1\n245 00 *aСтарый маяк.\n$\n001 2\n245 00 *aNo stop\n$\n";
+    let file = encoding_rs::WINDOWS_1251.encode(file).0;
+    for _ in 0..2 {
+        visitor.upload(&file, &[("charset", "windows-1251")]).is(303);
+    }
+    let page = |query: &str| words(&visitor.get(&format!("/batches/2{query}")).is(200));
+    assert_contains(&page(""), "The same records are in batch 1");
+    assert_contains(&page(""), "Старый маяк");
+    let found = page("?finding=title-punctuation");
+    assert!(found.contains("No stop") && !found.contains("Старый"), "{found}");
+    assert_contains(&visitor.upload(&[b"PK\x03\x04", FILE].concat(), &[]).is(400).body, ".zip");
 }

@@ -1,18 +1,28 @@
-//! The pages in Chromium. The steps and their assertions are in `tests/interop/browser/`.
+//! The pages in a browser. The steps and their assertions are in `tests/interop/browser/`.
 
 use std::path::Path;
 use std::process::Command;
 
 use super::Visitor;
-use crate::support::records::{local, marc21, titled};
-use crate::support::{OWNER, Server, output_of, shared};
+use crate::support::records::{bog, danmarc, local, marc21, titled};
+use crate::support::{OWNER, STRANGER, Server, output_of, shared};
 
 fn run(server: &Server, script: &str, args: &[&str]) {
+    run_in("chromium", server, script, args);
+}
+
+fn run_in(browser: &str, server: &Server, script: &str, args: &[&str]) {
     // One browser at a time, so that a small machine does not make them time out.
     static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = TURN.lock();
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/interop/browser").join(script);
-    output_of(Command::new("node").arg(script).arg(server.url()).args(args).env("NO_PROXY", "*"));
+    output_of(
+        Command::new("node")
+            .arg(script)
+            .arg(server.url())
+            .args(args)
+            .envs([("NO_PROXY", "*"), ("BROWSER_NAME", browser)]),
+    );
 }
 
 fn server_with(record: &str) -> Server {
@@ -49,6 +59,44 @@ fn typed_work_is_never_lost() {
 #[ignore = "needs Chromium, node and `npm ci`"]
 fn a_batch_is_uploaded_committed_and_reverted() {
     run(&server_with(&titled("Water")), "batch.js", &[]);
+}
+
+#[test]
+#[ignore = "needs firefox-esr, node and `npm ci`"]
+fn the_same_is_done_in_firefox() {
+    run_in("firefox-esr", &Server::start(), "cataloguing.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn items_are_scanned_changed_and_removed() {
+    run(&server_with(&titled("Water")), "items.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn what_is_typed_is_what_is_stored() {
+    run(
+        &server_with(&marc21(&["008 260101s2026    xx            000 0 eng d", "245 00 $aWater."])),
+        "typing.js",
+        &[],
+    );
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn volumes_copies_and_enrichments_start_from_a_record() {
+    let server = server_with(&local("head", "710100", &["004 00 $rn$ah"]));
+    let common =
+        danmarc(&[bog("20171065", "761500", "Fælles"), vec!["648 00 $ax".into()]].concat());
+    server.new_bib(STRANGER, "?schema=bog&override=1", &common).biblionumber();
+    run(&server, "family.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn a_lost_answer_and_a_second_tab_cost_no_work() {
+    run(&server_with(&titled("Water")), "twice.js", &[]);
 }
 
 #[test]

@@ -118,3 +118,45 @@ fn the_editor_changes_only_the_version_that_it_opened_and_only_for_its_owner() {
     assert_contains(&visitor.script("/records/1/edit", &json!({})).is(400).body, "missing field");
     assert_eq!(server.bib(OWNER, "GET", 1).send().subfield("245", "a").unwrap(), "Theirs");
 }
+
+#[test]
+fn a_deleted_record_comes_back_unmarked() {
+    let server = Server::start();
+    server.new_bib(OWNER, "", &titled("Gone")).biblionumber();
+    server.new_bib(OWNER, "", &danmarc(&bog("20171065", "710100", "Væk"))).biblionumber();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    for number in [1, 2] {
+        server.bib(OWNER, "DELETE", number).send().is(200);
+        let address = format!("/records/{number}/edit");
+        let (text, start) = (opened(&visitor, &address), start(&visitor, &address));
+        visitor
+            .script(&address, &call("override", start["schema"].as_str().unwrap(), 2, &text))
+            .is(200);
+        let back = server.bib(OWNER, "GET", number).send().is(200);
+        assert!(
+            &back.text("leader")[5..6] != "d" && back.subfield("004", "r").as_deref() != Some("d")
+        );
+    }
+}
+
+#[test]
+fn a_colleagues_changes_are_merged_by_field_and_by_position() {
+    let server = Server::start();
+    let fixed =
+        |country, language| format!("008 260101s2026    {country}           000 0 {language} d");
+    server.new_bib(OWNER, "", &marc21(&[&fixed("nyu", "eng"), "245 00 $aT."])).biblionumber();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    let mine = opened(&visitor, "/records/1/edit").replace("nyu", "cau").trim_end().to_owned()
+        + "\n650  0 *a Mine";
+    let theirs =
+        marc21(&[&fixed("nyu", "dan"), "245 00 $aT.", "650  0 $aTheirs"]).replace("nam a", "cam a");
+    server.bib(OWNER, "POST", 1).xml(theirs).send().is(200);
+    let newer = &visitor
+        .script("/records/1/edit", &call("check", "marc21", 1, &mine))
+        .is(200)
+        .json()["newer"];
+    assert_eq!(newer["clashes"], json!([]));
+    for kept in [&fixed("cau", "dan")[4..], "Mine", "Theirs", "cam a"] {
+        assert_contains(&newer["merged"].to_string(), kept);
+    }
+}

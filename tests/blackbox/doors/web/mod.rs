@@ -6,7 +6,7 @@ mod editor;
 mod logins;
 mod reading;
 mod schemas;
-mod search;
+pub mod search;
 
 use serde_json::Value;
 

@@ -1,10 +1,10 @@
 //! The search page.
 
 use super::{between, words};
-use crate::support::records::{local, titled};
+use crate::support::records::{local, marc21, titled};
 use crate::support::{OWNER, STRANGER, Server, assert_contains, encode, eventually};
 
-fn hits(page: &str) -> Vec<u64> {
+pub fn hits(page: &str) -> Vec<u64> {
     let links = page.split("class=\"title\"").skip(1);
     links.map(|link| between(link, "/records/", "\"").parse().unwrap()).collect()
 }
@@ -50,4 +50,46 @@ fn the_next_links_lead_through_a_whole_result() {
     assert_eq!(seen, Vec::from_iter(1..=45));
     assert!(!get(&query).body.contains("rel=\"next\""));
     assert_contains(&get("?page=4000000000").body, "It ends on page 3.");
+}
+
+#[test]
+fn the_box_takes_what_people_type() {
+    let server = Server::start();
+    let austen = [
+        "020    $a9798637786664",
+        "100 1  $aAusten, Jane,$d1775-1817.",
+        "245 10 $aEmma /$cJane Austen.",
+        "700 1  $aAusten, Jane.",
+    ];
+    server.new_bib(OWNER, "", &marc21(&austen)).biblionumber();
+    for title in ["EDA is not fully complying", "Renting an apartment or house", "Emma's whale"] {
+        server.new_bib(OWNER, "", &titled(title)).biblionumber();
+    }
+    for (id, title) in
+        [("a", "Det ¤høje fyrtårn i København"), ("b", "Fyrtårne"), ("c", "Om fyrtaarne")]
+    {
+        let record = local(id, "710100", &[]).replace("En titel", title);
+        server.new_bib(OWNER, "", &record).biblionumber();
+    }
+    let page = |typed: &str| server.get(&format!("/search?q={}", encode(typed))).send().is(200);
+    eventually("the index", || hits(&page("").body).len() == 7);
+    let cases: [(&str, &[u64]); 11] = [
+        ("EDA is not fully complying", &[2]),
+        ("Renting an apartment or house", &[3]),
+        ("ISBN 979-8-6377-8666-4", &[1]),
+        ("isbn:9798637786664", &[1]),
+        ("au:austen", &[1]),
+        ("ti:emma", &[1, 4]),
+        ("3", &[3]),
+        ("whales", &[4]),
+        ("Koebenhavn", &[5]),
+        ("fyrtaarne", &[7, 6, 5]),
+        ("title=fyrtaarne", &[7]),
+    ];
+    for (typed, expected) in cases {
+        assert_eq!(hits(&page(typed).body), expected, "{typed}");
+    }
+    assert_contains(&words(&page("apartmnet")), "Did you mean apartment");
+    assert_eq!(words(&page("isbn:9798637786664")).matches("Austen, Jane").count(), 1);
+    assert!(!page("høje").body.contains('¤'));
 }

@@ -1,0 +1,54 @@
+// Record 1 is the library's own head, and record 2 another library's common record.
+
+import assert from "node:assert/strict";
+
+import { audit, inBrowser, linesOf, logIn, press, sees, subfield } from "./support.js";
+
+await inBrowser(async (open) => {
+  const page = await open();
+  async function start(number, button) {
+    await page.goto(`/records/${number}`);
+    await press(page, button);
+  }
+  async function saveAnyway() {
+    await page.keyboard.press("Control+s");
+    await sees(page, /Saved\. The record|Not saved/);
+    const anyway = page.getByRole("button", { name: "Save with errors" });
+    if (await anyway.isVisible()) await anyway.click();
+    await sees(page, "Saved. The record");
+  }
+  await logIn(page);
+
+  for (const part of ["10", "9"]) {
+    await start(1, "Add a volume");
+    await sees(page.locator(".head-title"), "En titel");
+    await subfield(page, "014 *a").fill("");
+    await press(page, "Find the head");
+    await page.keyboard.type("titel");
+    await page.getByRole("option", { name: /En titel/ }).click();
+    assert.equal(await subfield(page, "014 *a").inputValue(), "head");
+    await subfield(page, "245 *g").fill(part);
+    await saveAnyway();
+  }
+  await sees(page, "Other volumes");
+  await page.goto("/records/1");
+  const volumes = await page.locator(".results .title a, .results a.title").evaluateAll((links) => links.map((it) => it.pathname));
+  assert.deepEqual(volumes, ["/records/4", "/records/3"], "volume 9 comes before volume 10");
+
+  await start(2, "Make a copy");
+  await sees(page, "does not have 648");
+  await audit(page);
+  await press(page, "Make the copy");
+  assert.equal(await subfield(page, "648 *a").inputValue(), "x");
+
+  await start(2, "Add our own data");
+  await page.locator("#tally.badge").waitFor();
+  await page.keyboard.press("Alt+m");
+  const text = page.locator("#text");
+  await text.waitFor();
+  await text.fill(`${(await text.inputValue()).trimEnd()}\n512 00 *a Signeret\n`);
+  await saveAnyway();
+  await sees(page, "enrichment of record 2");
+  await sees(page.locator("h1"), "Fælles");
+  assert.match((await linesOf(page, 5))[0], /^001 00 \*a 20171065 \*b 710100/);
+});
