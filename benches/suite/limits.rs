@@ -24,13 +24,13 @@ struct Shape {
     cause: &'static str,
 }
 
-fn record(content: &str) -> Vec<u8> {
+pub fn record(content: &str) -> Vec<u8> {
     let title =
         r#"<datafield tag="245" ind1="0" ind2="0"><subfield code="a">T</subfield></datafield>"#;
     format!("<record>{title}{content}</record>").into()
 }
 
-fn note(text: &str) -> String {
+pub fn note(text: &str) -> String {
     format!(
         r#"<datafield tag="500" ind1=" " ind2=" "><subfield code="a">{text}</subfield></datafield>"#
     )
@@ -46,7 +46,7 @@ fn crowded(name: &str, attributes: usize, size: f64) -> Vec<u8> {
     record(&times(&format!("<x{list}/>"), 16_000_000 / (list.len() + 4), size))
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
 }
@@ -97,7 +97,7 @@ const SHAPES: [Shape; 6] = [
     },
 ];
 
-fn capped(flags: &[&str]) -> (Service, tempfile::TempDir) {
+pub fn capped(flags: &[&str]) -> (Service, tempfile::TempDir) {
     let data = tempfile::tempdir().unwrap();
     let service = Service::start(
         Command::new("prlimit")

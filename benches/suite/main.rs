@@ -3,6 +3,8 @@
 
 mod build;
 mod convert;
+mod crowd;
+mod harvest;
 mod limits;
 mod load;
 mod program;
@@ -26,6 +28,8 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("convert", convert::run),
     ("search", search::run),
     ("store", store::run),
+    ("harvest", harvest::run),
+    ("crowd", crowd::run),
     ("scale", scale::run),
     // Last, because it prints tables of its own.
     ("limits", limits::run),

@@ -58,7 +58,7 @@ fn varied((tag, bytes): &Field, serial: usize) -> Vec<u8> {
     [head, addition.as_bytes(), tail].concat()
 }
 
-fn isbn(serial: usize) -> String {
+pub fn isbn(serial: usize) -> String {
     let stem = format!("978{:09}", serial * 7919 % 1_000_000_000);
     let weighed = stem.bytes().zip([1, 3].into_iter().cycle());
     let sum: u32 = weighed.map(|(digit, weight)| u32::from(digit - b'0') * weight).sum();

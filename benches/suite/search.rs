@@ -48,24 +48,31 @@ pub fn run() {
     let (ours, zebra) = (Service::marcsmith(&data), start_zebra(&register));
     let everything = ours.call("/biblios?query=cql.allRecords%3D1", b"").1;
     assert!(everything.contains("numberOfRecords>49400<"), "{everything}");
-    let load = |service: &Service| {
+    let load = |service: &Service, order: &str| {
         for word in WORDS {
-            let (_, reply) = service.call(&format!("{SEARCH}{word}"), b"");
+            let (_, reply) = service.call(&format!("{SEARCH}{word}{order}"), b"");
             assert_eq!(reply.matches("<leader>").count(), 10, "{word}: {reply:.2000}");
         }
         let word = format!("({{'{}'}})[math.random({})]", WORDS.join("','"), WORDS.len());
-        Load::get(service.url("/"), CONNECTIONS).paths(&format!("'{SEARCH}' .. {word}"))
+        Load::get(service.url("/"), CONNECTIONS)
+            .paths(&format!("'{SEARCH}' .. {word} .. '{order}'"))
     };
-    let (own_load, peer_load) = (load(&ours), load(&zebra));
-    let [own, peer] = by_turns([&|| own_load.run(), &|| peer_load.run()]);
-    row(
-        "SRU title searches with ten MARCXML records, 8 clients",
-        &format!("{own}, {:.0} MB", ours.peak_megabytes()),
-        &format!("Zebra: {peer}, {:.0} MB", zebra.peak_megabytes()),
-        own.against(&peer),
-        "×",
-        Target::AtLeast(8.0),
-    );
+    let loads = [load(&ours, ""), load(&ours, "+sortby+relevance"), load(&zebra, "")];
+    let [plain, ranked, peer] =
+        by_turns([&|| loads[0].run(), &|| loads[1].run(), &|| loads[2].run()]);
+    for (work, own) in [
+        ("SRU title searches with ten MARCXML records, 8 clients", plain),
+        ("The same with the best match first", ranked),
+    ] {
+        row(
+            work,
+            &format!("{own}, {:.0} MB", ours.peak_megabytes()),
+            &format!("Zebra, unranked: {peer}, {:.0} MB", zebra.peak_megabytes()),
+            own.against(&peer),
+            "×",
+            Target::AtLeast(8.0),
+        );
+    }
 }
 
 /// Each command starts from nothing, and ends when its records can be searched.

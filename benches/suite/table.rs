@@ -1,4 +1,4 @@
-//! The table that `docs/performance.md` holds.
+//! The table that the benchmarks print.
 
 /// What a row must reach.
 #[derive(Clone, Copy)]

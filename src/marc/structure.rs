@@ -56,15 +56,14 @@ pub fn repair(
     Ok(())
 }
 
-/// UNIMARC names its character sets in 100 $a/26-33. This is that value as it should be in
+/// UNIMARC names its character sets in 100 $a/26-29. This is that value as it should be in
 /// Unicode, if it is not so already.
 pub fn unimarc_in_unicode(record: &Record, flavour: Flavour) -> Option<String> {
     let given = (flavour == Flavour::Unimarc).then(|| record.field("100")?.value("a"))??;
     if !given.is_ascii() || given.get(26..30)? == "50  " {
         return None;
     }
-    let end = given.len().min(34);
-    Some([&given[..26], &"50      "[..end - 26], &given[end..]].concat())
+    Some([&given[..26], "50  ", &given[30..]].concat())
 }
 
 /// Replaces the control characters that have no place in a record's text.

@@ -15,7 +15,7 @@ const MAY_BE_1252: &str = "the text could be Windows-1252";
 /// A lead in oddness that leaves no reason to warn.
 const CLEAR_LEAD: i32 = 4;
 /// The most that the rest of a file weighs, so that a record that is plainly otherwise still wins.
-const STRONGEST_HABIT: i32 = 10;
+const STRONGEST_HABIT: i32 = 8;
 
 /// Which way the records of one file lean: above zero to MARC-8 or ISO 5426, below it to
 /// Windows-1252.

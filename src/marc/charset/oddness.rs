@@ -75,12 +75,19 @@ fn of_character(before: char, this: char, after: char, language: &str) -> i32 {
 
 /// A mark that Unicode has not joined with its letter.
 fn of_loose_mark(letter: char, mark: char) -> i32 {
+    // Romanised Indic and Arabic scripts have these.
+    let carriers = match mark {
+        '\u{310}' => "mn",
+        '\u{324}' => "dhstuz",
+        '\u{325}' => "lr",
+        '\u{332}' => "cdghklnrstz",
+        _ => "",
+    };
     match mark {
-        _ if !letter.is_alphabetic() && !is_combining_mark(letter) => IMPOSSIBLE,
-        '\u{360}' | '\u{361}' => 0,
-        // Romanised Indic and Arabic letters.
-        '\u{310}' | '\u{324}' | '\u{325}' | '\u{332}' => RARE,
-        _ => MISPLACED,
+        '\u{360}' | '\u{361}' if letter.is_alphabetic() => 0,
+        _ if carriers.contains(lower(letter)) => RARE,
+        _ if is_vowel(lower(letter)) || is_combining_mark(letter) => MISPLACED,
+        _ => IMPOSSIBLE,
     }
 }
 
@@ -104,6 +111,7 @@ fn of_neighbours(before: char, this: char, after: char) -> i32 {
     let (before, this, after) = (lower(before), lower(this), lower(after));
     let is_awkward = match this {
         'ñ' => !is_vowel(after) || (before.is_alphabetic() && !is_vowel(before)),
+        'ä' if after == 'n' => before.is_ascii() && is_vowel(before),
         'ð' | 'ß' => !before.is_alphabetic() || after == 'c',
         ..='ÿ' if is_vowel(this) && is_vowel(after) => {
             !VOWEL_PAIRS.split(' ').any(|pair| pair.chars().eq([this, after]))
@@ -123,9 +131,8 @@ fn of_sign(before: char, sign: char, after: char) -> i32 {
         'ʹ'..='ʼ' if follows_letter || leads_letter => return FOREIGN,
         '’' | '–' | '—' | '…' | '\u{A0}' => true,
         '°' => !follows_letter && !after.is_lowercase() || matches!(before, 'n' | 'N'),
-        '©' | '℗' | '£' | '€' | '¥' | '¿' | '¡' | '«' | '“' | '„' | '‘' => {
-            !follows_letter && (sign != '¡' || !after.is_lowercase())
-        }
+        '©' | '℗' | '£' | '€' | '¥' | '¡' => !follows_letter && !after.is_lowercase(),
+        '¿' | '«' | '“' | '„' | '‘' => !follows_letter,
         '®' | '™' | '»' | '”' => !leads_letter,
         '²' | '³' | 'ª' | 'º' => {
             !leads_letter && (before.is_ascii_digit() || "mnN".contains(before))

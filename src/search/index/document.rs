@@ -286,6 +286,7 @@ fn sort_key(stored: &Stored, selector: &Selector) -> Option<String> {
         folded.push(' ');
         text::fold(value, &mut folded);
     }
+    let folded = text::without_apostrophes(&folded).unwrap_or(folded);
     let mut key = String::with_capacity(folded.len());
     Words(text::clip(&folded)).join_into(&mut key);
     (!key.is_empty()).then_some(key)

@@ -143,7 +143,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/records/{number}/items", Owners, "o=99.4"),
     ("POST", "/records/{number}/items/{item}", Owners, "current=2&o=99.5"),
     ("POST", "/records/{number}/items/{item}/delete", Owners, "current=2"),
-    ("GET", "/heads?library=710100&q=titel", Public, ""),
+    ("GET", "/heads?library=710100&q=titel", Logins, ""),
     ("GET", "/new", Writers, ""),
     ("POST", "/new", Writers, "schema=bog"),
     ("GET", "/new/{schema}", Writers, ""),

@@ -27,7 +27,9 @@ await inBrowser(async (open) => {
     await page.keyboard.type("titel");
     await page.getByRole("option", { name: /En titel/ }).click();
     assert.equal(await subfield(page, "014 *a").inputValue(), "head");
-    await subfield(page, "245 *g").fill(part);
+    await subfield(page, "245 *a").focus();
+    await page.keyboard.press("Alt+Enter");
+    await page.keyboard.type(`g\n${part}`);
     await saveAnyway();
   }
   await sees(page, "Other volumes");

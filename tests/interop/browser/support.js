@@ -30,7 +30,9 @@ export async function inBrowser(test, expected = /^$/) {
   const errors = [];
   async function open(options = {}) {
     const viewport = { width: 1280, height: 800 };
-    const context = await browser.newContext({ baseURL: base, viewport, locale: "en-GB", ...options });
+    // Firefox has no command for emulating these.
+    const media = { colorScheme: null, contrast: null, forcedColors: null, reducedMotion: null };
+    const context = await browser.newContext({ baseURL: base, viewport, locale: "en-GB", ...media, ...options });
     context.on("console", (message) => message.type() === "error" && errors.push(message.text()));
     context.on("weberror", (error) => errors.push(error.error().stack));
     context.on("request", (request) => request.url().startsWith(base) || errors.push(`loaded ${request.url()}`));

@@ -17,6 +17,11 @@ await inBrowser(async (open) => {
   await edit(page, "/new/bog?number=10000009");
   assert.equal(await type(subfield(page, "009 *g"), "xx"), "xx");
   await edit(page, "/new/film?number=10000017");
+  await subfield(page, "245 *a").focus();
+  await page.keyboard.press("Alt+Shift+Enter");
+  await page.keyboard.type("006\n");
+  await page.keyboard.press("Alt+Enter");
+  await page.keyboard.type("d\n");
   assert.equal(await type(subfield(page, "006 *d"), "11"), "11");
 
   await edit(page, "/records/1/edit");

@@ -26,8 +26,9 @@ pub fn strict(out: &mut String, record: &Record, flavour: Flavour) -> Result<(),
     for field in &record.fields {
         let mut line = line(field, Style::Strict);
         // A reader cannot tell such a space from one that an editor has left.
-        if flavour == Flavour::Danmarc2 && !field.subfields().is_empty() && line.ends_with(' ') {
-            line.replace_range(line.len() - 1.., SPACE);
+        if flavour == Flavour::Danmarc2 && !field.subfields().is_empty() {
+            let end = line.trim_end_matches(' ').len();
+            line.replace_range(end.., &SPACE.repeat(line.len() - end));
         }
         let (mut rest, mut room) = (line.as_str(), WIDTH);
         while let Some((end, _)) = rest.char_indices().nth(room) {

@@ -34,8 +34,14 @@ fn the_manuals_recipe_keeps_every_number() {
     let script = script.replace("marcsmith ", concat!(env!("CARGO_BIN_EXE_marcsmith"), " "));
     output_of(Command::new("sh").args(["-ec", &script]).current_dir(site.path()));
 
-    let flags =
-        ["--environment", "staging", "--public-reading", "--schemas", frameworks.to_str().unwrap()];
+    let flags = [
+        "--environment",
+        "staging",
+        "--faust-range=90000000..90999999",
+        "--public-reading",
+        "--schemas",
+        frameworks.to_str().unwrap(),
+    ];
     let server = Server::on(&site.path().join("copy"), &flags);
     let add_user = ["user", "add", OWNER.0, "--role=cataloguer", "--password-stdin"];
     server.run(&add_user, OWNER.1.as_bytes()).ok();
