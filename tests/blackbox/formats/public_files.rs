@@ -173,8 +173,11 @@ fn files_without_a_twin_have_the_fields_that_yaz_gives() {
         "other/unimarc-bnr.mrc",
         "other/unimarc-one.mrc",
     ] {
-        let expected = yaz_fields(&[], &shared("data/marc").join(file));
-        assert_same(file, &read(bytes(file)).records.concat(), &expected.concat());
+        let mut expected = yaz_fields(&[], &shared("data/marc").join(file)).concat();
+        // YAZ leaves UNIMARC's 100 naming the character sets that the text once had.
+        let general = |field: &&mut String| file.contains("unimarc") && field.starts_with("100");
+        expected.iter_mut().filter(general).for_each(|field| field.replace_range(34..38, "50  "));
+        assert_same(file, &read(bytes(file)).records.concat(), &expected);
     }
 }
 

@@ -16,7 +16,8 @@ function launch() {
   const places = process.env.PATH.split(delimiter).map((folder) => join(folder, name));
   const executablePath = (name === "chromium" && process.env.CHROMIUM) || places.find(existsSync);
   assert.ok(executablePath, `${name} is not on PATH`);
-  // This channel drives an ordinary Firefox, by WebDriver BiDi.
+  // This channel drives an ordinary Firefox, by WebDriver BiDi. A later playwright-core than the
+  // pinned one sends it commands that Firefox ESR lacks.
   if (name !== "chromium") return firefox.launch({ channel: "moz-firefox", executablePath });
   return chromium.launch({ executablePath, args: QUIET });
 }
@@ -30,13 +31,12 @@ export async function inBrowser(test, expected = /^$/) {
   const errors = [];
   async function open(options = {}) {
     const viewport = { width: 1280, height: 800 };
-    // Firefox has no command for emulating these.
-    const media = { colorScheme: null, contrast: null, forcedColors: null, reducedMotion: null };
-    const context = await browser.newContext({ baseURL: base, viewport, locale: "en-GB", ...media, ...options });
+    const context = await browser.newContext({ baseURL: base, viewport, locale: "en-GB", ...options });
     context.on("console", (message) => message.type() === "error" && errors.push(message.text()));
     context.on("weberror", (error) => errors.push(error.error().stack));
     context.on("request", (request) => request.url().startsWith(base) || errors.push(`loaded ${request.url()}`));
     context.on("dialog", (dialog) => dialog.accept());
+    context.setDefaultTimeout(Number(process.env.BROWSER_TIMEOUT_MS ?? 30_000));
     return context.newPage();
   }
   try {
@@ -44,6 +44,8 @@ export async function inBrowser(test, expected = /^$/) {
     assert.deepEqual(errors.filter((error) => !expected.test(error)), []);
   } catch (failure) {
     console.error("The console had:", errors);
+    const page = browser.contexts().at(-1)?.pages().at(-1);
+    console.error("The page had:", (await page?.locator("main").innerText())?.slice(0, 1500));
     throw failure;
   } finally {
     await browser.close();

@@ -10,7 +10,7 @@ await inBrowser(async (open) => {
   await edit(page, "/new/marc21-book");
   await subfield(page, "245 $a").fill("Once.");
   let isLost = false;
-  await page.route("**/new/marc21-book", async (route) => {
+  await page.route(/new\/marc21-book/, async (route) => {
     if (isLost || route.request().postDataJSON()?.action !== "save") return route.continue();
     isLost = true;
     await route.fetch();
