@@ -8,7 +8,7 @@ use crate::cli::site::Site;
 use crate::doors;
 use crate::http::{App, Request, Settings};
 pub use crate::marc::{
-    Charset, Content, Entry, Field, Flavour, Format, Loaded, ReadError, ReadOptions, Reader,
+    Charset, Content, Field, Flavour, Format, Loaded, Placed, ReadError, ReadOptions, Reader,
     Record, Subfield, Unwritable, Writer, padded_line, read_one, to_bytes,
 };
 pub use crate::schema::{NothingStored, Schemas, UnknownSchema, compile_alone};

@@ -1,4 +1,4 @@
-//! CQL, as an SRU search and as a scan of a catalogue with a record in it.
+//! CQL, as an SRU search, as a scan and in the search box, on a catalogue with a record in it.
 
 #![no_main]
 
@@ -15,5 +15,7 @@ libfuzzer_sys::fuzz_target!(
             let answer = call("/biblios", "application/x-www-form-urlencoded", form.as_bytes());
             assert!(!answer.contains(">info:srw/diagnostic/1/1<"), "a system error: {answer}");
         }
+        let status = marcsmith_fuzz::status_of("GET", &format!("/search?q={}", percent_encode(query, NON_ALPHANUMERIC)), b"");
+        assert!(status < 500);
     }
 );

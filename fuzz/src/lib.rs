@@ -16,6 +16,15 @@ pub fn call(path: &str, media_type: &str, body: &[u8]) -> String {
     answer
 }
 
+/// Sends a request with a login, and any body as JSON.
+pub fn status_of(method: &str, target: &str, body: &[u8]) -> u16 {
+    let request = http::Request::builder().method(method).uri(target);
+    let request = request
+        .header("authorization", "Basic YXBpOmFwaQ==")
+        .header("content-type", "application/json");
+    DOORS.answer(request.body(body.to_vec()).unwrap()).unwrap().0
+}
+
 /// Whatever is read can be validated, and whatever is then written can be read again.
 pub fn read_and_rewrite(bytes: &[u8], options: ReadOptions) {
     let Ok(reader) = Reader::new(bytes, options) else { return };

@@ -28,7 +28,10 @@ pub fn install(store: &Store) -> store::Result<()> {
         if transaction.get(Table::Meta, INSTALLED)?.is_none() {
             transaction.put_json(Table::Meta, INSTALLED, &true);
             for (library, user, hash, role) in LOGINS {
-                let name = LoginName { library: library.into(), user: user.into() };
+                let name = LoginName {
+                    library: library.parse().expect("a built-in number"),
+                    user: user.into(),
+                };
                 // A copy of another site may have brought a login of the same name.
                 if transaction.get(Table::Logins, &super::logins::key(user, library))?.is_none() {
                     Login { name, role, hash: hash.into() }.save(transaction);

@@ -7,16 +7,11 @@ use std::sync::atomic::Ordering;
 use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
-use super::{Auth, Caller, Credentials, Role, password};
+use super::library::NotALibrary;
+use super::{Auth, Caller, Credentials, LibraryNumber, Role, password};
 use crate::store::{self, Read, Span, Table, Transaction};
 
 const LONGEST_USER: usize = 64;
-
-pub fn is_library_number(text: &str) -> bool {
-    text.len() <= 12
-        && text.bytes().all(|byte| byte.is_ascii_digit())
-        && text.bytes().any(|byte| byte != b'0')
-}
 
 fn is_user(text: &str) -> bool {
     // A colon would end the name in HTTP Basic.
@@ -26,7 +21,7 @@ fn is_user(text: &str) -> bool {
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct LoginName {
-    pub library: CompactString,
+    pub library: LibraryNumber,
     pub user: CompactString,
 }
 
@@ -37,15 +32,13 @@ impl FromStr for LoginName {
         let (library, user) = text
             .split_once('/')
             .ok_or("write the login as LIBRARY/USER, such as 710100/netpunkt")?;
-        if !is_library_number(library) {
-            return Err(format!("{library:?} is not a library number, such as 710100"));
-        }
+        let library = library.parse().map_err(|cause: NotALibrary| cause.to_string())?;
         if !is_user(user) {
             return Err(format!(
                 "{user:?} is not a user name: use 1 to {LONGEST_USER} characters, without spaces, \"/\" or \":\""
             ));
         }
-        Ok(Self { library: library.into(), user: user.into() })
+        Ok(Self { library, user: user.into() })
     }
 }
 
@@ -95,7 +88,8 @@ pub(super) fn find(
     store: &dyn Read,
     Credentials { library, user, .. }: &Credentials,
 ) -> store::Result<Option<Login>> {
-    if !is_user(user) || library.as_deref().is_some_and(|library| !is_library_number(library)) {
+    if !is_user(user) || library.as_deref().is_some_and(|library| !LibraryNumber::is_valid(library))
+    {
         return Ok(None);
     }
     if let Some(library) = library {

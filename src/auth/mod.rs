@@ -1,6 +1,7 @@
 //! Who is calling: logins, roles and sessions.
 
 mod built_in;
+mod library;
 mod logins;
 mod password;
 mod sessions;
@@ -20,8 +21,9 @@ use sha2::{Digest, Sha256};
 
 use crate::messages;
 use crate::store::{self, Store};
+pub use library::LibraryNumber;
 use logins::Login;
-pub use logins::{LoginName, NewLogin, is_library_number};
+pub use logins::{LoginName, NewLogin};
 pub use sessions::{SessionKind, SessionState};
 use throttle::Throttle;
 pub use tokens::BEARER_SECONDS;
@@ -56,7 +58,7 @@ impl fmt::Display for Role {
 /// Somebody whose login has been checked.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Caller {
-    pub library: CompactString,
+    pub library: LibraryNumber,
     pub user: CompactString,
     pub role: Role,
     /// Tells the password that was checked from any later one.
@@ -66,7 +68,12 @@ pub struct Caller {
 impl Caller {
     /// The command line acts as an admin, of no library.
     pub fn operator() -> Self {
-        Self { library: "local".into(), user: "operator".into(), role: Role::Admin, password: 0 }
+        Self {
+            library: LibraryNumber::NOBODYS,
+            user: "operator".into(),
+            role: Role::Admin,
+            password: 0,
+        }
     }
 }
 

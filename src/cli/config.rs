@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::flags::settable;
-use crate::auth::is_library_number;
+use crate::auth::LibraryNumber;
 use crate::catalog::{LibraryPolicy, Policy};
 use crate::http::Repository;
 use crate::marc::Selector;
@@ -38,7 +38,7 @@ pub struct Config {
     pub path: PathBuf,
     #[serde(skip)]
     flags: toml::Table,
-    libraries: BTreeMap<String, Library>,
+    libraries: BTreeMap<LibraryNumber, Library>,
     frameworks: BTreeMap<String, String>,
     match_rules: BTreeMap<String, String>,
     item_types: Option<BTreeMap<String, String>>,
@@ -80,9 +80,6 @@ impl Config {
             let (config, flags): (Self, toml::Table) = (parse_toml(&text)?, parse_toml(&text)?);
             check_keys(&flags, root, true)?;
             for (number, library) in &config.libraries {
-                if !is_library_number(number) {
-                    bail!("libraries.{number}: {number:?} is not a library number");
-                }
                 if library.template_set.is_none() && !library.rights.is_empty() {
                     bail!("libraries.{number}: rights need a template-set");
                 }
@@ -117,7 +114,7 @@ impl Config {
         let libraries = self
             .libraries
             .iter()
-            .map(|(number, library)| (number.clone(), policy(library)))
+            .map(|(number, library)| (number.to_string(), policy(library)))
             .collect();
         let (frameworks, match_rules) = (self.frameworks.clone(), self.match_rules.clone());
         Policy { libraries, frameworks, match_rules, ..Policy::default() }

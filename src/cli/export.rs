@@ -12,7 +12,7 @@ use super::config::Config;
 use super::input::{self, Progress};
 use super::job::{self, Console, Local};
 use super::site::StoreFlags;
-use crate::auth::is_library_number;
+use crate::auth::LibraryNumber;
 use crate::catalog::{beyond_its_field, with_items};
 use crate::http::App;
 use crate::marc::{Flavour, Format, WriteError, Writer};
@@ -45,8 +45,8 @@ pub struct Job {
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = input::format_parser())]
     to: Format,
     /// Only the records that this library owns
-    #[arg(long, value_name = "NUMBER", value_parser = library)]
-    library: Option<String>,
+    #[arg(long, value_name = "NUMBER")]
+    library: Option<LibraryNumber>,
     /// Only the records of this flavour: danmarc2, marc21 or unimarc
     #[arg(long)]
     flavour: Option<Flavour>,
@@ -66,10 +66,6 @@ pub struct Job {
     /// Write deleted records too, marked in leader/05 or in danMARC2's 004 *r
     #[arg(long)]
     deleted: bool,
-}
-
-fn library(text: &str) -> Result<String, &'static str> {
-    is_library_number(text).then(|| text.into()).ok_or("a library number is digits, such as 710100")
 }
 
 pub fn run(args: Args, config: &Config) -> Result<ExitCode> {

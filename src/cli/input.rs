@@ -11,7 +11,7 @@ use anyhow::{Context, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::marc::{Charset, Entry, Flavour, Format, Loaded, ReadOptions, Reader};
+use crate::marc::{Charset, Flavour, Format, Loaded, Placed, ReadOptions, Reader};
 
 const STANDARD_INPUT: &str = "-";
 
@@ -179,7 +179,7 @@ impl<W: Write> Report<W> {
     ) -> anyhow::Result<()> {
         let before = self.records;
         for entry in Reader::new(input, options).with_context(|| cannot_read(file))? {
-            let Entry { number, offset, outcome } = entry.with_context(|| cannot_read(file))?;
+            let Placed { number, offset, outcome } = entry.with_context(|| cannot_read(file))?;
             let place = Place { file, number, offset };
             self.records += 1;
             match outcome {

@@ -26,7 +26,7 @@ pub use flavour::Flavour;
 pub use format::Format;
 pub use formats::line::padded_line;
 pub use quoted::quoted;
-pub use reader::{Entry, Loaded, ReadError, ReadOptions, Reader, opens_records, read_one};
+pub use reader::{Loaded, Placed, ReadError, ReadOptions, Reader, opens_records, read_one};
 pub use record::{Content, Field, Record, Subfield, Text};
 pub use selector::Selector;
 pub use writer::{Unwritable, WriteError, Writer, to_bytes};

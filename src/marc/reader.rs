@@ -26,7 +26,7 @@ pub struct ReadOptions {
 
 /// A record's place in the input, and what was found there.
 #[derive(Debug)]
-pub struct Entry {
+pub struct Placed {
     /// From 1, counting skipped records too.
     pub number: u64,
     /// From 0, in bytes of the uncompressed input.
@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
         self.current.as_ref().map_or(MAX_TEXT_RECORD, |(format, _)| format.syntax().max_record)
     }
 
-    fn read(&mut self) -> Result<Option<Result<Entry, ReadError>>, TooLong> {
+    fn read(&mut self) -> Result<Option<Result<Placed, ReadError>>, TooLong> {
         self.source.allow(self.limit());
         loop {
             if !self.current.as_ref().is_some_and(|(_, parser)| parser.is_inside_document()) {
@@ -147,9 +147,9 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn entry(&mut self, offset: u64, outcome: Result<Loaded, String>) -> Entry {
+    fn entry(&mut self, offset: u64, outcome: Result<Loaded, String>) -> Placed {
         self.count += 1;
-        Entry { number: self.count, offset, outcome }
+        Placed { number: self.count, offset, outcome }
     }
 }
 
@@ -161,7 +161,7 @@ pub fn opens_records(bytes: &[u8]) -> bool {
 }
 
 impl Iterator for Reader<'_> {
-    type Item = Result<Entry, ReadError>;
+    type Item = Result<Placed, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.stopped {

@@ -38,7 +38,7 @@ impl Schemas {
         })
     }
 
-    /// The stand-in for one of Koha's usual framework codes, unless a schema of that name is loaded.
+    /// The schema for one of Koha's usual framework codes, unless a schema of that name is loaded.
     pub fn usual_framework(&self, code: &str, flavour: Flavour) -> Option<&Arc<Schema>> {
         let is_free = self.usual_frameworks.contains_key(code) && !self.by_name.contains_key(code);
         is_free.then(|| self.usual_frameworks.get(&framework::usual_name(code, flavour)))?

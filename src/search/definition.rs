@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::kind::Kind;
 use super::{Diagnostic, Error};
+use crate::marc;
 use crate::marc::Flavour;
 
 const FILE: &str = include_str!("indexes.toml");
@@ -282,14 +283,12 @@ impl Subfields {
             Flavour::Marc21 => &self.marc21,
             Flavour::Unimarc => &self.unimarc,
         };
-        let selector = |text: &str| {
-            let (name, positions) = text.split_once('/').unwrap_or((text, ""));
-            let place = |text: &str| text.parse().expect("a position");
-            let positions = positions.split_once('-').map(|(from, to)| place(from)..=place(to));
-            let (tag, codes) = name.split_at(3);
-            Selector { tag: tag.into(), codes: Codes::of(codes), positions }
+        let compiled = |marc::Selector { tag, codes, positions }| Selector {
+            tag: tag.into(),
+            codes: Codes::of(codes),
+            positions: positions.map(|(first, last)| first..=last),
         };
-        list.split_whitespace().map(selector).collect()
+        marc::Selector::list(list).map(compiled).collect()
     }
 }
 

@@ -59,7 +59,7 @@ pub struct Filter {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Entry {
+pub struct NotedCall {
     pub id: u64,
     pub time: Timestamp,
     pub micros: u64,
@@ -159,7 +159,7 @@ impl Journal {
     }
 
     /// Oldest first.
-    pub fn read(&self, filter: &Filter) -> Vec<Entry> {
+    pub fn read(&self, filter: &Filter) -> Vec<NotedCall> {
         let latest: Vec<_> = {
             let ring = self.0.lock();
             let passing = ring.calls.iter().rev().filter(|call| filter.passes(call));
@@ -181,13 +181,13 @@ fn is_page_view(request: &Request, response: &Response) -> bool {
 }
 
 impl Call {
-    fn masked(&self) -> Entry {
+    fn masked(&self) -> NotedCall {
         let mut parts = Unpacker(&self.packed);
         let [tracking_id, library, schema, failure, method, target] =
             std::array::from_fn(|_| text(parts.part()).into_owned());
         let (request, reply) = (parts.message(), parts.message());
         let stated = |text: String| Some(text).filter(|text| !text.is_empty());
-        Entry {
+        NotedCall {
             id: self.id,
             time: Timestamp::try_from(self.ended - self.took).unwrap_or_default(),
             micros: self.took.as_micros() as u64,

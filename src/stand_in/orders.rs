@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::faults::{ANY_OPERATION, Calls, Waiting};
-use crate::auth::is_library_number;
+use crate::auth::LibraryNumber;
 use crate::http::{
     BUILD_STATUSES, Failure, Fault, MessageEntry, OrderedDouble, OrderedRefusal, Request,
 };
@@ -61,7 +61,7 @@ pub fn read(request: &Request, operations: &[&str]) -> Result<(Fault, Calls), St
     if tracking_id.as_deref().is_some_and(|id| id.trim().is_empty()) {
         return Err("trackingId is empty, so no call would have it".into());
     }
-    if library.as_deref().is_some_and(|library| !is_library_number(library)) {
+    if library.as_deref().is_some_and(|library| !LibraryNumber::is_valid(library)) {
         return Err("library must be a library number, such as \"710100\"".into());
     }
     if count == Some(0) {

@@ -10,7 +10,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::identity::OWN_KEYS;
-use super::{Entry, Environment, Error, Read, Result, Row, Span, Store, Table, entries, get_json};
+use super::{
+    Environment, Error, KeyValue, Read, Result, Row, Span, Store, Table, entries, get_json,
+};
 
 /// No table has this letter.
 const MARK: &[u8] = b"!";
@@ -113,8 +115,8 @@ impl Store {
         })
     }
 
-    fn entries_to_reset(&self, table: Table) -> impl Iterator<Item = Result<Entry>> {
-        let lasts = move |(key, _): &Entry| {
+    fn entries_to_reset(&self, table: Table) -> impl Iterator<Item = Result<KeyValue>> {
+        let lasts = move |(key, _): &KeyValue| {
             table == Table::Meta && OWN_KEYS.iter().chain(&LASTING_KEYS).any(|it| it == key)
         };
         entries(self, table, Span::default()).filter(move |entry| !entry.as_ref().is_ok_and(lasts))

@@ -1,7 +1,7 @@
 //! Neither SQLite nor, by default, PostgreSQL notices a changed byte, so each entry has a checksum.
 //! The store also keeps the sum of all checksums, which shows when an entry is missing or stale.
 
-use super::{Entry, Error, Result, Snapshot, Span, Table, entries, trailing_number};
+use super::{Error, KeyValue, Result, Snapshot, Span, Table, entries, trailing_number};
 
 pub fn crc(bytes: &[u8]) -> i64 {
     crc32fast::hash(bytes).into()
@@ -30,7 +30,7 @@ pub const MISMATCH: &str = "does not match its checksum";
 /// A damaged entry is passed on, so that `visit` can go on to the next.
 pub fn read_all<E: From<Error>>(
     snapshot: &dyn Snapshot,
-    mut visit: impl FnMut(Table, Result<Entry>) -> Result<(), E>,
+    mut visit: impl FnMut(Table, Result<KeyValue>) -> Result<(), E>,
 ) -> Result<(), E> {
     let (mut tables, mut sum) = (Table::ALL.to_vec(), Some(0_i64));
     tables.sort();

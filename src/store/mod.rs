@@ -132,7 +132,7 @@ impl Table {
 }
 
 /// A key and its value.
-pub type Entry = (Vec<u8>, Vec<u8>);
+pub type KeyValue = (Vec<u8>, Vec<u8>);
 
 /// A key, and its value unless that is damaged.
 pub type Row = (Vec<u8>, Result<Vec<u8>>);
@@ -185,7 +185,7 @@ pub trait Read {
     fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>>;
 
     /// The same, but one damaged value fails them all.
-    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Entry>> {
+    fn scan(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<KeyValue>> {
         self.rows(table, span, limit)?.into_iter().map(|(key, value)| Ok((key, value?))).collect()
     }
 
@@ -361,7 +361,11 @@ pub fn trailing_number(bytes: &[u8]) -> Result<u64> {
 
 /// Every entry of a span, fetched a page at a time. Outside a transaction it is no snapshot.
 /// It goes on after a damaged value, and ends after any other error.
-pub fn entries(store: &dyn Read, table: Table, span: Span) -> impl Iterator<Item = Result<Entry>> {
+pub fn entries(
+    store: &dyn Read,
+    table: Table,
+    span: Span,
+) -> impl Iterator<Item = Result<KeyValue>> {
     // Small, because an entry may be a record of several megabytes.
     const PAGE: usize = 64;
     let (mut rest, mut page) = (Some(span), Vec::new().into_iter());

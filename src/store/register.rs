@@ -24,7 +24,7 @@ pub struct Register(Vec<(u64, Vec<u8>)>);
 impl Register {
     pub fn read(store: &dyn Read, series: Series) -> Result<Self> {
         let blocks = entries(store, Table::Register, Span::prefix(&[series as u8]));
-        let block = |(key, bits): super::Entry| Ok((trailing_number(&key)?, bits));
+        let block = |(key, bits): super::KeyValue| Ok((trailing_number(&key)?, bits));
         blocks.map(|entry| entry.and_then(block)).collect::<Result<_>>().map(Self)
     }
 

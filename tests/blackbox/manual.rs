@@ -35,7 +35,7 @@ fn follow(name: &str, least: usize) {
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let (mut server, mut followed) = (None, 0);
     for (line, shown) in commands(&text) {
-        let line = line.replace("cargo run --release --", "marcsmith");
+        let line = line.replace("cargo run --", "marcsmith");
         let printed = if line.starts_with("marcsmith serve") {
             let mut serve = command();
             serve
@@ -76,7 +76,7 @@ fn follow(name: &str, least: usize) {
 }
 
 #[test]
-#[ignore = "needs curl"]
+#[ignore = "needs zeep"]
 fn the_readme_works_as_written() {
     follow("README.md", 2);
     let test_command = commands(&page("README.md"))
@@ -117,7 +117,7 @@ fn every_code_of_dbcs_rules_is_in_the_manual() {
 #[test]
 fn every_command_has_examples_and_is_in_the_manuals() {
     let (help, man, listed) =
-        (run(&["--help"]).ok().stdout, run(&["man"]).ok().stdout, page("docs/command-line.md"));
+        (run(&["--help"]).ok().stdout, run(&["man"]).ok().stdout, page("docs/configuration.md"));
     let lines =
         help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let names: Vec<_> = lines

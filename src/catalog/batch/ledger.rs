@@ -58,7 +58,7 @@ pub fn put_slice(transaction: &mut Transaction<'_>, id: u64, entries: &[Entry]) 
 }
 
 /// Gives a stored slice the summary that formats before 3 did not have.
-pub fn summarise(transaction: &mut Transaction<'_>, (key, value): store::Entry) -> Result<()> {
+pub fn summarise(transaction: &mut Transaction<'_>, (key, value): store::KeyValue) -> Result<()> {
     let entries = codec::decompress(&value).and_then(|json| serde_json::from_slice(&json).ok());
     let entries: Vec<Entry> = entries.unwrap_or_default();
     transaction.put_json(Table::BatchSummaries, key, &Summary::of(&entries));
@@ -124,22 +124,22 @@ pub fn release(transaction: &mut Transaction<'_>, id: u64, position: u64) {
     transaction.remove(Table::Reservoir, key(id, position));
 }
 
-fn gathering_key(plan: &Plan) -> Vec<u8> {
+fn open_batch_key(plan: &Plan) -> Vec<u8> {
     let terms = serde_json::to_vec(&(&plan.library, &plan.rules)).expect("rules are plain values");
     [&b"gathering/"[..], &Sha256::digest(terms)].concat()
 }
 
 /// The batch that a record last was staged in, on its own, for this library and these rules.
-pub fn gathering(store: &dyn Read, plan: &Plan) -> Result<Option<Batch>> {
-    let key = gathering_key(plan);
+pub fn open_batch(store: &dyn Read, plan: &Plan) -> Result<Option<Batch>> {
+    let key = open_batch_key(plan);
     let Some(id) = store::get_json(store, Table::Meta, &key)? else { return Ok(None) };
     // After a reset of the store the id may be nobody's, or another batch's.
     let found = store::get_json::<Batch>(store, Table::Batches, &batch_key(id))?;
-    Ok(found.filter(|batch| gathering_key(&batch.plan) == key))
+    Ok(found.filter(|batch| open_batch_key(&batch.plan) == key))
 }
 
-pub fn put_gathering(transaction: &mut Transaction<'_>, batch: &Batch) {
-    transaction.put_json(Table::Meta, gathering_key(&batch.plan), &batch.id);
+pub fn put_open_batch(transaction: &mut Transaction<'_>, batch: &Batch) {
+    transaction.put_json(Table::Meta, open_batch_key(&batch.plan), &batch.id);
 }
 
 fn damaged(id: u64, position: u64) -> Error {

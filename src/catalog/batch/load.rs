@@ -102,7 +102,7 @@ impl<'a> Loading<'a> {
         let before = self.met;
         let unreadable = |cause| Refusal::BadImport(messages::unreadable_file(file, cause));
         for found in Reader::new(input, self.batch().plan.read).map_err(unreadable)? {
-            let marc::Entry { number, offset, outcome } = found.map_err(unreadable)?;
+            let marc::Placed { number, offset, outcome } = found.map_err(unreadable)?;
             self.note(outcome.as_ref().ok());
             let known = self.batch().counts.records;
             if self.met == known && self.digest != self.batch().digest {

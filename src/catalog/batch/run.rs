@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use parking_lot::Mutex;
 
 use super::{Batch, Entry, Plan, State, ledger};
-use crate::auth::is_library_number;
+use crate::auth::LibraryNumber;
 use crate::catalog::{Actor, Catalog, Refusal};
 use crate::messages;
 use crate::store::Transaction;
@@ -122,7 +122,7 @@ impl Catalog {
     /// Checks a plan before any record is read, and lets its schema state the flavour.
     pub(super) fn admit_plan(&self, actor: Actor<'_>, mut plan: Plan) -> Result<Plan, Refusal> {
         self.admit_writer(actor)?;
-        if !is_library_number(&plan.library) {
+        if !LibraryNumber::is_valid(&plan.library) {
             return Err(Refusal::BadImport(messages::not_a_library_number(&plan.library)));
         }
         actor.must_own(&plan.library, messages::the_batch())?;

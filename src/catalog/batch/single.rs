@@ -32,12 +32,12 @@ impl Catalog {
         let (_, entry, findings) =
             self.rehearsal()?.commit_alone(actor, batch.clone(), entry, record.clone())?;
         self.store.transact(|transaction| {
-            let mut batch = match ledger::gathering(transaction, &batch.plan)? {
+            let mut batch = match ledger::open_batch(transaction, &batch.plan)? {
                 Some(open) if open.state == State::Staged => open,
                 _ => Batch { state: State::Staged, ..batch },
             };
             ledger::number(transaction, &mut batch)?;
-            ledger::put_gathering(transaction, &batch);
+            ledger::put_open_batch(transaction, &batch);
             let entry = append(transaction, &mut batch, entry.into_forecast(), &findings);
             ledger::hold(transaction, batch.id, entry.position, &record);
             Ok((batch.id, entry))

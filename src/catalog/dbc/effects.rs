@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::fields::is_head_or_section;
 use super::shelving::{self, Shelving};
 use super::{Rules, classification, family, heirs, holdings};
-use crate::auth::is_library_number;
+use crate::auth::LibraryNumber;
 use crate::catalog::Refusal;
 use crate::catalog::record::danmarc::RecordId;
 use crate::catalog::rights::Right;
@@ -81,7 +81,7 @@ impl Rules<'_> {
     /// An item's $a may hold a branch's code, which is no library to make a record for.
     pub(super) fn gets_enrichments(&self, library: &str) -> bool {
         let has = |right| self.sender.policy.has_right(library, right);
-        is_library_number(library)
+        LibraryNumber::is_valid(library)
             && !RecordId::new(library, "").is_common()
             && has(Right::UseEnrichments)
             && has(Right::CreateEnrichments)

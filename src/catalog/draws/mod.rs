@@ -23,7 +23,7 @@ pub struct Drawer {
 
 impl From<&Caller> for Drawer {
     fn from(caller: &Caller) -> Self {
-        Self { library: caller.library.clone(), user: caller.user.clone() }
+        Self { library: caller.library.clone().into(), user: caller.user.clone() }
     }
 }
 

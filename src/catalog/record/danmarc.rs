@@ -1,6 +1,6 @@
 //! What danMARC2 adds to a save: an id within a library, a named owner, and links to a parent.
 
-use crate::auth::is_library_number;
+use crate::auth::LibraryNumber;
 use crate::catalog::refusal::fatal;
 use crate::marc::numbers::plain_id;
 use crate::marc::{Flavour, Record, Subfield};
@@ -38,7 +38,7 @@ impl RecordId {
             return Err(fatal("record-id", Some(field), None, messages::repeated_001()));
         }
         let library = sole(record, "001", "b", "record-id", messages::the_library_number)?;
-        if !is_library_number(library.value) {
+        if !LibraryNumber::is_valid(library.value) {
             return Err(library.fault(
                 "record-id",
                 messages::at_place("001 *b", messages::not_a_library_number(library.value)),

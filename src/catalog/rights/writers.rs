@@ -34,7 +34,7 @@ impl<'a> Actor<'a> {
     pub fn may_write_for(&self, owner: &str) -> bool {
         match self.caller.role {
             Role::Admin => self.only_for.is_none_or(|library| library == owner),
-            Role::Cataloguer => self.caller.library == owner,
+            Role::Cataloguer => self.caller.library.as_str() == owner,
             Role::Reader => false,
         }
     }

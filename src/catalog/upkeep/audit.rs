@@ -100,7 +100,7 @@ impl Auditor<'_> {
             let Some((key, value)) = self.unless_damaged(entry)? else { continue };
             let (number, mut next_version) = (store::trailing_number(&key)?, 1);
             self.audit.records += 1;
-            let is_due = |(other, _): &store::Entry| *other < key || other.starts_with(&key);
+            let is_due = |(other, _): &store::KeyValue| *other < key || other.starts_with(&key);
             while let Some(entry) = earlier.next_if(|entry| entry.as_ref().map_or(true, is_due)) {
                 let Some((place, value)) = self.unless_damaged(entry)? else { continue };
                 if place.starts_with(&key) {

@@ -5,7 +5,7 @@ use crate::catalog::batch;
 use crate::catalog::record::keys;
 use crate::store::records::{self, Change, Stored};
 use crate::store::upgrade::Step;
-use crate::store::{self, Entry, Store, Table, Transaction};
+use crate::store::{self, KeyValue, Store, Table, Transaction};
 
 /// A disposable store also has the entries that a reset goes back to, behind their tables' letters
 /// in `Baseline`.
@@ -53,7 +53,7 @@ fn rebuild_keys(format: u32) -> [Step; 2] {
 /// The log of changes named only the records. Each mention of one is its next version, so a counter
 /// for each record tells which, and is then removed.
 fn name_versions_in_changes() -> [Step; 2] {
-    let name = |transaction: &mut Transaction<'_>, table, (key, value): Entry| {
+    let name = |transaction: &mut Transaction<'_>, table, (key, value): KeyValue| {
         let mut change: Change = store::from_json(table, &value)?;
         let count = |number| transaction.count(&format!("versions/{number}"));
         change.versions = change.biblionumbers.iter().map(count).collect::<store::Result<_>>()?;
@@ -67,18 +67,22 @@ fn name_versions_in_changes() -> [Step; 2] {
     ]
 }
 
-fn remove(transaction: &mut Transaction<'_>, table: Table, (key, _): Entry) -> store::Result<()> {
+fn remove(
+    transaction: &mut Transaction<'_>,
+    table: Table,
+    (key, _): KeyValue,
+) -> store::Result<()> {
     transaction.remove(table, key);
     Ok(())
 }
 
 /// A record that could not be read before must not keep the others shut in. `check` names it.
-fn readable((key, value): &Entry) -> store::Result<Option<Stored>> {
+fn readable((key, value): &KeyValue) -> store::Result<Option<Stored>> {
     let stored = records::decode(store::trailing_number(key)?, value);
     Ok(stored.inspect_err(|cause| tracing::warn!("{cause}")).ok())
 }
 
-fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: Entry) -> store::Result<()> {
+fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: KeyValue) -> store::Result<()> {
     let Some(stored) = readable(&entry)? else { return Ok(()) };
     transaction.beside(table, |transaction| {
         for key in keys::of(&stored) {
@@ -88,7 +92,7 @@ fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: Entry) -> st
     })
 }
 
-fn register(transaction: &mut Transaction<'_>, table: Table, entry: Entry) -> store::Result<()> {
+fn register(transaction: &mut Transaction<'_>, table: Table, entry: KeyValue) -> store::Result<()> {
     let Some(stored) = readable(&entry)? else { return Ok(()) };
     transaction.beside(table, |transaction| transaction.update_register(None, &stored))
 }

@@ -29,7 +29,7 @@ pub enum Target {
     EvenDeleted(u64),
     /// The danMARC2 record with the same library and id, or else a new one.
     SameId,
-    /// A trial of a new record under a stand-in for its id, which names no stored record.
+    /// A trial of a new record under a placeholder for its id, which names no stored record.
     Unnumbered,
 }
 

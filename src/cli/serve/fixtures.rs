@@ -10,7 +10,7 @@ use base64::Engine;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use crate::auth::{Caller, LoginName, NewLogin, Role, is_library_number};
+use crate::auth::{Caller, LibraryNumber, LoginName, NewLogin, Role};
 use crate::catalog::batch::{Action, Batch, Entry, ItemAction, Mode, Plan, Rules};
 use crate::catalog::{Actor, Catalog};
 use crate::cli::config;
@@ -71,7 +71,7 @@ impl Fixtures {
             if name.starts_with('.') || name.starts_with("readme") || name == "thumbs.db" {
                 continue;
             } else if path.is_dir() {
-                let is_library = name.len() == 6 && is_library_number(&name);
+                let is_library = name.len() == 6 && LibraryNumber::is_valid(&name);
                 self.add_folder(&path, if is_library { &name } else { library }, depth + 1)?;
             } else if name == LOGINS {
                 self.logins.extend(read_logins(&path).with_context(cannot_read)?);

@@ -1,7 +1,7 @@
 //! `marcsmith validate`: checks the records in files against a schema.
 
+mod related;
 mod report;
-mod stand_ins;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -11,11 +11,11 @@ use anyhow::Context;
 
 use super::input::{self, Input, Progress};
 use super::schema::SchemaFolders;
-use crate::marc::{Entry, Loaded, ReadOptions, Reader};
+use crate::marc::{Loaded, Placed, ReadOptions, Reader};
 use crate::messages::Language;
 use crate::schema::{Finding, Severity};
+use related::Related;
 use report::{Checked, Report, Style};
-use stand_ins::StandIns;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,10 +70,10 @@ fn check(args: Args) -> anyhow::Result<ExitCode> {
     let options = ReadOptions { flavour, keep_faults: true, ..args.input.options() };
     let progress = Progress::new(!io::stdout().is_terminal());
 
-    let mut stored = StandIns::default();
+    let mut stored = Related::default();
     if let Some(path) = &args.with {
         let options = ReadOptions { flavour, keep_faults: true, ..ReadOptions::default() };
-        read(path, options, &progress, |file, Entry { number, outcome, .. }| {
+        read(path, options, &progress, |file, Placed { number, outcome, .. }| {
             let added = outcome.and_then(|loaded| stored.add(loaded.record));
             added.map_err(|cause| anyhow::anyhow!("{file}: record {number}: {cause}"))
         })?;
@@ -82,7 +82,7 @@ fn check(args: Args) -> anyhow::Result<ExitCode> {
     let mut report = Report::new(BufWriter::new(io::stdout().lock()), args.format, args.language);
     for path in paths {
         let mut is_empty = true;
-        read(path, options, &progress, |file, Entry { number, outcome, .. }| {
+        read(path, options, &progress, |file, Placed { number, outcome, .. }| {
             is_empty = false;
             let (read, findings) = match outcome {
                 Ok(Loaded { record, flavour, warnings }) => {
@@ -112,7 +112,7 @@ fn read(
     path: &Path,
     options: ReadOptions,
     progress: &Progress,
-    mut each: impl FnMut(&str, Entry) -> anyhow::Result<()>,
+    mut each: impl FnMut(&str, Placed) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     let file = input::name(path);
     let unreadable = || format!("cannot read {file}");

@@ -63,7 +63,7 @@ fn handle(app: &App, request: &Request) -> Response {
     let mut note = Note { operation, ..Note::default() };
     let response = match access::reader(app, request) {
         Ok(caller) => {
-            note.library = caller.as_ref().map(|caller| caller.library.clone());
+            note.library = caller.as_ref().map(|caller| caller.library.clone().into());
             answer(app, request, caller.as_ref(), arguments).unwrap_or_else(|refusal| {
                 status::refused(&refusal, |status| Response::text(status, format!("{refusal}\n")))
                     .retry_after(status::A_MOMENT)

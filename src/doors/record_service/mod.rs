@@ -67,7 +67,7 @@ fn answer(
 ) -> Response {
     let mut note = Note { operation, ..Note::default() };
     match access::reader(app, request) {
-        Ok(caller) => note.library = caller.map(|caller| caller.library),
+        Ok(caller) => note.library = caller.map(|caller| caller.library.into()),
         Err(denied) => return turn_away(&denied).noting(note),
     }
     let response = match handle(&Call { app, request, params: request.query() }) {

@@ -123,7 +123,7 @@ impl Call<'_> {
     }
 
     fn noted(&self, note: Note) -> Note {
-        let library = self.caller.as_ref().map(|caller| caller.library.clone());
+        let library = self.caller.as_ref().map(|caller| caller.library.clone().into());
         Note { operation: self.operation, library: library.or(note.library), ..note }
     }
 

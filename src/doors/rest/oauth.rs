@@ -46,7 +46,7 @@ pub fn token(call: &Call<'_>) -> Answer {
     });
     let mut response =
         Response::json(StatusCode::OK, &body).with(header::CACHE_CONTROL, "no-store");
-    response.note.library = Some(caller.library);
+    response.note.library = Some(caller.library.into());
     Ok(response)
 }
 

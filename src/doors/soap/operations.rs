@@ -307,7 +307,7 @@ fn log_in(
         Denied::Busy => Verdict::login_failed(why_denied(&denied)),
         Denied::Store(cause) => Refusal::from(Outage::Store(cause)).into(),
     })?;
-    note.library = Some(caller.library.clone());
+    note.library = Some(caller.library.clone().into());
     Ok(caller)
 }
 

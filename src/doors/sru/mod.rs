@@ -44,7 +44,7 @@ fn handle(app: &App, request: &Request) -> Response {
     let response = match access::reader(app, request) {
         Ok(caller) => {
             let audience = crate::catalog::audience_of(caller.as_ref());
-            note.library = caller.map(|caller| caller.library);
+            note.library = caller.map(|caller| caller.library.into());
             let struck = faults::strike(app, request, &note, None);
             if let Err(Failure::ExpiredSession) = struck {
                 return turn_away(&call, envelope.as_ref(), Denied::Wrong).noting(note);

@@ -127,7 +127,7 @@ fn unless_struck(
     standing: Standing,
 ) -> Standing {
     if let Standing::In(caller, _) = &standing {
-        note.library = Some(caller.library.clone());
+        note.library = Some(caller.library.clone().into());
     }
     match faults::strike(app, request, note, named_schema(params).as_deref()) {
         Ok(()) => standing,

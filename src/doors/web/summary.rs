@@ -6,12 +6,12 @@ use serde::Serialize;
 
 use super::labelled;
 use super::render::web_address;
-use crate::marc::{Field, Flavour};
+use crate::marc::{Field, Flavour, Selector};
 use crate::schema::Schema;
 use crate::search;
 use crate::store::records::Stored;
 
-/// Where something is in danMARC2, MARC 21 and UNIMARC: tags, each followed by its subfield codes.
+/// Where something is in danMARC2, MARC 21 and UNIMARC, as lists of selectors.
 type Places = [&'static str; 3];
 
 const TITLE: Places = ["245agnocu", "245abnp", "200aehi"];
@@ -96,9 +96,8 @@ fn lines(stored: &Stored, places: Places) -> impl Iterator<Item = String> {
         Flavour::Marc21 => places[1],
         Flavour::Unimarc => places[2],
     };
-    let lines = places.split(' ').flat_map(move |place| {
-        let (tag, codes) = place.split_at(3);
-        stored.record.tagged(tag).map(move |field| line(field, codes, stored.flavour))
+    let lines = Selector::list(places).flat_map(move |selector| {
+        selector.fields(&stored.record).map(move |field| line(field, selector, stored.flavour))
     });
     lines.filter(|line| !line.is_empty())
 }
@@ -110,11 +109,11 @@ fn distinct(lines: impl Iterator<Item = String>) -> impl Iterator<Item = String>
     lines.filter(move |line| seen.insert(search::folded(line).replace([' ', '.', ','], "")))
 }
 
-fn line(field: &Field, codes: &str, flavour: Flavour) -> String {
+fn line(field: &Field, selector: Selector<'_>, flavour: Flavour) -> String {
     let mut line = String::new();
-    for subfield in field.subfields() {
+    for subfield in selector.subfields(field) {
         let value = subfield.value.trim();
-        if subfield.code.len() == 1 && codes.contains(&*subfield.code) && !value.is_empty() {
+        if !value.is_empty() {
             if !line.is_empty() {
                 line.push_str(separator(&field.tag, &subfield.code, flavour));
             }

@@ -48,7 +48,7 @@ pub fn serve(
         response.note.operation =
             if request.only_reads() { PAGE_OPERATION } else { FORM_OPERATION };
     }
-    response.note.library = visit.caller.map(|caller| caller.library);
+    response.note.library = visit.caller.map(|caller| caller.library.into());
     response
 }
 

@@ -39,12 +39,12 @@ pub fn is_framework(path: &Path) -> bool {
 }
 
 /// A row of one of the two tables, by its column names.
-struct Entry {
+struct Definition {
     line: usize,
     cells: BTreeMap<String, String>,
 }
 
-impl Entry {
+impl Definition {
     fn get(&self, column: &str) -> &str {
         self.exactly(column).trim()
     }
@@ -121,7 +121,7 @@ pub fn read(path: &Path, text: &str) -> Result<Source, Problem> {
 }
 
 /// The tags and the subfields.
-fn tables(text: &str) -> Result<[Vec<Entry>; 2], String> {
+fn tables(text: &str) -> Result<[Vec<Definition>; 2], String> {
     // A spreadsheet may have a title above the first heading.
     let is_heading = |line: &str| line.to_lowercase().contains(TAG);
     let above: Vec<_> = text.split_inclusive('\n').take_while(|line| !is_heading(line)).collect();
@@ -146,7 +146,7 @@ fn tables(text: &str) -> Result<[Vec<Entry>; 2], String> {
             return Err(format!("line {line} has more values than its heading has columns"));
         } else {
             let table = &mut tables[usize::from(columns.iter().any(|name| name == CODE))];
-            table.push(Entry { line, cells: columns.iter().cloned().zip(cells).collect() });
+            table.push(Definition { line, cells: columns.iter().cloned().zip(cells).collect() });
         }
     }
     if tables.iter().any(Vec::is_empty) {
@@ -156,7 +156,7 @@ fn tables(text: &str) -> Result<[Vec<Entry>; 2], String> {
 }
 
 /// The file does not say, but the tag of the title does.
-fn flavour_of(tags: &[Entry]) -> Flavour {
+fn flavour_of(tags: &[Definition]) -> Flavour {
     let has = |tag| tags.iter().any(|entry| entry.get(TAG) == tag);
     if has("200") && !has("245") { Flavour::Unimarc } else { Flavour::Marc21 }
 }
@@ -164,7 +164,7 @@ fn flavour_of(tags: &[Entry]) -> Flavour {
 /// `None` for the default framework. Without a column for it, Koha's name for the file gives it.
 fn code_of<'a>(
     path: &Path,
-    entries: impl Iterator<Item = &'a Entry>,
+    entries: impl Iterator<Item = &'a Definition>,
 ) -> Result<Option<String>, String> {
     const COLUMN: &str = "frameworkcode";
     let mut entries = entries.filter(|entry| entry.cells.contains_key(COLUMN));
@@ -205,7 +205,7 @@ impl Draft {
             || (self.flavour == Flavour::Unimarc && ["001", "090"].contains(&tag))
     }
 
-    fn add_field(&mut self, entry: &Entry) -> Result<(), String> {
+    fn add_field(&mut self, entry: &Definition) -> Result<(), String> {
         let tag = entry.tag()?;
         if entry.flag("mandatory")? {
             self.framework.mandatory_tags.push(tag.as_str().into());
@@ -227,7 +227,7 @@ impl Draft {
         Ok(())
     }
 
-    fn add_subfield(&mut self, entry: &Entry) -> Result<(), String> {
+    fn add_subfield(&mut self, entry: &Definition) -> Result<(), String> {
         let (tag, code, default) = (entry.tag()?, entry.get(CODE), entry.default());
         if code_char(code).is_none() {
             return Err(entry.fault(format!("{} is not a subfield code", quoted(code))));

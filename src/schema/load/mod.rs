@@ -58,6 +58,9 @@ pub fn compile_alone(files: &[(&str, &str)]) -> Vec<Arc<Schema>> {
     let problems = Problems::default();
     let parse = |(name, text): &(&str, &str)| {
         let path = Path::new(name);
+        if koha::is_csv(path) {
+            return problems.note(koha::read(path, text));
+        }
         problems.note(Source::parse(path, files::dialect_of(path)?, text))
     };
     let sources: Vec<_> = files.iter().filter_map(parse).collect();

@@ -61,6 +61,9 @@ fn copy(text: &str, out: &mut String, safe_from: &mut Option<usize>) -> Option<(
             continue;
         }
         let shown = prose(&text[content..start]);
+        if met_loose_secret && !shown.trim().is_empty() {
+            return None;
+        }
         out.push_str(&shown);
         // A tag that has lost its "<" leaves the secret as loose text, which may go on after this.
         met_loose_secret |= shown.ends_with(LEFT_OUT);

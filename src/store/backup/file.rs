@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Error, is_copied};
 use crate::store::identity::FORMAT;
-use crate::store::{Entry, Environment, Table};
+use crate::store::{Environment, KeyValue, Table};
 
 const FIRST_LINE: &[u8] = b"marcsmith backup\n";
 /// Stands where the next entry's table letter would.
@@ -95,7 +95,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// The next entry, or `None` once the checksum has been found right.
-    pub fn entry(&mut self) -> Result<Option<(Table, Entry)>, Error> {
+    pub fn entry(&mut self) -> Result<Option<(Table, KeyValue)>, Error> {
         let [letter] = self.input.array()?;
         if letter == END {
             return self.input.end().map(|()| None);

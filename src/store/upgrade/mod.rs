@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Entry, Read, Result, Span, Store, Table, Transaction, entries, get_json};
+use super::{KeyValue, Read, Result, Span, Store, Table, Transaction, entries, get_json};
 
 /// In `Meta` while steps remain.
 const UPGRADE: &[u8] = b"upgrade";
@@ -22,7 +22,7 @@ pub struct Step {
     pub verb: &'static str,
     /// The entries to go through: a table, and how their keys begin.
     pub over: Vec<(Table, &'static [u8])>,
-    pub each: fn(&mut Transaction<'_>, Table, Entry) -> Result<()>,
+    pub each: fn(&mut Transaction<'_>, Table, KeyValue) -> Result<()>,
 }
 
 #[derive(Default, Serialize, Deserialize)]

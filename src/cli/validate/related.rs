@@ -14,13 +14,13 @@ fn key(library: &str, id: &str) -> Key {
 }
 
 #[derive(Default)]
-pub struct StandIns {
+pub struct Related {
     records: HashMap<Key, Record>,
     /// The ids of the records that name a parent, or did in an earlier version.
     children: HashMap<Key, BTreeSet<Text>>,
 }
 
-impl StandIns {
+impl Related {
     /// A later record replaces an earlier one with the same library and id.
     pub fn add(&mut self, record: Record) -> Result<(), String> {
         let (Some(library), Some(id)) = (record.value("001", "b"), record.value("001", "a")) else {
@@ -34,7 +34,7 @@ impl StandIns {
     }
 }
 
-impl StoredRecords for StandIns {
+impl StoredRecords for Related {
     fn record(&self, library: &str, id: &str) -> Option<Record> {
         self.records.get(&key(library, id)).cloned()
     }
