@@ -108,14 +108,15 @@ fn repair_leader(record: &mut Record, flavour: Flavour, warnings: &mut Warnings)
     warnings.add(format_args!("the leader {fault}; replaced it with {:?}", record.leader));
 }
 
-/// Restores the zeros that a spreadsheet or a number column drops.
+/// Restores the leading zeros that a spreadsheet or a number column drops.
 fn repair_tag(field: &mut Field, warnings: &mut Warnings) -> Result<(), String> {
     let given = quoted(&field.tag);
-    let digits = field.tag.trim_start_matches(' ');
+    let digits = field.tag.trim_start_matches([' ', '0']);
+    let written = field.tag.bytes().filter(u8::is_ascii_digit).count();
     let numeric = field.tag.len() <= 3 && digits.bytes().all(|byte| byte.is_ascii_digit());
     // One digit makes a tag of the form 00X, which is no safe guess for a data field.
     let enough = if field.control_value().is_some() { 1 } else { 2 };
-    if !numeric || digits.len() < enough {
+    if !numeric || written < enough {
         return Err(format!("the tag {given} is not three letters or digits"));
     }
     field.tag = format!("{digits:0>3}").into();

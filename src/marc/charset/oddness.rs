@@ -109,6 +109,10 @@ fn of_neighbours(before: char, this: char, after: char) -> i32 {
         return MISPLACED;
     }
     let (before, this, after) = (lower(before), lower(this), lower(after));
+    // These three are MARC-8's acute, diaeresis and macron.
+    if "âèå".contains(this) && is_vowel(after) {
+        return RARE;
+    }
     let is_awkward = match this {
         'ñ' => !is_vowel(after) || (before.is_alphabetic() && !is_vowel(before)),
         'ä' if after == 'n' => before.is_ascii() && is_vowel(before),

@@ -89,14 +89,14 @@ fn a_record_of_170_000_fields_is_shown_fetched_and_replaced() {
     for page in at_once(&server, &server.get(&format!("/records/{number}")), 4) {
         assert_contains(&page.is(200).body, "too long to show whole");
     }
-    let history = server.page(OWNER, &format!("/records/{number}/history")).send();
-    assert_contains(&history.is(200).body, "too long to compare whole");
     let editor = server.page(OWNER, &format!("/records/{number}/edit")).send();
     assert_contains(&editor.is(413).body, "too long for the editor");
     let fetched = server.bib(OWNER, "GET", number).send().is(200);
     assert_eq!(fetched.body.matches("tag=\"500\"").count(), 170_000);
     let replace = server.bib(OWNER, "POST", number).xml(record.replace("Long", "Longer"));
     assert_contains(&replace.send().is(200).body, "<status>ok</status>");
+    let history = server.page(OWNER, &format!("/records/{number}/history")).send();
+    assert_contains(&history.is(200).body, "too long to compare whole");
     assert_builds_and_saves(&server);
 }
 
