@@ -16,7 +16,7 @@ fn is_pinned(server: &Server) -> bool {
 #[test]
 fn the_same_calls_after_a_reset_give_the_same_bytes() {
     let nothing = tempfile::tempdir().unwrap();
-    let server = Server::with(&["--fixtures", nothing.path().to_str().unwrap()]);
+    let server = Server::on_folder(&["--fixtures", nothing.path().to_str().unwrap()]);
     let run = || {
         pin(&server, "2021-01-05T23:30:00Z").is(200);
         let save =

@@ -48,7 +48,8 @@ fn clean_stops_waste_nothing_and_later_ranges_skip_what_is_spent() {
 
 #[test]
 fn a_used_up_roll_says_so_after_warnings() {
-    let server = Server::with(&["--faust-range", "10000009..10000181"]);
+    // On PostgreSQL, the command would count what the server has reserved as spent.
+    let server = Server::on_folder(&["--faust-range", "10000009..10000181"]);
     let status = || server.run(&["roll", "status"], b"").ok().stdout;
     assert_contains(&status(), "left   17 of 17");
     let numbers: Vec<_> = (0..15).map(|_| server.number()).collect();

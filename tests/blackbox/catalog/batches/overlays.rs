@@ -81,7 +81,9 @@ fn what_is_not_bibliographic_is_refused_by_name_at_every_door() {
 
 #[test]
 fn oclc_numbers_and_the_configurations_rules_match() {
-    let server = Server::configured("[match-rules]\nsudoc = \"086a\"", &[]);
+    let config = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&config, "[match-rules]\nsudoc = \"086a\"").unwrap();
+    let server = Server::on_folder(&["--config", config.path().to_str().unwrap()]);
     let record = |title: &str, field: &str| [marc21(&[field, &format!("245 10 $a{title}")])];
     server.import(&[], &record("Tides", "035    $a(OCoLC)ocm00451237")).ok();
     server.import(&[], &record("Buoys", "086 0  $aC 55.4:T 43")).ok();

@@ -243,12 +243,10 @@ fn searches_agree_with_a_plain_scan_of_the_same_records() {
             } else {
                 format!("{} sortby {order}", question.cql())
             };
-            let mut ranked = server.sru_hits(&format!("{} sortby relevance", question.cql()));
-            ranked.sort_unstable();
-            assert!(
-                ranked.iter().eq(BTreeSet::from_iter(&expected)),
-                "ranking changes no hit: {cql}"
-            );
+            let ranked = server.sru_hits(&format!("{} sortby relevance", question.cql()));
+            let [ranked, wanted] = [&ranked, &expected].map(BTreeSet::from_iter);
+            let wrong = ranked.symmetric_difference(&wanted).map(|it| books[it].xml(**it));
+            assert_eq!(Vec::from_iter(wrong), [""; 0], "{cql}");
             let reply =
                 server.sru_search(&cql, &format!("&startRecord={}&maximumRecords=25", skipped + 1));
             assert_eq!(reply.text("numberOfRecords"), expected.len().to_string(), "{cql}");
