@@ -107,7 +107,7 @@ impl Book {
             return marc21(&lines);
         }
         danmarc(
-            &[vec![format!("001 00 $aid{number}$b710100"), "004 00 $rn$ae".into()], lines].concat(),
+            &[vec![format!("001 00 $ax{number}$b710100"), "004 00 $rn$ae".into()], lines].concat(),
         )
     }
 }
