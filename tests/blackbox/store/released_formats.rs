@@ -17,7 +17,8 @@ fn unpacked(fixture: &str) -> tempfile::TempDir {
         let path = file.unwrap().path();
         let mut packed = flate2::read::GzDecoder::new(std::fs::File::open(&path).unwrap());
         let name = path.file_stem().unwrap();
-        let target = folder.path().join(if name == "redo" { "" } else { "sled" }).join(name);
+        let is_sleds = name == "conf" || name == "db";
+        let target = folder.path().join(if is_sleds { "sled" } else { "" }).join(name);
         std::io::copy(&mut packed, &mut std::fs::File::create(target).unwrap()).unwrap();
     }
     folder
@@ -81,6 +82,26 @@ fn a_data_folder_of_format_2_opens_whole() {
     let deleted = server.get("/api/v1/biblios/3/versions/1").basic(OWNER).send();
     assert_eq!(deleted.is(200).json()["title"], "Deleted");
     server.bib(OWNER, "GET", 3).send().is(404);
+}
+
+#[test]
+fn a_data_folder_and_a_backup_of_format_3_open_whole() {
+    let (folder, restored) = (unpacked("format-3"), tempfile::tempdir().unwrap());
+    let backup = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-3.backup");
+    let data = restored.path().to_str().unwrap();
+    run(&["restore", backup, "--data", data]).ok();
+    run(&["roll", "resume", "10000009", "--data", data]).ok();
+    for folder in [folder, restored] {
+        let (server, kim) = (Server::on(folder.path(), &[]), ("710100/kim", "kept"));
+        server.run(&["check"], b"").ok();
+        assert_contains(&server.run(&["batch", "commit", "1"], b"").ok().stdout, "1 added");
+        let titles = [1, 2, 4].map(|number| server.titles_by_version(number).join(", "));
+        assert_eq!(titles, ["Fyrtårne i Kattegat", "First, Second", "Staged"]);
+        assert_eq!(server.bib(kim, "GET", "2?items=1").send().subfield("952", "p").unwrap(), "B1");
+        server.bib(kim, "GET", 3).send().is(404);
+        assert_contains(&server.run(&["roll", "who", "10000009"], b"").ok().stdout, "kim");
+        assert_eq!(server.number(), "10000017");
+    }
 }
 
 #[test]
