@@ -31,7 +31,8 @@ pub fn unmarked_line<'a>(line: &'a str, signs: &[char]) -> Cow<'a, str> {
 
 pub fn unmark_structure(record: &mut Record) {
     let unmark = |text: &mut Text| {
-        if !text.is_ascii() {
+        // Most are a code of one byte, which cannot be a mark.
+        if text.len() > 1 && !text.is_ascii() {
             text.retain(|sign| !is_mark(sign));
         }
     };

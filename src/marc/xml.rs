@@ -64,9 +64,9 @@ pub(super) fn read_content(reader: &mut Reader<'_>) -> Result<Record, Error> {
     while let Some(child) = reader.child()? {
         match child.name {
             "leader" => record.leader = reader.text()?.into(),
-            "controlfield" => {
-                record.fields.push(Field::control(required(reader, &child, "tag")?, reader.text()?))
-            }
+            "controlfield" => record
+                .fields
+                .push(Field::control(Text::from(required(reader, &child, "tag")?), reader.text()?)),
             "datafield" => record.fields.push(read_data_field(reader, &child)?),
             // Harvesters leave such elements as `identifier` here. One with a tag is a misspelt field.
             name if reader.attribute("tag").is_none() => {
@@ -101,7 +101,7 @@ fn skip_stray(reader: &mut Reader<'_>, name: &str) -> Result<(), Error> {
 }
 
 fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Field, Error> {
-    let tag = required(reader, element, "tag")?;
+    let tag = Text::from(required(reader, element, "tag")?);
     let mut given = [None; INDICATORS.len()];
     for (name, value) in reader.attributes() {
         if let [b'i', b'n', b'd', digit @ b'1'..=b'9'] = name.as_bytes() {
@@ -129,14 +129,21 @@ fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Fie
                 child.name
             )));
         }
-        subfields.push(Subfield::new(required(reader, &child, "code")?, reader.text()?));
+        // Filled where it lies: moving a short text that was just written stalls the processor.
+        let subfield = subfields.push_mut(Subfield::new("", ""));
+        subfield.code.push_str(required(reader, &child, "code")?);
+        subfield.value.push_str(&reader.text()?);
     }
     Ok(Field::data(tag, indicators, subfields))
 }
 
 #[inline]
-fn required(reader: &Reader<'_>, element: &Element<'_>, attribute: &str) -> Result<Text, Error> {
-    let value = reader.attribute(attribute).map(Text::from);
+fn required<'a>(
+    reader: &'a Reader<'_>,
+    element: &Element<'_>,
+    attribute: &str,
+) -> Result<&'a str, Error> {
+    let value = reader.attribute(attribute);
     value.ok_or_else(|| reader.error(format!("<{}> has no {attribute} attribute", element.name)))
 }
 

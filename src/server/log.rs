@@ -1,7 +1,7 @@
 //! The server's log, on standard error. A thread of its own does the writing, so that a slow or
 //! stuck reader never holds up a request.
 
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::time::Duration;
 
 use tracing::level_filters::LevelFilter;
@@ -17,11 +17,27 @@ pub enum Format {
     Json,
 }
 
+/// Rests after each flush, so that a busy server's lines go out in batches. Without that, waking the
+/// log's thread for nearly every line takes a sixth of the processor time of a `build`.
+struct Unhurried<W>(W);
+
+impl<W: Write> Write for Unhurried<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()?;
+        std::thread::sleep(Duration::from_millis(10));
+        Ok(())
+    }
+}
+
 /// The guard writes out the last lines when it is dropped.
 pub fn start(format: Format, level: LevelFilter) -> WorkerGuard {
     let (writer, guard) = NonBlockingBuilder::default()
         .buffered_lines_limit(MOST_WAITING_LINES)
-        .finish(BufWriter::new(io::stderr()));
+        .finish(Unhurried(BufWriter::with_capacity(64 << 10, io::stderr())));
     let dropped = writer.error_counter();
     // The libraries' own chatter is of no use to an operator.
     let filter =

@@ -17,7 +17,7 @@ fn unpacked(fixture: &str) -> tempfile::TempDir {
         let path = file.unwrap().path();
         let mut packed = flate2::read::GzDecoder::new(std::fs::File::open(&path).unwrap());
         let name = path.file_stem().unwrap();
-        let is_sleds = name == "conf" || name == "db";
+        let is_sleds = name != "redo" && name != "catalogue.sqlite";
         let target = folder.path().join(if is_sleds { "sled" } else { "" }).join(name);
         std::io::copy(&mut packed, &mut std::fs::File::create(target).unwrap()).unwrap();
     }
