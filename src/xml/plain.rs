@@ -1,5 +1,5 @@
-//! Start tags of the plainest kind, which nearly all are. Scanning one here takes a third of the
-//! time that quick-xml and the checks after it take. Anything else, and every fault, is left to them.
+//! Start tags of the plainest kind, which nearly all are. Scanning one here is much quicker than
+//! quick-xml and the checks after it. Anything else, and every fault, is left to them.
 
 use super::name;
 

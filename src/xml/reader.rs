@@ -1,6 +1,6 @@
 //! A pull reader that adds to quick-xml what it leaves out: one root, closed elements, legal
 //! characters, no DOCTYPE, bounded depth, and errors with a line and a column. Plain tags and
-//! text are stepped over without it, which makes reading a record over twice as fast.
+//! text are stepped over without it, which makes reading a record about twice as fast.
 
 use std::borrow::Cow;
 

@@ -103,7 +103,7 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = fractional_seconds)]
     search_timeout: Duration,
     /// The memory that large requests and replies share. Past it they get 503
-    #[arg(long, value_name = "MIB", default_value_t = 320, value_parser = value_parser!(u32).range(16..))]
+    #[arg(long, value_name = "MIB", default_value_t = 256, value_parser = value_parser!(u32).range(16..))]
     request_memory: u32,
     /// How long a stop waits for the requests in flight
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
