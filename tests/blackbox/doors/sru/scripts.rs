@@ -108,10 +108,9 @@ fn scan_lists_whole_headings_and_nothing_of_a_suppressed_record() {
         |clause: &str| server.get(&format!("/biblios?version=1.2&scanClause={}", encode(clause)));
     eventually("the index", || scan("author==aus").basic(OWNER).send().texts("term").len() == 2);
     let public = scan("author==aus").send();
-    assert_eq!(
-        [public.texts("displayTerm"), public.texts("numberOfRecords")],
-        [["Austen, Jane"], ["2"]]
-    );
+    assert_eq!(public.texts("numberOfRecords"), ["2"]);
+    // The heading is shown as either of the two records has it.
+    assert_eq!(public.text("displayTerm").trim_end_matches('.'), "Austen, Jane");
     assert_eq!(scan("author=aus").send().texts("value"), ["austen", "jane"]);
     assert_eq!(server.sru_search("auster", "").text("numberOfRecords"), "0");
 }
