@@ -60,9 +60,9 @@ impl Folder {
             tracing::info!("the old files are in {folder}/{OLD_FILES}, until you remove them");
         }
         Sqlite::open(&self.path.join(CATALOGUE), Some(counter)).map_err(|error| match error {
-            Error::Damaged(cause) => Error::Damaged(format!(
-                "{folder}/{CATALOGUE} cannot be opened: {cause}; restore a backup into a new folder"
-            )),
+            Error::Damaged(cause) => {
+                Error::Damaged(format!("{folder}/{CATALOGUE} cannot be opened: {cause}"))
+            }
             other => other,
         })
     }
@@ -82,10 +82,7 @@ impl Folder {
         let may_be_old = self.has(counter::FOLDER) && !self.has(OLD_FILES);
         let Some(old) = may_be_old.then(|| old_folder::open(&self.path)).transpose()?.flatten()
         else {
-            return Err(Error::Damaged(format!(
-                "{}/{CATALOGUE} is missing; put it back, or restore a backup",
-                self.path.display()
-            )));
+            return Err(Error::Damaged(format!("{}/{CATALOGUE} is missing", self.path.display())));
         };
         let draft = self.draft(DRAFT)?;
         old.copy_to(&draft).inspect_err(|_| drop(self.remove(DRAFT)))?;

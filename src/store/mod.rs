@@ -48,7 +48,10 @@ pub enum Error {
     /// A commit was sent and not confirmed. It holds only the cause, without advice.
     #[error("{}", crate::messages::outcome_unknown(.0).english())]
     OutcomeUnknown(String),
-    #[error("the store is damaged: {0}")]
+    /// It holds only the cause. The advice is for the operator, and clients are not given it.
+    #[error(
+        "the store is damaged: {0}; restore a backup into a new store, unless the right files can be put back"
+    )]
     Damaged(String),
 }
 

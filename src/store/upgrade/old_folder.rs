@@ -51,7 +51,7 @@ pub fn open(folder: &Path) -> Result<Option<OldFolder>> {
 const OUTDATED: &str = "sled's files are older than the file redo beside them";
 
 fn damaged(cause: &str) -> Error {
-    Error::Damaged(format!("{cause}; put the right files back, or restore a backup"))
+    Error::Damaged(cause.into())
 }
 
 impl OldFolder {

@@ -210,6 +210,18 @@ fn damage_names_its_record_spares_the_others_and_replaces_no_backup() {
 }
 
 #[test]
+fn damage_that_is_met_late_in_a_start_names_the_way_out_too() {
+    let folder = folder_of(&history(false).1);
+    // The mark of a disposable store is read only when the store itself has opened.
+    let harm = "INSERT INTO entries VALUES (CAST('f!' AS BLOB), 0, 0, x'00')";
+    let catalogue = folder.path().join(CATALOGUE);
+    assert_eq!(rusqlite::Connection::open(catalogue).unwrap().execute(harm, []), Ok(1));
+    let refusal = Server::try_on(folder.path()).err().unwrap();
+    assert_contains(&refusal, "the table Baseline");
+    assert_contains(&refusal, "restore a backup");
+}
+
+#[test]
 fn a_folder_that_is_put_back_whole_is_made_safe_by_recover() {
     let (earlier, _, told) = history(false);
     let folder = folder_of(&earlier);
