@@ -208,6 +208,6 @@ fn the_pytest_example_passes() {
     pytest.arg(root.join("examples/pytest")).env("PYTHONPATH", root.join("python"));
     assert_contains(
         &output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))),
-        "6 passed",
+        "8 passed",
     );
 }
