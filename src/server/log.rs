@@ -17,11 +17,11 @@ pub enum Format {
     Json,
 }
 
-/// Rests after each flush, so that a busy server's lines go out in batches. Without that, waking the
+/// Sleeps after each flush, so that a busy server's lines go out in batches. Without that, waking the
 /// log's thread for nearly every line takes a sixth of the processor time of a `build`.
-struct Unhurried<W>(W);
+struct Batching<W>(W);
 
-impl<W: Write> Write for Unhurried<W> {
+impl<W: Write> Write for Batching<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write(bytes)
     }
@@ -37,7 +37,7 @@ impl<W: Write> Write for Unhurried<W> {
 pub fn start(format: Format, level: LevelFilter) -> WorkerGuard {
     let (writer, guard) = NonBlockingBuilder::default()
         .buffered_lines_limit(MOST_WAITING_LINES)
-        .finish(Unhurried(BufWriter::with_capacity(64 << 10, io::stderr())));
+        .finish(Batching(BufWriter::with_capacity(64 << 10, io::stderr())));
     let dropped = writer.error_counter();
     // The libraries' own chatter is of no use to an operator.
     let filter =

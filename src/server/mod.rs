@@ -53,17 +53,17 @@ pub async fn serve(
 ) {
     let limits = options.limits;
     let dispatcher = Arc::new(Dispatcher::new(app, options));
-    let places = Arc::new(Semaphore::new(limits.connections as usize));
+    let permits = Arc::new(Semaphore::new(limits.connections as usize));
     let (stopping, _) = watch::channel(());
     let accept = async {
         // Past the cap, clients wait in the listener's queue.
-        while let Ok(place) = places.clone().acquire_owned().await {
+        while let Ok(permit) = permits.clone().acquire_owned().await {
             match listener.accept().await {
                 Ok((stream, peer)) => {
                     let (dispatcher, stopping) = (dispatcher.clone(), stopping.subscribe());
                     tokio::spawn(async move {
                         connection::serve(&dispatcher, stream, peer, stopping).await;
-                        drop(place);
+                        drop(permit);
                     });
                 }
                 Err(cause) => {
