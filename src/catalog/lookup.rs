@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 
 use super::record::danmarc::{RecordId, is_part};
-use crate::marc::Record;
+use crate::limits;
+use crate::marc::{Field, Record};
 use crate::schema::StoredRecords;
 use crate::store::records::{self, Stored};
 use crate::store::{self, Read};
@@ -21,9 +22,22 @@ impl RecordId {
     }
 
     pub fn children(&self, store: &dyn Read) -> store::Result<Vec<Stored>> {
-        let children = self.children_key().holders(store, usize::MAX)?;
-        children.into_iter().filter_map(|child| records::live(store, child).transpose()).collect()
+        let (mut children, mut bytes) = (Vec::new(), 0);
+        for biblionumber in self.children_key().holders(store, usize::MAX)? {
+            let Some(child) = records::live(store, biblionumber)? else { continue };
+            bytes += bytes_in_memory(&child);
+            limits::hold_gathered(bytes)?;
+            children.push(child);
+        }
+        Ok(children)
     }
+}
+
+fn bytes_in_memory(Stored { record, items, .. }: &Stored) -> usize {
+    let subfields = record.fields.iter().flat_map(Field::subfields);
+    let subfields = subfields.chain(items.iter().flat_map(|item| &item.subfields));
+    let lists = size_of::<Stored>() + size_of_val(&record.fields[..]) + size_of_val(&items[..]);
+    lists + subfields.map(|subfield| size_of_val(subfield) + subfield.value.len()).sum::<usize>()
 }
 
 /// The store, as the validator's rules read it. They cannot fail, so a failure is kept for afterwards.

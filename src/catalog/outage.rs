@@ -20,6 +20,8 @@ pub enum Outage {
     Maintenance,
     /// The server has no room for the work just now.
     Busy,
+    /// It would have none even if it were idle.
+    TooLarge,
     /// The work was stopped after this long.
     Deadline(Duration),
 }
@@ -32,7 +34,8 @@ impl Outage {
             Self::Roll(cause) => cause.message(),
             Self::Maintenance => messages::maintenance(),
             Self::Busy => messages::server_busy(),
-            Self::Deadline(limit) => messages::deadline_passed(limit.as_secs_f64().ceil() as u64),
+            Self::TooLarge => messages::too_much_memory(),
+            Self::Deadline(limit) => messages::deadline_passed(limit.as_secs_f64().to_string()),
         }
     }
 }
@@ -63,6 +66,7 @@ impl From<Exceeded> for Outage {
     fn from(cause: Exceeded) -> Self {
         match cause {
             Exceeded::Deadline(limit) => Self::Deadline(limit),
+            Exceeded::TooLarge => Self::TooLarge,
             Exceeded::ClientGone | Exceeded::Memory | Exceeded::Threads => Self::Busy,
         }
     }

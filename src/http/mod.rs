@@ -132,6 +132,11 @@ impl Route {
         self.in_lane(|request| if request.only_reads() { Lane::Search } else { Lane::Write })
     }
 
+    /// Its POST works through a batch, and its GET, if it has one, lists.
+    pub const fn importing(self) -> Self {
+        self.in_lane(|request| if request.only_reads() { Lane::Search } else { Lane::Import })
+    }
+
     pub const fn in_lane(self, lane: fn(&Request) -> Lane) -> Self {
         Self { lane, ..self }
     }

@@ -132,6 +132,16 @@ pub fn hold(bytes: usize) -> Result<(), Exceeded> {
     ask(|allowance| allowance.grow(|state| state.passing = state.passing.max(bytes)))
 }
 
+/// The same for things that are gathered with no limit on their number, such as a head's volumes.
+/// `bytes` is their sum so far. Past one request's share it fails even on an idle server.
+pub fn hold_gathered(bytes: usize) -> Result<(), Exceeded> {
+    ask(|allowance| match bytes > allowance.capacity.largest_share() {
+        true => Err(allowance.stop(Exceeded::TooLarge)),
+        false => Ok(()),
+    })?;
+    hold(bytes)
+}
+
 /// From now on the request is refused nothing, since a refusal says that nothing has changed. A
 /// request that only reads may still be refused: all that it writes is its session's last use.
 pub fn note_write() {

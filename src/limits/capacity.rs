@@ -8,6 +8,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 /// With the searches and the password checks that wait, these stay below tokio's 512 blocking threads.
 const READ_THREADS: usize = 48;
 const WRITE_THREADS: usize = 128;
+/// A save waits for one transaction of each import that is running.
+const IMPORT_THREADS: usize = 4;
 /// A request of up to this size may use the part of the budget that larger ones must leave.
 const MODEST_BYTES: usize = 4 << 20;
 
@@ -20,6 +22,8 @@ pub enum Lane {
     Read,
     /// Builds, logins and saves. They run to their end.
     Write,
+    /// Uploads, commits and reverts of batches. They run to their end too.
+    Import,
     /// Shares the threads of `Write`, and fails if none is free soon.
     Probe,
 }
@@ -37,6 +41,7 @@ pub struct Capacity {
     searches: Arc<Semaphore>,
     reads: Arc<Semaphore>,
     writes: Arc<Semaphore>,
+    imports: Arc<Semaphore>,
     search_threads: usize,
     budget: usize,
     used: AtomicUsize,
@@ -47,9 +52,9 @@ impl Capacity {
     pub fn new(budget: usize) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let search_threads = (4 * cores).clamp(8, 64);
-        let [searches, reads, writes] =
-            [search_threads, READ_THREADS, WRITE_THREADS].map(|most| Semaphore::new(most).into());
-        Self { searches, reads, writes, search_threads, budget, used: AtomicUsize::new(0) }
+        let threads = [search_threads, READ_THREADS, WRITE_THREADS, IMPORT_THREADS];
+        let [searches, reads, writes, imports] = threads.map(|most| Semaphore::new(most).into());
+        Self { searches, reads, writes, imports, search_threads, budget, used: AtomicUsize::new(0) }
     }
 
     /// Waits its turn, and takes no thread meanwhile.
@@ -58,6 +63,7 @@ impl Capacity {
             Lane::Search => &self.searches,
             Lane::Read => &self.reads,
             Lane::Write | Lane::Probe => &self.writes,
+            Lane::Import => &self.imports,
         };
         slots.clone().acquire_owned().await.expect("the lanes are never closed")
     }

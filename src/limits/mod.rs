@@ -8,7 +8,9 @@ mod allowance;
 mod capacity;
 mod cost;
 
-pub use allowance::{Allowance, check, hold, note_write, readings, reserve, without_slot};
+pub use allowance::{
+    Allowance, check, hold, hold_gathered, note_write, readings, reserve, without_slot,
+};
 pub use capacity::{Capacity, Lane, Slot};
 pub use cost::{of_input, of_record};
 
@@ -21,6 +23,8 @@ pub enum Exceeded {
     ClientGone,
     #[error("other large requests hold all of --request-memory")]
     Memory,
+    #[error("the request alone needs more than its share of --request-memory")]
+    TooLarge,
     #[error("all threads for builds and saves are at work")]
     Threads,
 }

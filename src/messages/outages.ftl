@@ -20,6 +20,10 @@ server-busy =
     .en = the server is too busy to take this request; try again in a moment
     .da = serveren har for travlt til at tage imod forespørgslen; prøv igen om lidt
 
+too-much-memory =
+    .en = the records that this request must read take more memory than one request may have; the operator can raise --request-memory
+    .da = de poster, som forespørgslen skal læse, fylder mere hukommelse, end én forespørgsel må bruge; den driftsansvarlige kan hæve --request-memory
+
 deadline-passed =
     .en = the request was stopped at its limit of { $seconds } s; ask for less at a time
     .da = forespørgslen blev afbrudt ved grænsen på { $seconds } s; bed om mindre ad gangen

@@ -6,7 +6,8 @@ messages! {
     outcome_unknown(cause: Text);
     maintenance();
     server_busy();
-    deadline_passed(seconds: Number);
+    too_much_memory();
+    deadline_passed(seconds: Text);
     server_stopping();
     range_used_up(range: Text);
     no_range();

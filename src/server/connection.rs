@@ -44,24 +44,24 @@ pub async fn serve(
     let Some(tls) = &options.tls else {
         let socket = socket::new(stream, limits.body_timeout);
         let client = client(&socket);
-        return converse(dispatcher, socket, client, stopping).await;
+        return serve_http(dispatcher, socket, client, stopping).await;
     };
     // Boxed, so that a plain connection does not carry the room that TLS needs.
     Box::pin(async move {
-        let handshake = shake_hands(tls, stream, limits.body_timeout);
+        let handshake = handshake(tls, stream, limits.body_timeout);
         let secured = tokio::select! {
             secured = timeout(limits.header_timeout, handshake) => secured.ok().flatten(),
             _ = stopping.changed() => None,
         };
         if let Some(stream) = secured {
             let client = client(stream.get_ref().0);
-            converse(dispatcher, stream, client, stopping).await;
+            serve_http(dispatcher, stream, client, stopping).await;
         }
     })
     .await;
 }
 
-async fn shake_hands(
+async fn handshake(
     tls: &Tls,
     mut stream: TcpStream,
     write_timeout: Duration,
@@ -76,7 +76,7 @@ async fn shake_hands(
     tls.acceptor().accept(socket::new(stream, write_timeout)).await.ok()
 }
 
-async fn converse(
+async fn serve_http(
     dispatcher: &Dispatcher,
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
     client: Client,
@@ -96,6 +96,8 @@ async fn converse(
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(header_timeout);
     http.max_header_size(MAX_HEAD_BYTES).title_case_headers(true);
+    // The read buffer is outside the memory budget, and an idle connection keeps it.
+    http.max_buf_size(MAX_HEAD_BYTES);
     // A client that has needed mending must reconnect, so that its next request is a first one too.
     http.keep_alive(mended.is_none());
     // Some scripts close their sending half as soon as the request is out.

@@ -20,7 +20,7 @@ use crate::doors;
 use crate::http::status::A_MOMENT;
 use crate::http::unpack::{self, Rejection};
 use crate::http::{App, Door, Exchange, Failure, Request, Response, Route, cors, tracking};
-use crate::limits::{Allowance, Capacity, Lane};
+use crate::limits::{Allowance, Capacity, Exceeded, Lane};
 use crate::stand_in::faults;
 
 /// Larger bodies take long enough to parse that they would hold up an async worker.
@@ -212,7 +212,8 @@ impl Dispatcher {
             Rejection::Status(status, cause) => word(status, &cause).failed(cause),
             Rejection::Exceeded(cause) => {
                 let message = Outage::from(cause).message().word(self.app.language(request, None));
-                word(StatusCode::SERVICE_UNAVAILABLE, &message).retry_after(A_MOMENT).failed(cause)
+                let response = word(StatusCode::SERVICE_UNAVAILABLE, &message).failed(cause);
+                if cause == Exceeded::TooLarge { response } else { response.retry_after(A_MOMENT) }
             }
         }
     }

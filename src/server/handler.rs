@@ -58,7 +58,7 @@ impl Job<'_> {
     /// Completes when the request is not worth finishing. The handler stops at its next check.
     pub async fn abandoned(&self, client: &Client, search_timeout: Duration) -> Exceeded {
         let cause = match self.lane {
-            Lane::Write => std::future::pending().await,
+            Lane::Write | Lane::Import => std::future::pending().await,
             Lane::Probe => {
                 sleep(PROBE_TIMEOUT).await;
                 Exceeded::Threads

@@ -64,16 +64,18 @@ impl Catalog {
         entries.map(|entry| Ok(store::trailing_number(&entry?.0)?)).collect()
     }
 
-    /// The records with this ISBN in any of its forms, and those that may borrow it from them.
-    /// `None` if the text is no ISBN.
-    pub fn with_isbn(&self, text: &str) -> Result<Option<Vec<u64>>, Refusal> {
-        let Some(isbn) = isbn_key(text) else { return Ok(None) };
+    /// The records with one of these ISBNs in any of its forms, and those that may borrow it from
+    /// them. `None` if some text is no ISBN.
+    pub fn with_isbns(&self, texts: &[&str]) -> Result<Option<Vec<u64>>, Refusal> {
+        let isbns: Option<BTreeSet<_>> = texts.iter().copied().map(isbn_key).collect();
+        let Some(isbns) = isbns else { return Ok(None) };
+        // One record may hold thousands of them, and must be read only once.
+        let holders = isbns.iter().flat_map(|isbn| keys::isbn(isbn).all_holders(&self.store));
         let mut found = BTreeSet::new();
-        for holder in keys::isbn(&isbn).all_holders(&self.store) {
-            if let Some(stored) = records::live(&self.store, holder?)? {
-                found.insert(stored.biblionumber);
-                self.policy.add_dependents(&self.store, &stored, &mut found)?;
-            }
+        for stored in self.records(holders.collect::<Result<BTreeSet<_>, _>>()?) {
+            let stored = stored?;
+            found.insert(stored.biblionumber);
+            self.policy.add_dependents(&self.store, &stored, &mut found)?;
         }
         Ok(Some(Vec::from_iter(found)))
     }

@@ -64,23 +64,22 @@ fn by_test(catalog: &Catalog, property: &Property<Source>, test: &Test) -> Found
         Test::OneOf(cells) if property.name == ID => {
             Ok(Some(cells.iter().filter_map(Cell::whole_number).collect()))
         }
-        Test::OneOf(cells) => union(cells.iter().map(|cell| match cell {
-            Cell::Text(text) if property.name == "isbn" => catalog.with_isbn(text),
-            Cell::Text(text) if cells.len() <= MOST_TEXTS => {
-                by_index(text.chars().map(Piece::Exactly).collect())
+        Test::OneOf(cells) => {
+            let texts: Option<Vec<_>> = cells.iter().map(Cell::text).collect();
+            let Some(texts) = texts else { return Ok(None) };
+            let by_key = if property.name == "isbn" { catalog.with_isbns(&texts)? } else { None };
+            if by_key.is_some() || texts.len() > MOST_TEXTS {
+                return Ok(by_key);
             }
-            _ => Ok(None),
-        })),
+            union(texts.iter().map(|text| by_index(text.chars().map(Piece::Exactly).collect())))
+        }
         Test::Like { pattern, wanted: true } => by_index(pattern.clone()),
         _ => Ok(None),
     }
 }
 
 fn by_time(catalog: &Catalog, conditions: &[&Filter<Source>]) -> Found {
-    let time = |cell: Option<&Cell>| match cell {
-        Some(Cell::Text(text)) => text.parse::<Timestamp>().ok(),
-        _ => None,
-    };
+    let time = |cell: Option<&Cell>| cell?.text()?.parse::<Timestamp>().ok();
     let (mut firsts, mut lasts) = (Vec::new(), Vec::new());
     for condition in conditions {
         match condition {

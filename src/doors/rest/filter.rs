@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::property::{self, Cell, Property};
+use crate::limits;
 use crate::search::masks::{Piece, fits};
 
 const MOST_CONDITIONS: usize = 100;
@@ -126,11 +127,14 @@ impl<S> Filter<S> {
         Ok(Self::Holds(property, test))
     }
 
+    /// One row can take minutes, so this gives up when its request is stopped. The caller must
+    /// then pass [`limits::check`] before it trusts the answer.
     pub fn matches(&self, value_of: &impl Fn(&Property<S>) -> Value) -> bool {
         match self {
             Self::All(parts) => parts.iter().all(|part| part.matches(value_of)),
             Self::Any(parts) => parts.iter().any(|part| part.matches(value_of)),
             Self::Not(part) => !part.matches(value_of),
+            Self::Holds(..) if limits::check().is_err() => false,
             Self::Holds(property, test) => {
                 let value = value_of(property);
                 let cell = || property.kind.cell(&value).unwrap_or(Cell::Null);

@@ -2,14 +2,45 @@
 
 use std::ops::Range;
 
-use hyper::header;
+use hyper::{StatusCode, header};
+use serde_json::Value;
 
 use super::call::Call;
-use super::problem::Problem;
+use super::problem::{Answer, Problem};
+use crate::catalog::Refusal;
 use crate::http::Response;
+use crate::limits;
 
 const DEFAULT_SIZE: u64 = 20;
 pub const MOST_ROWS: u64 = 10_000;
+const MOST_BYTES: usize = 64 << 20;
+
+/// A page's body. Each row is charged to the request as it comes, and none is kept apart from the body.
+pub fn joined(
+    rows: impl Iterator<Item = Result<Vec<u8>, Problem>>,
+    [opening, between, closing]: [&str; 3],
+) -> Result<Vec<u8>, Problem> {
+    let mut body = Vec::from(opening);
+    for (index, row) in rows.enumerate() {
+        let row = row?;
+        limits::check().and_then(|()| limits::reserve(row.len())).map_err(Refusal::from)?;
+        body.extend(if index == 0 { "" } else { between }.bytes());
+        body.extend(row);
+        if body.len() > MOST_BYTES {
+            let cause =
+                format!("the page passes the limit of 64 MiB; ask for {index} rows or fewer");
+            return Err(Problem::invalid("_per_page", cause));
+        }
+    }
+    body.extend(closing.bytes());
+    Ok(body)
+}
+
+/// A page as a JSON array.
+pub fn json_rows(rows: impl Iterator<Item = Result<Value, Problem>>) -> Answer {
+    let body = joined(rows.map(|row| Ok(row?.to_string().into())), ["[", ",", "]"])?;
+    Ok(Response::new(StatusCode::OK, "application/json", body))
+}
 
 pub struct Page {
     /// From 1.

@@ -38,6 +38,10 @@ pub enum Cell {
 }
 
 impl Cell {
+    pub fn text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
     pub fn whole_number(&self) -> Option<u64> {
         match self {
             Self::Thousandths(count) if count % 1000 == 0 => (count / 1000).try_into().ok(),

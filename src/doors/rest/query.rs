@@ -11,6 +11,7 @@ use super::paging::Page;
 use super::problem::Problem;
 use super::property::{self, Cell, Property};
 use crate::catalog::Refusal;
+use crate::limits;
 
 const MOST_FILTERS: usize = 10;
 const MOST_SORT_KEYS: usize = 4;
@@ -81,10 +82,11 @@ impl<S> Query<S> {
         let (mut total, mut ids, mut first) = (0, Vec::new(), BinaryHeap::new());
         let places = page.places();
         for row in rows {
-            crate::limits::check().map_err(Refusal::from)?;
             let (id, row) = row?;
             let value_of = |property: &Property<S>| value_of(&row, property);
-            if !self.filter.matches(&value_of) {
+            let is_match = self.filter.matches(&value_of);
+            limits::check().map_err(Refusal::from)?;
+            if !is_match {
                 continue;
             }
             if self.order.is_empty() {
@@ -96,7 +98,7 @@ impl<S> Query<S> {
                     first.pop();
                 } else if first.len() % 1024 == 0 {
                     let row_bytes = (self.order.len() + 1) * SORTED_BYTES;
-                    crate::limits::reserve(1024 * row_bytes).map_err(Refusal::from)?;
+                    limits::reserve(1024 * row_bytes).map_err(Refusal::from)?;
                 } else if first.len() > MOST_SORTED {
                     let cause = format!(
                         "only the first {MOST_SORTED} rows of this order can be reached; narrow the list"
