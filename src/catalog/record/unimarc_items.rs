@@ -34,6 +34,14 @@ const CODES: [(&str, &str); 21] = [
     ("v", "h"), // enumeration
 ];
 
+/// The default framework's other codes: the names of the home and the holding library, in free text.
+const UNMAPPED: [&str; 2] = ["a", "d"];
+
+/// Whether a stored subfield came in a 995, under a code that Koha's default framework lacks.
+pub fn is_added_by_site(stored: &str) -> bool {
+    stored.strip_prefix(TAG).is_some_and(|own| !own.is_empty() && !UNMAPPED.contains(&own))
+}
+
 pub fn mark() -> Subfield {
     Subfield::new(TAG, "")
 }

@@ -1,14 +1,15 @@
 //! Who may search and read, and what the public is shown.
 
 use crate::auth::{Caller, Role};
+use crate::catalog::record::unimarc_items;
 use crate::catalog::{Catalog, Refusal};
 use crate::search::Audience;
 use crate::store::Environment;
 use crate::store::records::Stored;
 
-/// The item subfields that hold purchase data ($d $e $g $v $w) and internal notes ($x, also in a
-/// 995), and the one in which Koha's REST API carries whatever else a site keeps.
-const STAFF_ONLY: [&str; 8] = ["d", "e", "g", "v", "w", "x", "995x", "#extended_subfields"];
+/// The item subfields that hold purchase data ($d $e $g $v $w) and internal notes ($x), and the one
+/// in which Koha's REST API carries whatever else a site keeps.
+const STAFF_ONLY: [&str; 7] = ["d", "e", "g", "v", "w", "x", "#extended_subfields"];
 
 impl Catalog {
     /// The rule of SRU, OAI-PMH, the public REST routes and the search and record pages. Does not block.
@@ -42,6 +43,8 @@ pub fn for_the_public(mut stored: Stored) -> Stored {
     stored
 }
 
+/// Koha's 995 has no standard place for prices and internal notes, so each UNIMARC site has chosen
+/// its own. Any subfield that a site has added may be one of them.
 pub fn is_public_in_items(code: &str) -> bool {
-    !STAFF_ONLY.contains(&code)
+    !STAFF_ONLY.contains(&code) && !unimarc_items::is_added_by_site(code)
 }

@@ -1,7 +1,7 @@
 //! Who sees a suppressed record, and who sees what an item cost.
 
 use crate::support::records::marc21;
-use crate::support::{ADMIN, Call, Login, OWNER, READER, STRANGER, Server, encode};
+use crate::support::{ADMIN, Call, Login, OWNER, READER, STRANGER, Server, encode, eventually};
 
 fn fetch(server: &Server, path: &str, login: Option<Login>) -> crate::support::Reply {
     login.map_or_else(|| server.get(path), |login| call(server, path, login)).send()
@@ -72,4 +72,28 @@ fn purchase_data_and_internal_notes_are_for_the_items_library_and_admins() {
             assert_eq!(found.header("x-total-count") == Some("1"), sees_all, "{list} as {login:?}");
         }
     }
+}
+
+#[test]
+fn what_a_unimarc_site_has_added_to_995_is_for_its_staff() {
+    let server = Server::start();
+    let item = "995    $aTown hall$fB1$iSECRET$pSECRET$uOn display$xSECRET$zSECRET";
+    server.new_bib(OWNER, "?items=1", &marc21(&["200 1  $aBaleine", item])).biblionumber();
+    let search = "/biblios?version=1.2&query=baleine&maximumRecords=1";
+    eventually("the index", || fetch(&server, search, None).text("numberOfRecords") == "1");
+    for (path, login) in [
+        (search, None),
+        ("/oai?verb=ListRecords&metadataPrefix=marcxml", None),
+        ("/api/v1/public/biblios/1?items=1", None),
+        ("/records/1", None),
+        ("/records/1/download/marcxml", None),
+        ("/svc/bib/1?items=1", Some(STRANGER)),
+    ] {
+        let body = fetch(&server, path, login).is(200).body;
+        let seen = ["Town hall", "On display", "SECRET"].map(|text| body.contains(text));
+        assert_eq!(seen, [true, true, false], "{path}");
+    }
+    assert!(
+        fetch(&server, "/svc/bib/1?items=1", Some(READER)).fields().contains(&format!("{item}$91"))
+    );
 }
