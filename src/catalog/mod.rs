@@ -38,7 +38,7 @@ pub use matching::double_records::Double;
 use matching::selector_index::SelectorIndex;
 pub use outage::Outage;
 pub use policy::{LibraryPolicy, Policy};
-pub use read::{ChangeFilter, Harvest, Harvested, Hits, Relation, View, is_head};
+pub use read::{ChangeFilter, Harvest, Hits, Relation, View, is_head};
 pub use record::danmarc::RecordId;
 pub use record::enrichment::has_letter;
 pub use record::items::{beyond_its_field, place_of_item, with_items};

@@ -4,17 +4,15 @@
 //! whoever notes the time, and then waits for the writers that are at work, sees every version from
 //! before that time. A record that changes during a harvest moves to the end, and comes again.
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use jiff::Timestamp;
 
-use crate::catalog::record::{datestamp, size};
+use crate::catalog::record::datestamp;
 use crate::catalog::{Catalog, Refusal, clock};
 use crate::store::records::{self, Key, KeyKind, Stored};
 use crate::store::{self, Read, Span, Table};
-
-/// A page ends early once its records take this much, so that its memory is bounded.
-const MOST_PAGE_BYTES: usize = 4 << 20;
 
 /// Which records a harvest is for, deleted ones included, and how far it has come.
 #[derive(Clone, Default)]
@@ -22,14 +20,8 @@ pub struct Harvest {
     pub from: Option<Timestamp>,
     pub before: Option<Timestamp>,
     pub library: Option<String>,
-    /// A page's `next`. It holds on every server of the store, for good.
+    /// Where the page before ended. It holds on every server of the store, for good.
     pub after: Option<Vec<u8>>,
-}
-
-pub struct Harvested {
-    pub records: Vec<Stored>,
-    /// `None` on the last page.
-    pub next: Option<Vec<u8>>,
 }
 
 /// An entry of the datestamp keys.
@@ -59,46 +51,63 @@ impl Catalog {
         self.store.transact(|_| Ok(now))
     }
 
-    /// Up to `size` records. `settled` is a [`settled_time`](Self::settled_time) from just before.
+    /// Gives `visit` up to `size` records, each as soon as it is read, until it breaks. Returns
+    /// where the next page begins, if there is one. `settled` is a
+    /// [`settled_time`](Self::settled_time) from just before.
     pub fn harvest(
         &self,
         harvest: &Harvest,
         settled: Timestamp,
         size: usize,
-    ) -> Result<Harvested, Refusal> {
+        visit: &mut dyn FnMut(Stored) -> ControlFlow<()>,
+    ) -> Result<Option<Vec<u8>>, Refusal> {
+        let (places, has_more) = self.page_of(harvest, settled, size)?;
+        // One scan reads a run of numbers, such as an import leaves.
+        let runs = places.chunk_by(|one, next| one.biblionumber + 1 == next.biblionumber);
+        let records = runs.flat_map(|run| {
+            records::between(&self.store, run[0].biblionumber, run[run.len() - 1].biblionumber)
+        });
+        let (mut taken, mut is_empty) = (0, true);
+        for stored in records {
+            let stored = stored?;
+            taken += 1;
+            // It may have changed since its key was read.
+            if harvest.selects(stored.changed, &stored.library) {
+                is_empty = false;
+                if visit(stored).is_break() {
+                    break;
+                }
+            }
+        }
+        let is_last = !has_more && taken == places.len();
+        let next = places[..taken].last().filter(|_| !is_last).map(|last| last.entry.clone());
+        if is_empty && has_more {
+            // The protocol has no empty page in the middle of a list.
+            let rest = Harvest { after: next.or(harvest.after.clone()), ..harvest.clone() };
+            return self.harvest(&rest, settled, size, visit);
+        }
+        Ok(next)
+    }
+
+    /// The places on a page, and whether more follow.
+    fn page_of(
+        &self,
+        harvest: &Harvest,
+        settled: Timestamp,
+        size: usize,
+    ) -> Result<(Vec<Place>, bool), Refusal> {
         let mut places = self.places(harvest, harvest.span(), size + 1)?;
-        let mut has_more = places.drain(size.min(places.len())..).next().is_some();
-        // A writer may yet stamp a record with the last one's millisecond, behind the next page's start.
+        let has_more = places.len() > size;
+        places.truncate(size);
+        // A writer may yet stamp a record with the last one's millisecond, and so put it before the
+        // next page's start. Wait until that millisecond is settled, and read this page's keys again.
         if let Some(last) = places.last().filter(|last| has_more && last.changed >= settled) {
             let span = Span { to: Some([&last.entry, &[0][..]].concat()), ..harvest.span() };
             std::thread::sleep(Duration::from_millis(1));
             self.settled_time()?;
             places = self.places(harvest, span, size)?;
         }
-        let (mut records, mut bytes, mut taken) = (Vec::new(), 0, 0);
-        // One scan reads a run of numbers, such as an import leaves.
-        'page: for run in places.chunk_by(|one, next| one.biblionumber + 1 == next.biblionumber) {
-            let (first, last) = (run[0].biblionumber, run[run.len() - 1].biblionumber);
-            for stored in records::between(&self.store, first, last) {
-                let stored = stored?;
-                taken += 1;
-                bytes += size::of(&stored);
-                // It may have changed since its key was read.
-                if harvest.selects(stored.changed, &stored.library) {
-                    records.push(stored);
-                }
-                if bytes > MOST_PAGE_BYTES && taken < places.len() {
-                    has_more = true;
-                    break 'page;
-                }
-            }
-        }
-        let next = places[..taken].last().filter(|_| has_more).map(|last| last.entry.clone());
-        if records.is_empty() && has_more {
-            let rest = Harvest { after: next.or(harvest.after.clone()), ..harvest.clone() };
-            return self.harvest(&rest, settled, size);
-        }
-        Ok(Harvested { records, next })
+        Ok((places, has_more))
     }
 
     fn places(&self, harvest: &Harvest, span: Span, most: usize) -> store::Result<Vec<Place>> {

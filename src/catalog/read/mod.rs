@@ -14,7 +14,7 @@ mod volumes;
 
 pub use changes::ChangeFilter;
 pub(super) use changes::Restart;
-pub use harvest::{Harvest, Harvested};
+pub use harvest::Harvest;
 pub use relations::Relation;
 pub use search::Hits;
 pub use view::View;

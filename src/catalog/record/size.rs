@@ -4,7 +4,7 @@ use crate::catalog::refusal::fatal;
 use crate::marc::{Record, Subfield};
 use crate::messages::{self, Message};
 use crate::schema::Finding;
-use crate::store::records::{Item, Stored};
+use crate::store::records::Item;
 
 /// For a record, and again for its items. Counted as ISO 2709 would count it.
 const MAX_BYTES: usize = 4 << 20;
@@ -15,11 +15,6 @@ pub fn fault(record: &Record) -> Option<Finding> {
 
 pub fn fault_of_items(items: &[Item]) -> Option<Finding> {
     too_large(messages::items_too_large, of_items(items))
-}
-
-/// With its items.
-pub fn of(stored: &Stored) -> usize {
-    of_record(&stored.record) + of_items(&stored.items)
 }
 
 fn of_record(record: &Record) -> usize {

@@ -11,14 +11,15 @@ use jiff::Timestamp;
 use crate::auth::{Caller, Denied};
 use crate::catalog::Refusal;
 use crate::http::{App, Door, Note, Request, Response, Route, access, refuse_as_text, status};
+use crate::limits::Lane;
 use crate::xml;
 use arguments::{Arguments, Verb};
 
 pub const DOOR: Door = Door {
     prefixes: &[""],
     routes: &[
-        Route::new(&["GET", "POST"], "/oai", handle),
-        Route::new(&["GET", "POST"], "/cgi-bin/koha/oai.pl", handle),
+        Route::new(&["GET", "POST"], "/oai", handle).in_lane(|_| Lane::Search),
+        Route::new(&["GET", "POST"], "/cgi-bin/koha/oai.pl", handle).in_lane(|_| Lane::Search),
     ],
     refuse: refuse_as_text,
 };

@@ -1,17 +1,21 @@
 //! The answer to each of the six verbs.
 
+use std::ops::ControlFlow;
+
 use super::arguments::{Arguments, IDENTIFIER, PREFIX, SET, TOKEN, Verb};
 use super::records::{self, FORMATS, Metadata};
 use super::token::Token;
 use super::{Call, Error, datestamp};
-use crate::catalog::{Harvest, Harvested, Refusal};
+use crate::catalog::{Harvest, Refusal};
 use crate::marc::quoted;
 use crate::store::records::Stored;
-use crate::xml;
+use crate::{limits, xml};
 
 pub const NO_RECORDS: &str = "noRecordsMatch";
 /// What a usual record takes as MARCXML.
 const RECORD_BYTES: usize = 8 << 10;
+/// A page ends early once it is this long, so that its memory is bounded.
+const MOST_PAGE_BYTES: usize = 8 << 20;
 
 pub fn answer(out: &mut String, call: &Call<'_>, arguments: &Arguments) -> Result<(), Error> {
     out.extend(["<", arguments.verb.name(), ">"]);
@@ -53,7 +57,7 @@ fn identify(out: &mut String, call: &Call<'_>) -> Result<(), Error> {
 fn identified(call: &Call<'_>, identifier: &str) -> Result<Stored, Error> {
     let prefix = &call.app.settings.oai.identifier_prefix;
     let digits = identifier.strip_prefix(prefix).and_then(|rest| rest.strip_prefix(':'));
-    let number = digits.and_then(|digits| digits.parse().ok());
+    let number = digits.filter(|it| !it.starts_with(['+', '0'])).and_then(|it| it.parse().ok());
     match number.map(|number| call.app.catalog.latest(number)) {
         None | Some(Err(Refusal::NotFound(_))) => {
             let identifier = quoted(identifier);
@@ -110,17 +114,24 @@ fn list(out: &mut String, call: &Call<'_>, arguments: &Arguments) -> Result<(), 
             cursor: 0,
         },
     };
-    let size = call.app.settings.oai.page_size.get().into();
-    let Harvested { records, next } = call.app.catalog.harvest(&harvest, call.time, size)?;
-    if records.is_empty() {
-        return Err(Error::Protocol(NO_RECORDS, "no record matches the arguments".into()));
+    let size = usize::from(call.app.settings.oai.page_size.get());
+    let with_metadata = arguments.verb == Verb::ListRecords;
+    if with_metadata {
+        out.reserve((size * RECORD_BYTES).min(MOST_PAGE_BYTES));
     }
-    let reached = cursor.saturating_add(records.len() as u64);
-    if arguments.verb == Verb::ListRecords {
-        out.reserve(records.len() * RECORD_BYTES);
-        records.into_iter().for_each(|stored| records::write(out, call, stored, metadata));
-    } else {
-        records.iter().for_each(|stored| records::write_header(out, call, stored));
+    let mut reached = cursor;
+    let next = call.app.catalog.harvest(&harvest, call.time, size, &mut |stored| {
+        match with_metadata {
+            true => records::write(out, call, stored, metadata),
+            false => records::write_header(out, call, &stored),
+        }
+        reached = reached.saturating_add(1);
+        // If the memory is refused, the server sends its refusal in place of this page.
+        let has_room = out.len() < MOST_PAGE_BYTES && limits::hold(out.len()).is_ok();
+        if has_room { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    if reached == cursor {
+        return Err(Error::Protocol(NO_RECORDS, "no record matches the arguments".into()));
     }
     // An empty token ends a list that had more than one page.
     if next.is_some() || harvest.after.is_some() {

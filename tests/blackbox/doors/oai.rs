@@ -101,6 +101,7 @@ fn each_fault_has_the_protocols_code() {
         ("verb=ListRecords&resumptionToken=%22%3C", "badResumptionToken"),
         ("verb=ListSets&resumptionToken=x", "badResumptionToken"),
         ("verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:marcsmith:2", "idDoesNotExist"),
+        ("verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:marcsmith:01", "idDoesNotExist"),
         ("verb=ListMetadataFormats&identifier=other:1", "idDoesNotExist"),
         (&format!("{list}&set=761500"), "noRecordsMatch"),
         (&format!("{list}&until=1969-12-31"), "noRecordsMatch"),
@@ -150,6 +151,18 @@ fn a_token_outlives_a_restart_and_what_changes_meanwhile_comes_again() {
     let garbled = first.text("resumptionToken").replacen('W', "X", 1);
     let reply = ask(&server, &format!("verb=ListRecords&resumptionToken={garbled}"));
     assert!(reply.body.contains("badResumptionToken"));
+}
+
+#[test]
+fn a_page_of_long_records_ends_early_and_the_next_goes_on_from_there() {
+    let server = Server::start();
+    let long = marc21(&["245 00 $aLong".into(), format!("500    $a{}", "&".repeat(900_000))]);
+    for _ in 0..3 {
+        server.new_bib(OWNER, "", &long).biblionumber();
+    }
+    let first = ask(&server, "verb=ListRecords&metadataPrefix=marcxml");
+    let second = next_page(&server, &first).unwrap();
+    assert_eq!([headers(&first), headers(&second)], [vec![1, 2], vec![3]]);
 }
 
 #[test]
