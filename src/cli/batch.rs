@@ -7,7 +7,8 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::batch_report::{
-    exit_code, outcome, place, printable, say, tell_of, write_findings, write_outcome,
+    cause, exit_code, outcome, place, printable, remarks, say, tell_of, warn_of_losses,
+    write_findings, write_outcome,
 };
 use super::config::Config;
 use super::input::Progress;
@@ -15,10 +16,9 @@ use super::job::{self, Console, Local};
 use super::schema::SchemaFolders;
 use super::site::StoreFlags;
 use crate::auth::Caller;
-use crate::catalog::batch::{Batch, Counts, Entry, Match, Plan, Remark, State, Status};
+use crate::catalog::batch::{Batch, Counts, Entry, Match, Plan, State, Status};
 use crate::catalog::{Actor, Catalog};
 use crate::http::App;
-use crate::messages::Language;
 use crate::store::records::Door;
 
 const EXAMPLES: &str = "\
@@ -90,6 +90,7 @@ impl Job {
                 })?;
                 write_findings(out, &batch)?;
                 write_outcome(out, &batch)?;
+                warn_of_losses(err, &batch, false)?;
                 Ok(exit_code(&batch))
             }
             Self::Revert(Change { id, .. }) => {
@@ -100,7 +101,7 @@ impl Job {
                 let left = entries.filter(|entry| entry.as_ref().map_or(true, is_left));
                 for entry in left.take(left_alone as usize) {
                     let entry = entry?;
-                    say(err, &entry, "left alone", &super::batch_report::cause(&entry));
+                    say(err, &entry, "left alone", &cause(&entry));
                 }
                 writeln!(out, "batch {id} reverted: {reverted} undone, {left_alone} left alone")?;
                 Ok(u8::from(left_alone > 0))
@@ -177,11 +178,10 @@ fn show(out: &mut dyn Write, catalog: &Catalog, actor: Actor<'_>, id: u64) -> Re
             Match::Record(number) => format!("matches record {number}"),
             Match::InBatch => "matches a record of this batch".into(),
         });
-        let word = |remark: &Remark| remark.word(Language::English);
-        let cause = entry.cause.as_ref().map(|cause| format!("{}: {}", place(&entry), word(cause)));
-        let item_faults: Vec<_> = entry.item_faults.iter().map(word).collect();
-        for note in matched.iter().chain(&cause).chain(&item_faults).chain(&entry.warnings) {
-            writeln!(out, "{:9}{}", "", printable(note))?;
+        let cause = entry.cause.as_ref().map(|_| format!("{}: {}", place(&entry), cause(&entry)));
+        let remarks = remarks(&entry).map(|(kind, text)| format!("{kind}: {text}"));
+        for note in matched.into_iter().chain(cause).chain(remarks) {
+            writeln!(out, "{:9}{}", "", printable(&note))?;
         }
     }
     Ok(())

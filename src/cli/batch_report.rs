@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::input::Place;
-use crate::catalog::batch::{Action, Batch, Counts, Entry, State};
+use crate::catalog::batch::{Action, Batch, Counts, Entry, ItemAction, State};
 use crate::messages::Language;
 
 /// Records are other people's text, and must not steer the operator's terminal.
@@ -25,19 +25,45 @@ pub fn cause(entry: &Entry) -> String {
     entry.cause.as_ref().map(|cause| cause.word(Language::English)).unwrap_or_default()
 }
 
+/// What there is to say of an entry besides its cause, each with a word for its kind.
+pub fn remarks(entry: &Entry) -> impl Iterator<Item = (&'static str, String)> {
+    // A skipped entry's cause has its doubts in it.
+    let doubts = if entry.action == Action::Skip { &[] } else { &entry.doubts[..] };
+    let kinds = [
+        ("warning", &entry.warnings[..]),
+        ("refused", &entry.item_faults),
+        ("doubtful overlay", doubts),
+    ];
+    kinds.into_iter().flat_map(|(kind, remarks)| {
+        remarks.iter().map(move |remark| (kind, remark.word(Language::English)))
+    })
+}
+
 /// Tells of whatever did not go plainly with an entry.
 pub fn tell_of(err: &mut dyn Write, entry: &Entry) {
-    entry.warnings.iter().for_each(|warning| say(err, entry, "warning", warning));
-    entry
-        .item_faults
-        .iter()
-        .for_each(|fault| say(err, entry, "refused", &fault.word(Language::English)));
+    remarks(entry).for_each(|(kind, text)| say(err, entry, kind, &text));
     if entry.action == Action::Skip {
-        return say(err, entry, "skipped", &cause(entry));
+        say(err, entry, "skipped", &cause(entry));
     }
-    for doubt in &entry.doubts {
-        say(err, entry, "doubtful overlay", &doubt.word(Language::English));
+}
+
+/// Warns of the items and numbers that the batch drops because no option asked for them.
+pub fn warn_of_losses(err: &mut dyn Write, batch: &Batch, is_forecast: bool) -> io::Result<()> {
+    let Counts { items_left_out, renumbered, .. } = batch.counts;
+    if items_left_out > 0 && batch.plan.rules.item_action == ItemAction::Ignore {
+        writeln!(
+            err,
+            "warning: {items_left_out} field(s) 952 left out; --items imports them as items, and 995 in UNIMARC"
+        )?;
     }
+    if renumbered > 0 {
+        let get = if is_forecast { "would get" } else { "got" };
+        writeln!(
+            err,
+            "warning: {renumbered} record(s) had a biblionumber or item numbers and {get} others; --keep-ids keeps them"
+        )?;
+    }
+    Ok(())
 }
 
 pub fn write_findings(out: &mut dyn Write, batch: &Batch) -> io::Result<()> {

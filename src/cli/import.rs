@@ -206,20 +206,7 @@ impl Job {
         } else {
             report::write_outcome(out, &batch)?;
         }
-        if batch.counts.items_left_out > 0 && batch.plan.rules.item_action == ItemAction::Ignore {
-            let count = batch.counts.items_left_out;
-            writeln!(
-                err,
-                "warning: {count} field(s) 952 left out; --items imports them as items, and 995 in UNIMARC"
-            )?;
-        }
-        if let count @ 1.. = batch.counts.renumbered {
-            let get = if dry_run || stage { "would get" } else { "got" };
-            writeln!(
-                err,
-                "warning: {count} record(s) had a biblionumber and {get} another; --keep-ids keeps them"
-            )?;
-        }
+        report::warn_of_losses(err, &batch, dry_run || stage)?;
         Ok(report::exit_code(&batch))
     }
 }

@@ -80,6 +80,10 @@ other-input =
     .en = this input does not begin with the { $count } records that batch { $id } has read from { $file }; give the same files in the same order, or revert the batch
     .da = disse data begynder ikke med de { $count } poster, som import { $id } har læst fra { $file }; angiv de samme filer i samme rækkefølge, eller rul importen tilbage
 
+no-number-to-keep =
+    .en = the record has no biblionumber to keep, and gets a new one
+    .da = posten har intet postnummer at beholde og får et nyt
+
 deleted-already =
     .en = the record is deleted already
     .da = posten er allerede slettet

@@ -21,6 +21,7 @@ messages! {
     unreadable_file(file: Text, cause: Text);
     partly_loaded(cause: Phrase, id: Text, count: Number);
     other_input(count: Number, id: Text, file: Text);
+    no_number_to_keep();
     deleted_already();
     matches_no_record();
     matches_a_record();

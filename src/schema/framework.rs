@@ -24,13 +24,15 @@ const USUAL: [(&str, &str); 11] = [
 /// A schema has one flavour, so the one for UNIMARC has a name of its own: this, and the code.
 const FOR_UNIMARC: &str = "unimarc-";
 
-/// What a framework calls mandatory, as `bib_profile` lists it. That is more than a save enforces:
+/// What `bib_profile` tells of a framework. It lists more as mandatory than a save enforces, since
 /// Koha itself fills in some of it.
 #[derive(Debug, Default)]
 pub struct Framework {
     pub mandatory_tags: Vec<Text>,
     /// A tag and a code.
     pub mandatory_subfields: Vec<(Text, Text)>,
+    /// The tag and code that it maps the record's item type to, if it maps any.
+    pub item_type: Option<(Text, Text)>,
 }
 
 /// A copy of a schema for each usual code, by its name, so that a record remembers its code.
@@ -47,12 +49,15 @@ pub(super) fn usual_frameworks(
     names.filter_map(copy).collect()
 }
 
+pub(super) fn is_usual(code: &str) -> bool {
+    USUAL.iter().any(|(usual, _)| *usual == code)
+}
+
 pub(super) fn usual_name(code: &str, flavour: Flavour) -> String {
     if flavour == Flavour::Unimarc { format!("{FOR_UNIMARC}{code}") } else { code.into() }
 }
 
 /// The code that a schema's name stands for, which for most is the name itself.
 pub fn framework_code(name: &str) -> &str {
-    let is_usual = |code: &&str| USUAL.iter().any(|(usual, _)| usual == code);
-    name.strip_prefix(FOR_UNIMARC).filter(is_usual).unwrap_or(name)
+    name.strip_prefix(FOR_UNIMARC).filter(|code| is_usual(code)).unwrap_or(name)
 }

@@ -38,10 +38,15 @@ impl Schemas {
         })
     }
 
-    /// The schema for one of Koha's usual framework codes, unless a schema of that name is loaded.
+    /// Whether it is one of Koha's usual framework codes, and no schema of that name is loaded.
+    pub fn is_usual_framework(&self, code: &str) -> bool {
+        framework::is_usual(code) && !self.by_name.contains_key(code)
+    }
+
+    /// The schema that such a code stands for in a record of this flavour.
     pub fn usual_framework(&self, code: &str, flavour: Flavour) -> Option<&Arc<Schema>> {
-        let is_free = self.usual_frameworks.contains_key(code) && !self.by_name.contains_key(code);
-        is_free.then(|| self.usual_frameworks.get(&framework::usual_name(code, flavour)))?
+        let name = self.is_usual_framework(code).then(|| framework::usual_name(code, flavour));
+        self.usual_frameworks.get(&name?)
     }
 
     /// The schema for a record that names no material.

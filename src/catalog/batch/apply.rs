@@ -1,8 +1,8 @@
 //! Puts one record of a batch into the catalogue, by the batch's rules.
 
 use super::{
-    Action, Batch, Entry, ItemAction, Match, MatchRule, NoMatchAction, OverlayAction, Plan, State,
-    Status, holdings,
+    Action, Batch, Entry, ItemAction, Match, MatchRule, NoMatchAction, OverlayAction, Plan, Rules,
+    State, Status, holdings,
 };
 use crate::catalog::matching::doubts;
 use crate::catalog::matching::match_rules::Found;
@@ -162,10 +162,11 @@ impl Catalog {
         holdings::leave_out_unwanted(&mut items, item_action, entry);
         let mut dated = stamps::time_in(&record, flavour).map(String::from);
         let mut save = addition(plan, record, Some(flavour));
-        let mut present = Vec::new();
+        let (mut present, mut comes_back) = (Vec::new(), false);
         match (entry.action, matched) {
             (Action::Replace, Some(stored)) => {
-                save.target = Target::Record(stored.biblionumber);
+                comes_back = stored.deleted;
+                save.target = Target::EvenDeleted(stored.biblionumber);
                 save.schema.clone_from(&plan.rules.overlay_schema);
                 present = stored.items;
             }
@@ -187,7 +188,7 @@ impl Catalog {
             }
             _ => {}
         }
-        let items = holdings::admit(
+        let mut items = holdings::admit(
             transaction,
             items,
             &present,
@@ -195,18 +196,18 @@ impl Catalog {
             entry,
         )?;
         if entry.action == Action::Ignore {
-            if items.is_empty() {
+            if items.fields.is_empty() {
                 return Ok(ignore(entry, messages::matches_a_record()));
             }
             entry.action = Action::ItemsOnly;
         }
         save.items = item_action != ItemAction::Ignore;
         (save.keep_item_numbers, save.unless_unchanged) = (plan.rules.keep_ids, true);
-        save.record.fields.extend(items);
+        save.record.fields.append(&mut items.fields);
         let Saved { stored, mut findings } = self.save_in(transaction, actor, save, |stored| {
             (stored.batch, stored.dated) = (Some(batch.id), dated);
             // Also when an admin commits it. Only danMARC2 records name an owner of their own.
-            if stored.version == 1 && stored.flavour != Flavour::Danmarc2 {
+            if (comes_back || stored.version == 1) && stored.flavour != Flavour::Danmarc2 {
                 stored.library.clone_from(&plan.library);
             }
         })?;
@@ -224,9 +225,11 @@ impl Catalog {
                 doubts, "; ",
             ))));
         }
+        entry.is_renumbered =
+            items.renumbers(stored.items.get(present.len()..).unwrap_or_default());
         match entry.action {
             Action::Add => {
-                entry.is_renumbered = own_number.is_some_and(|own| own != stored.biblionumber)
+                entry.is_renumbered |= own_number.is_some_and(|own| own != stored.biblionumber)
             }
             Action::ItemsOnly => findings.clear(),
             _ if stored.deleted => {
@@ -267,6 +270,22 @@ fn versions_made(
     Ok(versions)
 }
 
+/// The record that a revert has deleted under this one's biblionumber, if the rules would have
+/// replaced it. Without this, a site's copy could never be loaded again once it was reverted.
+fn reverted_copy(
+    store: &dyn Read,
+    rules: &Rules,
+    (record, flavour): (&Record, Flavour),
+) -> store::Result<Option<Found>> {
+    let replaces_by_number = rules.keep_ids
+        && rules.match_rule == Some(MatchRule::KohaBiblio)
+        && rules.overlay_action == OverlayAction::Replace;
+    let number = stamps::biblionumber_in(record, flavour).filter(|_| replaces_by_number);
+    let holder = number.map_or(Ok(None), |number| records::latest(store, number))?;
+    let reverted = holder.filter(|it| it.deleted && it.batch.is_some() && it.flavour == flavour);
+    Ok(reverted.map(|stored| Found { stored, rival: None }))
+}
+
 impl Catalog {
     fn match_for(
         &self,
@@ -274,8 +293,11 @@ impl Catalog {
         plan: &Plan,
         record: (&Record, Flavour),
     ) -> store::Result<Option<Found>> {
-        let rule = plan.rules.match_rule.as_ref();
-        rule.map_or(Ok(None), |rule| self.find_match(store, rule, &plan.library, record))
+        let Some(rule) = &plan.rules.match_rule else { return Ok(None) };
+        match self.find_match(store, rule, &plan.library, record)? {
+            None => reverted_copy(store, &plan.rules, record),
+            found => Ok(found),
+        }
     }
 
     /// Makes a rule from the configuration know the records so far. No transaction may be open.

@@ -1,7 +1,7 @@
 //! Moves a batch's records from the reservoir into the catalogue, for real or as a forecast.
 
 use super::apply::halts_a_commit;
-use super::run::Run;
+use super::run::{Run, for_one_step};
 use super::{Action, Batch, Entry, Match, State, Status, Watch, ledger};
 use crate::catalog::write::numbers;
 use crate::catalog::{Actor, Catalog, Refusal};
@@ -142,19 +142,21 @@ impl Run<'_> {
                 prepared => pending.push((at, prepared)),
             }
         }
-        let decided = self.step(|transaction, batch| {
-            let mut decided = Vec::new();
-            for (at, record) in pending {
-                let entry = &mut slice[at];
-                catalog.decide(transaction, actor, batch, entry, record, patient)?;
-                if entry.status == Status::Done {
-                    ledger::release(transaction, batch.id, entry.position);
-                    decided.push(entry.clone());
+        let (mut pending, mut decided) = (pending.into_iter(), Vec::new());
+        while pending.len() > 0 {
+            self.step(|transaction, batch| {
+                for (at, record) in for_one_step(&mut pending) {
+                    let entry = &mut slice[at];
+                    catalog.decide(transaction, actor, batch, entry, record, patient)?;
+                    if entry.status == Status::Done {
+                        ledger::release(transaction, batch.id, entry.position);
+                        decided.push(entry.clone());
+                    }
                 }
-            }
-            ledger::put_slice(transaction, batch.id, &slice);
-            Ok(decided)
-        })?;
+                ledger::put_slice(transaction, batch.id, &slice);
+                Ok(())
+            })?;
+        }
         halt.map_or(Ok(decided), Err)
     }
 }

@@ -47,22 +47,40 @@ fn number_of(field: &Field) -> Option<u64> {
     field.value(ITEMNUMBER).and_then(stamps::own_number)
 }
 
-/// The fields that can be saved on a record which has these items, each with the $9 of the item that
-/// it updates, or with `keep_ids` its own. The others are reported in `entry`.
+/// The item fields that can be saved.
+#[derive(Default)]
+pub struct Admitted {
+    /// Each has the $9 of the item that it updates, or with `keep_ids` its own.
+    pub fields: Vec<Field>,
+    /// For each new item in turn, the number that it came with and is not keeping.
+    dropped_numbers: Vec<Option<u64>>,
+}
+
+impl Admitted {
+    /// Whether one of these items, which the save added, has another number than it came with.
+    pub fn renumbers(&self, added: &[Item]) -> bool {
+        let mut pairs = self.dropped_numbers.iter().zip(added);
+        pairs.any(|(own, item)| own.is_some_and(|own| own != item.itemnumber))
+    }
+}
+
+/// Picks the fields that can be saved on a record which has these items. The others are reported
+/// in `entry`.
 pub fn admit(
     store: &dyn Read,
     fields: Vec<Field>,
     present: &[Item],
     (action, keep_ids): (ItemAction, bool),
     entry: &mut Entry,
-) -> Result<Vec<Field>> {
+) -> Result<Admitted> {
     let replaceable = if action == ItemAction::Replace || keep_ids { present } else { &[] };
     let mut unclaimed: HashSet<_> = replaceable.iter().map(|item| item.itemnumber).collect();
     let by_barcode: HashMap<_, _> = replaceable
         .iter()
         .filter_map(|item| Some((items::barcode(&item.subfields)?, item.itemnumber)))
         .collect();
-    let (mut admitted, mut barcodes, mut numbers) = (Vec::new(), HashSet::new(), HashSet::new());
+    let (mut admitted, mut barcodes, mut numbers) =
+        (Admitted::default(), HashSet::new(), HashSet::new());
     for (place, mut field) in (1_usize..).zip(fields) {
         let mut refuse =
             |cause: Message| entry.item_faults.push(messages::item_refused(place, cause).into());
@@ -102,10 +120,13 @@ pub fn admit(
                 subfields.push(Subfield::new(ITEMNUMBER, number.to_compact_string()));
             }
         }
-        admitted.push(field);
+        if updates.is_none() && !keep_ids {
+            admitted.dropped_numbers.push(named);
+        }
+        admitted.fields.push(field);
     }
     // So that no new number is one that a later item is to keep.
-    admitted.sort_by_key(|field| keep_ids && field.value(ITEMNUMBER).is_none());
-    entry.items = admitted.len() as u64;
+    admitted.fields.sort_by_key(|field| keep_ids && field.value(ITEMNUMBER).is_none());
+    entry.items = admitted.fields.len() as u64;
     Ok(admitted)
 }

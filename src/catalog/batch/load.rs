@@ -5,7 +5,7 @@ use std::io;
 use sha2::{Digest, Sha256};
 
 use super::apply::may_wait;
-use super::run::Run;
+use super::run::{Run, for_one_step};
 use super::{Action, Batch, Entry, Plan, State, Status, Watch, holdings, ledger};
 use crate::catalog::record::stamps;
 use crate::catalog::{Actor, Catalog, Refusal};
@@ -13,8 +13,8 @@ use crate::marc::{self, Flavour, Loaded, Reader, Record};
 use crate::messages::{self, Message};
 use crate::store::codec;
 
-/// A slice is one transaction, and every other writer waits for it. Slices start small, so that the
-/// first records are soon stored, and grow, since a commit costs much the same for few as for many.
+/// A slice is one transaction. Slices start small, so that the first records are soon stored, and
+/// grow, since a commit costs much the same for few as for many.
 const SLICE_RECORDS: (u64, u64) = (64, 1024);
 const SLICE_BYTES: usize = 4 << 20;
 
@@ -33,7 +33,8 @@ pub struct Loading<'a> {
     /// The records met, also those that an earlier run has dealt with.
     met: u64,
     digest: [u8; 32],
-    slice: Vec<(Entry, Option<Record>)>,
+    /// Each record that is read but not stored, with the digest of the input up to it.
+    slice: Vec<(Entry, Option<Record>, [u8; 32])>,
     slice_bytes: usize,
     buffer: Vec<u8>,
 }
@@ -125,7 +126,7 @@ impl<'a> Loading<'a> {
                 }
             };
             let entry = Entry { position: self.met, file: file.into(), number, offset, ..entry };
-            self.slice.push((entry, record));
+            self.slice.push((entry, record, self.digest));
             self.slice_bytes += self.buffer.len();
             let records = (self.met / 16).clamp(SLICE_RECORDS.0, SLICE_RECORDS.1);
             if self.slice.len() as u64 >= records || self.slice_bytes >= SLICE_BYTES {
@@ -171,7 +172,7 @@ impl<'a> Loading<'a> {
         let is_direct = batch.state == State::Loading;
         let (mut work, mut highest) = (Vec::with_capacity(self.slice.len()), batch.highest);
         catalog.prepare_to_match(&batch.plan)?;
-        for (mut entry, record) in self.slice.drain(..) {
+        for (mut entry, record, digest) in self.slice.drain(..) {
             // A record that needs a new number waits until all that are to be kept are known.
             let kept = record.as_ref().filter(|_| batch.plan.rules.keep_ids);
             let is_due = kept.is_none_or(|record| note_numbers(record, &mut entry, &mut highest));
@@ -183,29 +184,35 @@ impl<'a> Loading<'a> {
                 record => (record, None),
             };
             let to_save = to_save.map(|record| catalog.prepare(actor, batch, record, &entry));
-            work.push((entry, to_hold, to_save));
+            work.push((entry, to_hold, to_save, digest));
         }
         self.slice_bytes = 0;
-        let mut entries = self.run.step(|transaction, batch| {
-            let mut entries = Vec::with_capacity(work.len());
-            for (mut entry, to_hold, to_save) in work {
-                batch.counts.add(&entry);
-                if let Some(record) = to_save {
-                    let patient = to_hold.is_some();
-                    catalog.decide(transaction, actor, batch, &mut entry, record, patient)?;
+        let mut work = work.into_iter();
+        loop {
+            let mut entries = self.run.step(|transaction, batch| {
+                let mut entries = Vec::with_capacity(work.len());
+                for (mut entry, to_hold, to_save, digest) in for_one_step(&mut work) {
+                    batch.counts.add(&entry);
+                    if let Some(record) = to_save {
+                        let patient = to_hold.is_some();
+                        catalog.decide(transaction, actor, batch, &mut entry, record, patient)?;
+                    }
+                    if let Some(record) = to_hold.filter(|_| entry.status == Status::Pending) {
+                        ledger::hold(transaction, batch.id, entry.position, &record);
+                    }
+                    entries.push(entry);
+                    batch.digest = digest;
                 }
-                if let Some(record) = to_hold.filter(|_| entry.status == Status::Pending) {
-                    ledger::hold(transaction, batch.id, entry.position, &record);
-                }
-                entries.push(entry);
+                ledger::put_slice(transaction, batch.id, &entries);
+                batch.highest = highest;
+                Ok(entries)
+            })?;
+            entries.retain(|entry| entry.status == Status::Done);
+            (self.watch)(&self.run.batch, &entries);
+            if work.len() == 0 {
+                return Ok(());
             }
-            ledger::put_slice(transaction, batch.id, &entries);
-            (batch.digest, batch.highest) = (self.digest, highest);
-            Ok(entries)
-        })?;
-        entries.retain(|entry| entry.status == Status::Done);
-        (self.watch)(&self.run.batch, &entries);
-        Ok(())
+        }
     }
 }
 
@@ -214,7 +221,7 @@ fn note_numbers(record: &Record, entry: &mut Entry, highest: &mut (u64, u64)) ->
     let flavour = entry.flavour.unwrap_or(Flavour::Marc21);
     let number = stamps::biblionumber_in(record, flavour);
     if number.is_none() && flavour != Flavour::Danmarc2 {
-        entry.warnings.push("the record has no biblionumber to keep, and gets a new one".into());
+        entry.warnings.push(messages::no_number_to_keep().into());
     }
     let items: Vec<_> = holdings::numbers_in(record, flavour).collect();
     highest.0 = highest.0.max(number.unwrap_or(0));

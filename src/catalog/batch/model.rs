@@ -92,7 +92,7 @@ pub struct Counts {
     pub items_left_out: u64,
     /// Overlays that were doubted, whether they were made or skipped.
     pub doubtful: u64,
-    /// Added records that had a biblionumber, and got another.
+    /// Records that came with a biblionumber or item numbers, and got others.
     pub renumbered: u64,
 }
 
@@ -131,12 +131,12 @@ pub struct Entry {
     /// Why it may be wrong to replace the match.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub doubts: Vec<Remark>,
-    /// It had a biblionumber, and got another.
+    /// It came with a biblionumber or item numbers, and got others.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_renumbered: bool,
     /// What the reader repaired or guessed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Remark>,
     /// How many cataloguing errors and warnings it was accepted with.
     #[serde(skip_serializing_if = "is_zero")]
     pub findings: u64,
@@ -320,6 +320,7 @@ impl Entry {
         let tag = if flavour == Flavour::Unimarc { "200" } else { "245" };
         let title = record.value(tag, "a").or_else(|| record.value(tag, "g")).unwrap_or_default();
         let title = shortened(title.trim_end_matches([' ', '/', ':']), LONGEST_TITLE);
+        let warnings = warnings.into_iter().map(|text| Message::from(text).into()).collect();
         Self { flavour: Some(flavour), title, warnings, ..Self::default() }
     }
 
@@ -340,7 +341,8 @@ impl Entry {
     }
 
     pub(super) fn remarks(&mut self) -> impl Iterator<Item = &mut Remark> {
-        self.cause.iter_mut().chain(&mut self.item_faults).chain(&mut self.doubts)
+        let lists = [&mut self.warnings, &mut self.item_faults, &mut self.doubts];
+        self.cause.iter_mut().chain(lists.into_iter().flatten())
     }
 
     /// The stored record that it matched.

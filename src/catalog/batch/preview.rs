@@ -81,7 +81,8 @@ impl Catalog {
             _ => return Ok(Vec::new()),
         };
         let schemas = self.schemas();
-        let named = name.and_then(|name| schemas.find(&name).ok());
+        let find = |name: &str| schemas.usual_framework(name, flavour).or(schemas.find(name).ok());
+        let named = name.as_deref().and_then(find);
         let neighbours = Neighbours::new(&self.store);
         let mut findings =
             named.unwrap_or_else(|| schemas.general(flavour)).validate(&record, &neighbours);

@@ -3,6 +3,7 @@
 use super::apply::stops_the_batch;
 use super::run::Run;
 use super::{Batch, Entry, State, Status, Watch, ledger};
+use crate::catalog::record::stamps;
 use crate::catalog::write::commit;
 use crate::catalog::{Actor, Catalog, Refusal, Save, Target};
 use crate::messages;
@@ -62,8 +63,10 @@ impl Catalog {
         let before = records::version(transaction, biblionumber, version - 1)?;
         let restores = before.as_ref().map(|before| before.version);
         let mark = |stored: &mut Stored| (stored.batch, stored.restores) = (Some(batch), restores);
-        if let Some(Stored { record, schema, items, .. }) = before.filter(|before| !before.deleted)
-        {
+        if let Some(before) = before.filter(|before| !before.deleted) {
+            // A revert is no edit, so a later import must not take the record for newer than it was.
+            let dated = stamps::last_edit(&before).map(String::from);
+            let Stored { record, schema, items, .. } = before;
             let save = Save {
                 record,
                 target: Target::EvenDeleted(biblionumber),
@@ -73,7 +76,7 @@ impl Catalog {
                 ..Save::default()
             };
             self.save_in(transaction, actor, save, |stored| {
-                stored.items = items;
+                (stored.items, stored.dated) = (items, dated);
                 mark(stored);
             })?;
             return Ok(());

@@ -1,6 +1,7 @@
 //! One caller's work on one batch, a transaction at a time.
 
 use std::collections::HashSet;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
@@ -11,6 +12,17 @@ use crate::messages;
 use crate::store::Transaction;
 
 const LONGEST_LABEL: usize = 1000;
+
+/// Every other writer waits for a step, and even a small record can be slow if its matches are large.
+const LONGEST_STEP: Duration = Duration::from_millis(500);
+
+/// As much of `work` as one step has time for, and at least one piece. The rest stays in `work`.
+pub(super) fn for_one_step<T>(work: &mut impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+    let began = Instant::now();
+    let first = work.next();
+    let rest = std::iter::from_fn(move || (began.elapsed() < LONGEST_STEP).then(|| work.next())?);
+    first.into_iter().chain(rest)
+}
 
 /// Hears of each step that is stored: the batch as it stands, and the entries that the step decided.
 pub type Watch<'a> = &'a mut dyn FnMut(&Batch, &[Entry]);
@@ -129,13 +141,13 @@ impl Catalog {
         for label in [&mut plan.file_name, &mut plan.comments] {
             label.truncate(label.floor_char_boundary(LONGEST_LABEL));
         }
-        let schema = |code: &Option<String>| {
-            let name = code.as_deref().and_then(|code| self.policy.schema_named(code));
-            name.map(|name| self.schema(name)).transpose()
-        };
-        schema(&plan.rules.overlay_schema)?;
-        let flavour = schema(&plan.rules.schema)?.map(|schema| schema.flavour);
-        plan.read.flavour = plan.read.flavour.or(flavour);
+        let [for_new, for_replaced] = [&plan.rules.schema, &plan.rules.overlay_schema]
+            .map(|code| code.as_deref().and_then(|code| self.policy.schema_named(code)));
+        for_replaced.map(|name| self.schema(name)).transpose()?;
+        // Koha's usual codes serve MARC 21 and UNIMARC alike, and so state no flavour.
+        if let Some(name) = for_new.filter(|name| !self.schemas().is_usual_framework(name)) {
+            plan.read.flavour = plan.read.flavour.or(Some(self.schema(name)?.flavour));
+        }
         Ok(plan)
     }
 }

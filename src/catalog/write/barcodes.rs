@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use crate::catalog::record::items::{Sent, barcode};
 use crate::catalog::record::keys;
 use crate::catalog::refusal::Refusal;
-
 use crate::store::Read;
 use crate::store::records::Stored;
 

@@ -1,6 +1,6 @@
 //! Changes to items, by a save's 952s or one item at a time. Each is a new version of the record.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::precondition::{Expect, to_change};
 use super::{commit, numbers};
@@ -111,7 +111,8 @@ pub fn apply(
         if let Some(place) = named.and_then(|number| places.get(&number)) {
             let stored = &mut items[*place].subfields;
             // What the item's field could not show, its sender cannot have meant to remove.
-            let is_unsent = |kept: &&Subfield| subfields.iter().all(|it| it.code != kept.code);
+            let sent_codes: HashSet<_> = subfields.iter().map(|it| &it.code).collect();
+            let is_unsent = |kept: &&Subfield| !sent_codes.contains(&kept.code);
             let kept: Vec<_> = items::beyond_its_field(stored).filter(is_unsent).cloned().collect();
             subfields.extend(kept);
             *stored = subfields;

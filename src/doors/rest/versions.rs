@@ -22,19 +22,19 @@ pub fn list(call: &Call<'_>) -> Answer {
 
 pub fn row(stored: &Stored) -> Value {
     json!({
-                "biblio_id": stored.biblionumber,
-                "version": stored.version,
-                "timestamp": property::time(stored.changed),
-                "by": stored.by,
-                "door": stored.door,
-                "library_id": stored.library,
-                "schema": stored.schema,
-                "deleted": stored.deleted,
-                "overridden": stored.overridden,
-                "batch_id": stored.batch,
-                "restores": stored.restores,
+        "biblio_id": stored.biblionumber,
+        "version": stored.version,
+        "timestamp": property::time(stored.changed),
+        "by": stored.by,
+        "door": stored.door,
+        "library_id": stored.library,
+        "schema": stored.schema,
+        "deleted": stored.deleted,
+        "overridden": stored.overridden,
+        "batch_id": stored.batch,
+        "restores": stored.restores,
         "rights": stored.rights,
-                "items_count": stored.items.len(),
+        "items_count": stored.items.len(),
     })
 }
 

@@ -7,7 +7,7 @@ use hyper::{Method, StatusCode};
 use super::login::Call;
 use super::reply::{self, Reply};
 use crate::catalog::Refusal;
-use crate::catalog::batch::{Action, Entry, ItemAction, MatchRule, Mode, Plan, Rules};
+use crate::catalog::batch::{Action, Entry, ItemAction, MatchRule, Mode, Plan, Remark, Rules};
 use crate::http::{Params, Response};
 use crate::marc::Record;
 
@@ -116,15 +116,12 @@ fn imported(call: &Call<'_>, batch: u64, entry: &Entry, mode: Mode) -> Response 
         format!("{}{DETAIL_PAGE}?biblionumber={biblionumber}", call.request.base_url(call.app));
     let mut reply = Reply::new();
     reply.leaf("biblionumber", biblionumber).leaf("import_batch_id", batch);
-    let item_faults: Vec<_> = entry.item_faults.iter().map(|it| it.word(call.language)).collect();
+    let word = |remark: &Remark| remark.word(call.language);
+    let item_faults: Vec<_> = entry.item_faults.iter().map(word).collect();
     list(&mut reply, ["item_errors", "item_error"], &item_faults);
     reply.leaf("match_status", match_status).leaf("status", "ok").leaf("url", url);
-    let doubts = entry.doubts.iter().map(|doubt| doubt.word(call.language));
-    list(
-        &mut reply,
-        ["warnings", "warning"],
-        &Vec::from_iter(entry.warnings.iter().cloned().chain(doubts)),
-    );
+    let warnings: Vec<_> = entry.warnings.iter().chain(&entry.doubts).map(word).collect();
+    list(&mut reply, ["warnings", "warning"], &warnings);
     reply.send(StatusCode::OK)
 }
 

@@ -1,11 +1,13 @@
 //! `bib_profile`: what an editor must know before it saves. It is read off the schema.
 
+use std::sync::Arc;
+
 use hyper::StatusCode;
 
 use super::login::{Call, named_schema};
 use super::reply::{self, Reply};
-use crate::catalog::NUMBER_TAG;
 use crate::catalog::reserved::{self, ITEM_TYPE_TAG};
+use crate::catalog::{Catalog, NUMBER_TAG, Refusal};
 use crate::http::Response;
 use crate::marc::{Flavour, Record};
 use crate::schema::{Framework, Schema};
@@ -13,12 +15,10 @@ use crate::schema::{Framework, Schema};
 pub fn show(call: &Call<'_>) -> Response {
     let catalog = &call.app.catalog;
     let code = named_schema(&call.params).unwrap_or_default();
-    let named = catalog.policy().schema_named(&code);
-    let schema =
-        match named.map_or(Ok(catalog.schemas().koha_default().clone()), |it| catalog.schema(it)) {
-            Ok(schema) => schema,
-            Err(refusal) => return reply::refused(&refusal, &Record::default(), call.language),
-        };
+    let schema = match schema_for(catalog, &code) {
+        Ok(schema) => schema,
+        Err(refusal) => return reply::refused(&refusal, &Record::default(), call.language),
+    };
     let is_danmarc = schema.flavour == Flavour::Danmarc2;
     let mut reply = Reply::new();
     reply.leaf("auth_status", "ok");
@@ -37,6 +37,15 @@ pub fn show(call: &Call<'_>) -> Response {
         reply.group("special_entry", |reply| item_types(reply, call, &schema));
     }
     reply.send(StatusCode::OK)
+}
+
+/// With no record to go by, a usual framework code is taken in the site's default flavour.
+fn schema_for(catalog: &Catalog, code: &str) -> Result<Arc<Schema>, Refusal> {
+    let schemas = catalog.schemas();
+    let default = schemas.koha_default();
+    let Some(name) = catalog.policy().schema_named(code) else { return Ok(default.clone()) };
+    let usual = schemas.usual_framework(name, default.flavour);
+    usual.cloned().map_or_else(|| catalog.schema(name), Ok)
 }
 
 fn place(reply: &mut Reply, name: &str, tag: &str, code: &str) {
@@ -70,7 +79,10 @@ fn mandatory(reply: &mut Reply, schema: &Schema) {
 }
 
 fn item_types(reply: &mut Reply, call: &Call<'_>, schema: &Schema) {
-    place(reply, "field", ITEM_TYPE_TAG, "c");
+    match schema.framework.as_ref().and_then(|framework| framework.item_type.as_ref()) {
+        Some((tag, code)) => place(reply, "field", tag, code),
+        None => place(reply, "field", ITEM_TYPE_TAG, "c"),
+    }
     reply.group("valid_values", |reply| {
         for (code, description) in call.app.item_types(schema) {
             reply.group("value", |reply| {

@@ -3,17 +3,30 @@
 //! Koha puts every value in quotation marks without doubling those inside it, which a strict reader
 //! misreads. Here a quotation mark ends a value only where a delimiter or the line's end follows.
 
-pub struct Row {
+pub struct Row<'a> {
     /// From 1.
     pub line: usize,
     pub cells: Vec<String>,
+    text: &'a str,
+}
+
+impl Row<'_> {
+    /// A value such as `"See", or` ends too early by the rule above. In a row as Koha wrote it, only
+    /// `","` parts two values, so that reading is taken if it gives a value for each column.
+    pub fn split_as_koha_joins(&mut self, columns: usize) {
+        let inner = self.text.trim_end().strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+        let cells: Vec<_> = inner.into_iter().flat_map(|it| it.split("\",\"")).collect();
+        if cells.len() == columns {
+            self.cells = cells.into_iter().map(Into::into).collect();
+        }
+    }
 }
 
 /// `text` begins at line `first_line`. The error is the line on which an unclosed value begins.
-pub fn rows(text: &str, first_line: usize, delimiter: char) -> Result<Vec<Row>, usize> {
+pub fn rows(text: &str, first_line: usize, delimiter: char) -> Result<Vec<Row<'_>>, usize> {
     let (mut rows, mut rest, mut line) = (Vec::new(), text, first_line);
     while !rest.is_empty() {
-        let mut row = Row { line, cells: Vec::new() };
+        let mut row = Row { line, cells: Vec::new(), text: rest };
         loop {
             let (cell, after) = cell(rest, delimiter).ok_or(line)?;
             line += cell.matches('\n').count();
@@ -26,6 +39,7 @@ pub fn rows(text: &str, first_line: usize, delimiter: char) -> Result<Vec<Row>, 
             }
         }
         line += 1;
+        row.text = &row.text[..row.text.len() - rest.len()];
         rows.push(row);
     }
     Ok(rows)

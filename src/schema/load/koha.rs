@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::csv::{self, Row};
+use super::csv;
 use super::files::Source;
 use super::{Dialect, Problem};
 use crate::marc::{Flavour, leader, quoted};
@@ -131,7 +131,8 @@ fn tables(text: &str) -> Result<[Vec<Definition>; 2], String> {
     let rows = csv::rows(text, above.len() + 1, delimiter.unwrap_or(','))
         .map_err(|line| format!("line {line}: a quotation mark is never closed"))?;
     let (mut tables, mut columns) = ([Vec::new(), Vec::new()], Vec::new());
-    for Row { line, cells } in rows {
+    for mut row in rows {
+        let (line, cells) = (row.line, &row.cells);
         if cells.iter().all(|cell| ["", "#-#"].contains(&cell.trim())) {
             continue;
         }
@@ -142,11 +143,19 @@ fn tables(text: &str) -> Result<[Vec<Definition>; 2], String> {
                 return Err(format!("line {line}: the heading has no column {column}"));
             }
             columns = names;
-        } else if cells.iter().skip(columns.len()).any(|cell| !cell.trim().is_empty()) {
+            continue;
+        }
+        if row.cells.len() > columns.len() {
+            row.split_as_koha_joins(columns.len());
+        }
+        if row.cells.iter().skip(columns.len()).any(|cell| !cell.trim().is_empty()) {
             return Err(format!("line {line} has more values than its heading has columns"));
-        } else {
-            let table = &mut tables[usize::from(columns.iter().any(|name| name == CODE))];
-            table.push(Definition { line, cells: columns.iter().cloned().zip(cells).collect() });
+        }
+        let entry = Definition { line, cells: columns.iter().cloned().zip(row.cells).collect() };
+        let is_subfield = columns.iter().any(|name| name == CODE);
+        // Koha's forms let a row be saved without a tag or a code. It describes nothing.
+        if !entry.get(TAG).is_empty() && !(is_subfield && entry.get(CODE).is_empty()) {
+            tables[usize::from(is_subfield)].push(entry);
         }
     }
     if tables.iter().any(Vec::is_empty) {
@@ -244,14 +253,20 @@ impl Draft {
             "" => (tag.as_str(), code) == ("942", "c"),
             mapped => mapped == "biblioitems.itemtype",
         };
-        if is_mandatory && code != WHOLE && !is_item_type {
-            self.framework.mandatory_subfields.push((tag.as_str().into(), code.into()));
+        let place = (tag.as_str().into(), code.into());
+        if is_item_type && !entry.get("kohafield").is_empty() {
+            self.framework.item_type = Some(place);
+        } else if is_mandatory && code != WHOLE && !is_item_type {
+            self.framework.mandatory_subfields.push(place);
         }
         // Koha ignores a subfield that is on no tab.
         let is_in_use = entry.get("tab") != "-1" && !self.is_stamp(&tag);
         let is_offered = is_in_use
             && !self.is_item(&tag)
             && (is_mandatory || default.is_some() || self.is_usual(&tag, code));
+        // Koha's default framework asks for the home library's name in 995 $a, beside its code. An
+        // item that is posted as JSON has no property for that.
+        let is_free_text = (tag.as_str(), code, entry.get("kohafield")) == ("995", "a", "");
         let Some(field) = self.root["fields"].get_mut(&tag) else { return Ok(()) };
         let defined = match (tag.starts_with("00"), code == WHOLE) {
             (true, true) => field,
@@ -259,7 +274,7 @@ impl Draft {
                 if is_mandatory && is_in_use {
                     field["free"] = false.into();
                 }
-                field[code] = entry.definition(is_in_use)?;
+                field[code] = entry.definition(is_in_use && !is_free_text)?;
                 &mut field[code]
             }
             _ => return Ok(()),

@@ -131,3 +131,50 @@ fn a_schemas_rules_for_items_and_its_item_types_hold_at_every_door() {
         call.body("application/json", item.to_string()).send().is(status);
     }
 }
+
+#[test]
+fn an_import_under_a_usual_code_leaves_the_flavour_to_the_record() {
+    let server = Server::start();
+    for (number, record, flavour) in
+        [(1, titled("Title"), "MARC21"), (2, marc21(&["200 1  $aTitre"]), "UNIMARC")]
+    {
+        let call = server.post("/svc/import_bib?framework=FA&import_mode=direct").basic(OWNER);
+        call.xml(record).send().is(200);
+        let row = server.get(&format!("/api/v1/biblios/{number}")).basic(OWNER).send().json();
+        assert_eq!([&row["flavour"], &row["framework_id"]], [flavour, "FA"]);
+    }
+}
+
+#[test]
+fn a_unimarc_sites_default_framework_is_read_with_the_oddities_of_a_real_export() {
+    let row = |cells: &[&str]| format!("\"{}\"\n", cells.join("\",\""));
+    let rows: [&[&str]; _] = [
+        &["tagfield", "liblibrarian", "repeatable", "mandatory", "frameworkcode"],
+        &["", "Left blank", "0", "0", ""],
+        &["099", "Données locales", "0", "0", ""],
+        &["200", "Titre \"propre\", ou \"forgé\"", "0", "1", ""],
+        &["995", "Exemplaire", "0", "0", ""],
+        &["#-#"; 5],
+        &["tagfield", "tagsubfield", "repeatable", "mandatory", "kohafield", "tab"],
+        &["099", "t", "0", "1", "biblioitems.itemtype", "0"],
+        &["200", "", "0", "0", "", "2"],
+        &["200", "a", "1", "1", "biblio.title", "2"],
+        &["995", "a", "0", "1", "", "10"],
+        &["995", "c", "0", "1", "items.holdingbranch", "10"],
+    ];
+    let server = serving(&[("export_default.csv", &rows.map(row).concat())]);
+    let get = |path: &str| server.get(path).basic(OWNER).send().is(200);
+    let schema = get("/api/v1/schemas/unimarc").json();
+    let title = schema["fields"].as_array().unwrap().iter().find(|it| it["tag"] == "200").unwrap();
+    assert_eq!(title["label"], "Titre \"propre\", ou \"forgé\"");
+    for query in ["", "?frameworkcode=FA"] {
+        let profile = get(&format!("/svc/bib_profile{query}"));
+        assert_eq!(profile.texts("subfield_label"), ["a", "a", "c"]);
+        assert_eq!(profile.texts("tag").last().unwrap(), "099");
+    }
+    server.new_bib(OWNER, "", &marc21(&["200 1  $aTitre"])).biblionumber();
+    for (item, status) in [(json!({}), 422), (json!({"holding_library_id": "CPL"}), 201)] {
+        let call = server.post("/api/v1/biblios/1/items").basic(OWNER);
+        call.body("application/json", item.to_string()).send().is(status);
+    }
+}

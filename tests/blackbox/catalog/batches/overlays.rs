@@ -25,6 +25,23 @@ fn a_doubtful_overlay_is_listed_and_strict_skips_it() {
         assert_contains(&strict.stderr, doubt);
     }
     assert_eq!(server.titles_by_version(1), ["The tides."]);
+    server
+        .import(&[BY_NUMBER, &["--stage"]].concat(), &[record("Buoys.", "29990101000000.0")])
+        .ok();
+    let preview = server.batch("show", 3).ok().stdout;
+    assert_contains(&preview, "doubtful overlay: the title has nothing in common");
+}
+
+#[test]
+fn a_revert_does_not_count_as_an_edit_that_makes_the_next_overlay_doubtful() {
+    let dated = |title, stamp| [book(title, ISBN, &[stamp])];
+    let (site, strict) = (folder(), [REPLACE, &["--strict"]].concat());
+    site.import(&[], &dated("Tides", "005 20200101000000.0")).ok();
+    site.import(&strict, &dated("Tides, revised", "005 20220101000000.0")).ok();
+    site.batch("revert", 2).ok();
+    exits(1, site.import(&strict, &dated("Tides, early", "005 20190101000000.0")));
+    site.import(&strict, &dated("Tides, mended", "005 20210101000000.0")).ok();
+    assert_eq!(site.titles(), ["Tides, mended"]);
 }
 
 #[test]
