@@ -30,6 +30,7 @@ def save(marcsmith: Marcsmith, schema: str, record: str) -> Any:
             "password": "only-for-tests",
         },
         "schemaName": schema,
+        "trackingId": "example",
         "bibliographicRecordDTO": {
             "recordSchema": "info:lc/xmlns/marcxchange-v1",
             "recordPacking": "xml",
@@ -73,17 +74,8 @@ def test_what_the_client_sent(marcsmith: Marcsmith) -> None:
 
 @pytest.mark.parametrize("run", [1, 2])
 def test_a_saved_record_matches_its_snapshot(marcsmith: Marcsmith, run: int) -> None:
-    marcsmith.call("POST", "/_test/clock", {"now": "2026-01-05T09:30:00Z"})
-    request = {
-        "authenticationDTO": {"groupId": "710100", "userId": "netpunkt", "password": "test"},
-        "schemaName": "bog",
-        "trackingId": "snapshot",
-        "bibliographicRecordDTO": {
-            "recordSchema": "info:lc/xmlns/marcxchange-v1",
-            "recordPacking": "xml",
-            "recordDataDTO": {"content": [(HERE.parent / "bog.xml").read_text("utf-8")]},
-        },
-    }
-    marcsmith.call("POST", "/UpdateService/rest/api/v1/updateservice", request)
-    saved = marcsmith.call("GET", "/api/v1/record/870970/10000009?exclude-attribute=content")
+    marcsmith.pin_clock("2026-01-05T09:30:00Z")
+    book = (HERE / "book.xml").read_text("utf-8")
+    assert save(marcsmith, "bog", book)["updateStatusEnumDTO"] == "OK"
+    saved = marcsmith.call("GET", "/api/v1/record/870970/52000009?exclude-attribute=content")
     assert saved == json.loads((HERE / "saved_book.json").read_text("utf-8")), f"in run {run}"

@@ -58,7 +58,7 @@ class Marcsmith:
         self.call("DELETE", "/_test/faults")
 
     def pin_clock(self, now: datetime | str) -> None:
-        """Stamp and judge records by this time, which must have a time zone."""
+        """Stamp and judge records by this time. Without a time zone it is in UTC."""
         self.call("POST", "/_test/clock", {"now": now if isinstance(now, str) else now.isoformat()})
 
     def free_clock(self) -> None:

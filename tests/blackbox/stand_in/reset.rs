@@ -198,14 +198,17 @@ fn the_manual_quotes_the_pytest_example_as_it_is() {
     }
 }
 
-/// With the plugin as it is in the checkout. `tools/check-packages` runs it from the wheel.
+/// With the plugin as it is in the checkout. `tools/check-packages` runs it from the wheel. The
+/// example is copied first, as a user would copy it, so that it can use no file outside its folder.
 #[test]
 #[ignore = "needs pytest"]
 fn the_pytest_example_passes() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let copy = tempfile::tempdir().unwrap();
+    output_of(Command::new("cp").arg("-r").arg(root.join("examples/pytest")).arg(copy.path()));
     let mut pytest = Command::new("python3");
     pytest.args(["-B", "-m", "pytest", "-p", "no:cacheprovider", "-p", "pytest_marcsmith.plugin"]);
-    pytest.arg(root.join("examples/pytest")).env("PYTHONPATH", root.join("python"));
+    pytest.arg(copy.path().join("pytest")).env("PYTHONPATH", root.join("python"));
     assert_contains(
         &output_of(pytest.env("MARCSMITH", env!("CARGO_BIN_EXE_marcsmith"))),
         "8 passed",
