@@ -1,5 +1,6 @@
 //! DBC's record service, through which a client reads back what it has saved.
 
+mod content_json;
 mod records;
 mod relations;
 
@@ -9,27 +10,28 @@ use serde_json::{Value, json};
 use crate::auth::Denied;
 use crate::catalog::{RecordId, Refusal, Relation};
 use crate::http::{App, Door, Note, Params, Request, Response, Route, access, status};
+use crate::limits::Lane;
 
-/// For each path, its operation's name in the log and the journal, and its handler.
+/// For each path: its lane, its operation's name in the log and the journal, and its handler.
 macro_rules! routes {
-    ($($path:literal $operation:literal $handle:expr;)+) => {
+    ($($path:literal $lane:ident $operation:literal $handle:expr;)+) => {
         pub const OPERATIONS: &[&str] = &[$($operation),+];
         const ROUTES: &[Route] = &[$(Route::new(&["GET"], $path, |app, request| {
             answer(app, request, $operation, $handle)
-        })),+];
+        }).in_lane(|_| Lane::$lane)),+];
     };
 }
 
 routes! {
-    "/{library}/{id}" "getRecord" records::whole;
-    "/{library}/{id}/content" "getRecordContent" records::content;
-    "/{library}/{id}/meta" "getRecordMeta" records::meta;
-    "/{library}/{id}/exists" "recordExists" records::exists;
-    "/{library}/{id}/children" "getChildren" |call| relations::list(call, Relation::Children);
-    "/{library}/{id}/parents" "getParents" |call| relations::list(call, Relation::Parent);
-    "/{library}/{id}/siblings-to" "getSiblingsTo" |call| relations::list(call, Relation::Enrichments);
-    "/{library}/{id}/siblings-from" "getSiblingsFrom" |call| relations::list(call, Relation::Enriched);
-    "/{id}/all-agencies-for" "getAllAgenciesFor" relations::libraries;
+    "/{library}/{id}" Read "getRecord" records::whole;
+    "/{library}/{id}/content" Read "getRecordContent" records::content;
+    "/{library}/{id}/meta" Read "getRecordMeta" records::meta;
+    "/{library}/{id}/exists" Read "recordExists" records::exists;
+    "/{library}/{id}/children" Search "getChildren" |call| relations::list(call, Relation::Children);
+    "/{library}/{id}/parents" Read "getParents" |call| relations::list(call, Relation::Parent);
+    "/{library}/{id}/siblings-to" Search "getSiblingsTo" |call| relations::list(call, Relation::Enrichments);
+    "/{library}/{id}/siblings-from" Read "getSiblingsFrom" |call| relations::list(call, Relation::Enriched);
+    "/{id}/all-agencies-for" Search "getAllAgenciesFor" relations::libraries;
 }
 
 pub const DOOR: Door = Door {

@@ -3,41 +3,51 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use hyper::StatusCode;
+use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::content_json::ContentJson;
 use super::{Answer, Call, Unanswered, id_as_json};
 use crate::catalog::{RecordId, View, has_letter};
 use crate::http::Response;
-use crate::marc::{self, Field, Flavour, Format, Record};
+use crate::marc::{self, Flavour, Format, Record};
 use crate::store::records::Stored;
 
 const MIMETYPE: &str = "text/marcxchange";
 const ENRICHMENT_MIMETYPE: &str = "text/enrichment+marcxchange";
+const JSON: &str = "application/json";
+
+#[derive(Serialize)]
+struct Whole<'a> {
+    #[serde(flatten)]
+    meta: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<String>,
+    #[serde(rename = "contentJSON", skip_serializing_if = "Option::is_none")]
+    content_json: Option<ContentJson<'a>>,
+}
 
 pub(super) fn whole(call: &Call<'_>) -> Answer {
     let view = find(call, "raw")?;
-    let (record, mut reply) = (shown(call, &view), describe(call, &view)?);
+    let (record, meta) = (shown(call, &view), describe(call, &view)?);
     let is_wanted = |name: &str| {
         !call
             .params
             .all("exclude-attribute")
             .any(|list| list.split(',').any(|it| it.trim() == name))
     };
-    if is_wanted("content") {
-        reply["content"] = STANDARD.encode(written(&record, Format::Marcxchange)?).into();
-    }
-    if is_wanted("contentJSON") {
-        reply["contentJSON"] = content_json(&record);
-    }
-    Ok(Response::json(StatusCode::OK, &reply))
+    let xml = is_wanted("content").then(|| written(&record, Format::Marcxchange)).transpose()?;
+    let content = xml.map(|xml| STANDARD.encode(xml));
+    let content_json = is_wanted("contentJSON").then(|| ContentJson::of(&record));
+    Ok(Response::new(StatusCode::OK, JSON, as_json(&Whole { meta, content, content_json })?))
 }
 
 pub(super) fn content(call: &Call<'_>) -> Answer {
     let name = call.params.get("output-format").unwrap_or("XML".into());
     let (format, media_type) = match name.to_ascii_uppercase().as_str() {
         "XML" => (Some(Format::Marcxchange), "application/xml"),
-        "JSON" => (None, "application/json"),
-        "MARC_JSON" => (Some(Format::DbcJson), "application/json"),
+        "JSON" => (None, JSON),
+        "MARC_JSON" => (Some(Format::DbcJson), JSON),
         "LINE" => (Some(Format::Line), "text/plain; charset=utf-8"),
         "ISO" => (Some(Format::Iso2709), "application/octet-stream"),
         _ => return Err(unknown("output-format", &name, "XML, JSON, MARC_JSON, LINE or ISO")),
@@ -45,7 +55,7 @@ pub(super) fn content(call: &Call<'_>) -> Answer {
     let record = shown(call, &find(call, "merged")?);
     let body = match format {
         Some(format) => written(&record, format)?,
-        None => content_json(&record).to_string().into_bytes(),
+        None => as_json(&ContentJson::of(&record))?,
     };
     Ok(Response::new(StatusCode::OK, media_type, body))
 }
@@ -106,14 +116,9 @@ fn describe(call: &Call<'_>, view: &View) -> Result<Value, Unanswered> {
     }))
 }
 
-fn content_json(record: &Record) -> Value {
-    let field = |field: &Field| {
-        let subfields = field.subfields().iter();
-        let subfields: Vec<_> =
-            subfields.map(|it| json!({"name": it.code, "value": it.value})).collect();
-        json!({"name": field.tag, "indicators": field.indicators(), "subfields": subfields})
-    };
-    json!({"leader": record.leader, "fields": record.fields.iter().map(field).collect::<Value>()})
+fn as_json(reply: &impl Serialize) -> Result<Vec<u8>, Unanswered> {
+    serde_json::to_vec(reply)
+        .map_err(|cause| Unanswered::Faulty(StatusCode::INTERNAL_SERVER_ERROR, cause.to_string()))
 }
 
 fn written(record: &Record, format: Format) -> Result<Vec<u8>, Unanswered> {
