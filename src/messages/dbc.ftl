@@ -17,8 +17,8 @@ bad-double-record-key =
     .da = dobbeltpostnøglen { $key } er ukendt, over et døgn gammel eller udstedt til en anden post eller et andet bibliotek; send posten uden nøglen
 
 double-record =
-    .en = record { $id } may describe the same publication: it has the same { $alike }
-    .da = post { $id } beskriver muligvis den samme udgivelse: den har samme { $alike }
+    .en = the common record { $id } may describe the same publication: it has the same { $alike }
+    .da = fællesskabsposten { $id } beskriver muligvis den samme udgivelse: den har samme { $alike }
 
 alike-in-standard-number =
     .en = standard number in { $tag }
@@ -27,3 +27,12 @@ alike-in-standard-number =
 alike-in-title =
     .en = 009 *a *g, start of 245 *a, { $others }
     .da = 009 *a *g, begyndelse af 245 *a, { $others }
+
+# DBC's classification check begins its messages with these English words, and a client may look for them.
+holder-count =
+    .en = Count: { $count }
+    .da = Count: { $count }
+
+classification-changed =
+    .en = Reason: { $place } has changed
+    .da = Reason: { $place } er ændret

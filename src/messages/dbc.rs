@@ -8,4 +8,6 @@ messages! {
     double_record(id: Text, alike: Phrase);
     alike_in_standard_number(tag: Text);
     alike_in_title(others: Phrase);
+    holder_count(count: Text);
+    classification_changed(place: Text);
 }

@@ -1,32 +1,37 @@
-//! The same three operations as JSON.
+//! The same three operations as JSON, and the routes of the two checks.
 
 use std::fmt;
 
 use hyper::StatusCode;
-use serde::de::{SeqAccess, Visitor};
+use serde::de::{DeserializeOwned, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use serde_json::json;
 use serde_json::value::RawValue;
-use serde_json::{Value, json};
 
-use super::login;
 use super::operations::{self, Bibliographic, Payload, UpdateCall, Verdict};
+use super::{checks, login};
 use crate::auth::Credentials;
+use crate::catalog::Double;
 use crate::http::{App, Door, Note, Request, Response, Route, access};
+use crate::limits::Lane;
 use crate::marc;
 use crate::marc::xml::MARCXCHANGE;
 
 pub const DOOR: Door = Door {
-    prefixes: &["/UpdateService/rest/api/v1"],
+    prefixes: &["/UpdateService/rest/api"],
     routes: &[
-        Route::new(&["POST"], "/openbuildservice", |app, request| {
+        Route::new(&["POST"], "/v1/openbuildservice", |app, request| {
             handle(app, request, "build", build)
         }),
-        Route::new(&["POST"], "/updateservice/getschemas", |app, request| {
+        Route::new(&["POST"], "/v1/updateservice/getschemas", |app, request| {
             handle(app, request, "getSchemas", get_schemas)
         }),
-        Route::new(&["POST"], "/updateservice", |app, request| {
+        Route::new(&["POST"], "/v1/updateservice", |app, request| {
             handle(app, request, "updateRecord", update_record)
         }),
+        Route::new(&["POST"], "/v2/doublerecordcheck", checks::doubles).in_lane(|_| Lane::Read),
+        Route::new(&["POST"], "/v2/classificationcheck", checks::classification)
+            .in_lane(|_| Lane::Read),
     ],
     refuse: |_, _, status, cause| error(status, cause),
 };
@@ -56,13 +61,20 @@ struct Authentication {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct BibliographicDto {
+pub struct BibliographicDto {
     record_schema: Option<String>,
     record_packing: Option<String>,
     #[serde(rename = "recordDataDTO")]
     data: Option<Data>,
     #[serde(rename = "extraRecordDataDTO")]
     extra: Option<Box<RawValue>>,
+}
+
+impl BibliographicDto {
+    /// The record, which comes as XML in a string.
+    pub fn text(&self) -> &str {
+        self.data.as_ref().and_then(|data| data.content.as_ref()).map_or("", |joined| &joined.0)
+    }
 }
 
 #[derive(Deserialize)]
@@ -125,8 +137,7 @@ impl Call {
 
     fn sent(&self) -> Option<Bibliographic> {
         let dto = self.bibliographic.as_ref()?;
-        let text =
-            dto.data.as_ref().and_then(|data| data.content.as_ref()).map_or("", |joined| &joined.0);
+        let text = dto.text();
         let [record_schema, packing] = [&dto.record_schema, &dto.record_packing]
             .map(|part| part.as_deref().unwrap_or_default().trim());
         let blank = [record_schema, packing, text.trim()].iter().all(|part| part.is_empty());
@@ -145,9 +156,20 @@ fn handle(
     answer: fn(&App, &Request, &Call, &mut Note) -> Response,
 ) -> Response {
     let mut note = Note { operation, ..Note::default() };
+    let response = match read::<Call>(request) {
+        Ok(call) => {
+            note.tracking_id = call.tracking_id.clone().filter(|id| !id.trim().is_empty());
+            answer(app, request, &call, &mut note)
+        }
+        Err(cause) => error(StatusCode::BAD_REQUEST, &cause),
+    };
+    response.noting(note)
+}
+
+pub fn read<T: DeserializeOwned>(request: &Request) -> Result<T, String> {
     let call = request.xml().map_err(|cause| cause.to_string()).and_then(|text| {
         // serde quotes a value of the wrong type, and that value may be a password.
-        serde_json::from_str::<Call>(&text).map_err(|cause| match cause.to_string() {
+        serde_json::from_str(&text).map_err(|cause| match cause.to_string() {
             quoting if quoting.starts_with("invalid type") => format!(
                 "line {}, column {}: a value has the wrong type",
                 cause.line(),
@@ -156,20 +178,10 @@ fn handle(
             plain => format!("{plain:.400}"),
         })
     });
-    let response = match call {
-        Ok(call) => {
-            note.tracking_id = call.tracking_id.clone().filter(|id| !id.trim().is_empty());
-            answer(app, request, &call, &mut note)
-        }
-        Err(cause) => error(
-            StatusCode::BAD_REQUEST,
-            &format!("the request is not the JSON that this route takes: {cause}"),
-        ),
-    };
-    response.noting(note)
+    call.map_err(|cause| format!("the request is not the JSON that this route takes: {cause}"))
 }
 
-fn error(status: StatusCode, cause: &str) -> Response {
+pub fn error(status: StatusCode, cause: &str) -> Response {
     Response::json(status, &json!({"error": true, "errorMessage": cause})).failed(cause)
 }
 
@@ -242,13 +254,10 @@ fn update_record(app: &App, request: &Request, call: &Call, note: &mut Note) -> 
             .filter(|key| !key.is_empty())
             .map(Into::into),
     };
-    Response::json(
-        StatusCode::OK,
-        &verdict_json(&operations::update_record(app, request, update, note)),
-    )
+    reply(&operations::update_record(app, request, update, note))
 }
 
-fn verdict_json(verdict: &Verdict) -> Value {
+pub fn reply(verdict: &Verdict) -> Response {
     let messages = verdict.entries().into_iter().map(|finding| {
         json!({
             "type": finding.severity.name().to_ascii_uppercase(),
@@ -260,10 +269,12 @@ fn verdict_json(verdict: &Verdict) -> Value {
             "message": finding.message,
         })
     });
-    json!({
+    let double = |it: &Double| json!({"pid": it.pid, "message": it.message.word(verdict.language)});
+    let body = json!({
         "updateStatusEnumDTO": if verdict.ok { "OK" } else { "FAILED" },
-        "messageEntryDTOS": messages.collect::<Vec<_>>(),
+        "messageEntryDTOS": Vec::from_iter(messages),
         "doubleRecordKey": verdict.double_record_key.map(|key| key.to_string()),
-        "doubleRecordFrontendDTOS": verdict.doubles.iter().map(|it| json!({"pid": it.pid, "message": it.message.word(verdict.language)})).collect::<Vec<_>>(),
-    })
+        "doubleRecordFrontendDTOS": Vec::from_iter(verdict.doubles.iter().map(double)),
+    });
+    Response::json(StatusCode::OK, &body)
 }

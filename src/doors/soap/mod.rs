@@ -1,6 +1,7 @@
 //! DBC's build and update services, over SOAP and as their JSON twins.
 
 mod build;
+mod checks;
 mod empty_build;
 mod json;
 mod login;
@@ -15,7 +16,13 @@ use crate::http::envelope::{Envelope, Fault};
 use crate::http::{App, BUILD_PATH, Door, Request, Response, Route, UPDATE_PATH};
 pub use json::DOOR as JSON_DOOR;
 
-pub const OPERATIONS: &[&str] = &["build", "getSchemas", "updateRecord"];
+pub const OPERATIONS: &[&str] = &[
+    "build",
+    "getSchemas",
+    "updateRecord",
+    checks::DOUBLE_RECORD_CHECK,
+    checks::CLASSIFICATION_CHECK,
+];
 
 pub const DOOR: Door = Door {
     prefixes: &[""],

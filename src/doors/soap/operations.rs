@@ -211,6 +211,10 @@ impl Verdict {
         Self { messages: vec![Finding::new(severity, code, message)], ..Self::default() }
     }
 
+    pub fn no_record(cause: Message) -> Self {
+        Self::failed(Severity::Fatal, "no-record", cause)
+    }
+
     fn login_failed(cause: Message) -> Self {
         Self::failed(
             Severity::Error,
@@ -248,6 +252,20 @@ impl Verdict {
         let blocking = self.messages.iter().find(|finding| finding.severity > Severity::Warning);
         (!self.ok)
             .then(|| blocking.map_or("double record".into(), |finding| finding.message.english()))
+    }
+}
+
+impl From<Updated> for Verdict {
+    fn from(updated: Updated) -> Self {
+        match updated {
+            Updated::Accepted(messages) => Self { ok: true, messages, ..Self::default() },
+            Updated::Doubles { doubles, key, findings } => Self {
+                messages: findings,
+                double_record_key: Some(key),
+                doubles,
+                ..Self::default()
+            },
+        }
     }
 }
 
@@ -348,11 +366,10 @@ pub struct UpdateCall {
 
 pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut Note) -> Verdict {
     let attempt = |note: &mut Note| {
-        let no_record = |cause| Verdict::failed(Severity::Fatal, "no-record", cause);
         let record = match call.sent.map(Bibliographic::into_record) {
             Some(Ok(Some(record))) => record,
-            Some(Err(BuildFailure::Status(_, cause))) => return Err(no_record(cause)),
-            _ => return Err(no_record(messages::no_record_sent())),
+            Some(Err(BuildFailure::Status(_, cause))) => return Err(Verdict::no_record(cause)),
+            _ => return Err(Verdict::no_record(messages::no_record_sent())),
         };
         let update = Update {
             record,
@@ -371,15 +388,7 @@ pub fn update_record(app: &App, request: &Request, call: UpdateCall, note: &mut 
             other => other.into(),
         })?;
         let actor = Actor::new(&caller, Door::Soap).tracked(note.tracking_id.as_deref());
-        Ok(match app.catalog.update(actor, update)? {
-            Updated::Accepted(messages) => Verdict { ok: true, messages, ..Verdict::default() },
-            Updated::Doubles { doubles, key, findings } => Verdict {
-                messages: findings,
-                double_record_key: Some(key),
-                doubles,
-                ..Verdict::default()
-            },
-        })
+        Ok(app.catalog.update(actor, update)?.into())
     };
     let mut verdict = attempt(note).unwrap_or_else(|verdict| verdict);
     findings::link(app, request, &mut verdict.messages);

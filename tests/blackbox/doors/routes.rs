@@ -39,6 +39,8 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/UpdateService/rest/api/v1/openbuildservice", Public, "json build"),
     ("POST", "/UpdateService/rest/api/v1/updateservice/getschemas", Logins, "json build"),
     ("POST", "/UpdateService/rest/api/v1/updateservice", Owners, "json update"),
+    ("POST", "/UpdateService/rest/api/v2/doublerecordcheck", Public, "json record"),
+    ("POST", "/UpdateService/rest/api/v2/classificationcheck", Public, "json record"),
 
     ("GET", "/svc/authentication", Anybody, ""),
     ("POST", "/svc/authentication", Anybody, ""),
@@ -290,6 +292,7 @@ impl<'a> Trial<'a> {
             "json build" => json(json!({"schemaName": "bog"})),
             "json update" => json(json!({"schemaName": "danmarc2", "bibliographicRecordDTO":
                 {"recordSchema": MARCXCHANGE, "recordPacking": "xml", "recordDataDTO": {"content": [record]}}})),
+            "json record" => json(json!({"recordDataDTO": {"content": [record]}})),
             "record" => marc(&record),
             "new record" => marc(&self.new_record()).header("x-confirm-not-duplicate", "1"),
             "unowned record" => marc(&crate::support::records::titled(&self.id)),

@@ -1,6 +1,7 @@
 //! DBC's update rules, where its own end-to-end tests leave them out. A record is written as its
 //! fields without indicators, parted by `|`.
 
+mod checks;
 mod common_records;
 mod deletes;
 mod enrichments;
