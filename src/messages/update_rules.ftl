@@ -40,6 +40,10 @@ owner-keeps-record =
     .en = the record belongs to { $owner }, whose common records no other library may change or take over
     .da = posten tilhører { $owner }, hvis fællesskabsposter ingen andre biblioteker må rette eller overtage
 
+owner-unknown =
+    .en = the record belongs to { $owner }, which is not a library in the configuration, so no other library may change it or take it over
+    .da = posten tilhører { $owner }, som ikke er et bibliotek i konfigurationen, så ingen andre biblioteker må rette eller overtage den
+
 give-away =
     .en = 996 *a must be the sender, { $library }; a common record can be taken over, but not given away or changed for another
     .da = 996 *a skal være afsenderen, { $library }; en fællesskabspost kan overtages, men ikke gives væk eller rettes for andre

@@ -11,6 +11,7 @@ messages! {
     ret_record(library: Text);
     sbci_record(owner: Text);
     owner_keeps_record(owner: Quoted);
+    owner_unknown(owner: Quoted);
     give_away(library: Text);
     take_over(owner: Text, library: Text);
     metacompass(library: Text);

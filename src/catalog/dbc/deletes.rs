@@ -79,9 +79,12 @@ impl Rules<'_> {
         if let Some(shelving) = shelving {
             let mut holders = holdings::holders(self.store, &id.id)?;
             enrichments.iter().for_each(|it| _ = holders.remove(&it.library));
-            for library in holders.iter().filter(|library| self.gets_enrichments(library)) {
-                let target = RecordId::new(library, &heir_id.id);
-                effects.extend(self.shelve_holdings(id, target, shelving)?);
+            for target in holders.iter().map(|library| RecordId::new(library, &heir_id.id)) {
+                if self.may_inherit(&target)? {
+                    let mut record = shelving.shelve(shelving::blank(&target));
+                    shelving::note_origin(&mut record, &id.id);
+                    effects.push(Effect::Enrich { id: target, record, items: Vec::new() });
+                }
             }
         }
         effects.extend(self.move_enrichments(id, enrichments, &heir_id, shelving)?);
@@ -91,20 +94,12 @@ impl Rules<'_> {
         Ok(Deletion { right, keeps_items: false, effects })
     }
 
-    /// Keeps the deleted record's classification for a library that only holds it.
-    fn shelve_holdings(
-        &self,
-        deleted: &RecordId,
-        id: RecordId,
-        shelving: &Shelving<'_>,
-    ) -> Result<Option<Effect>, Refusal> {
-        let mut record = shelving.shelve(match id.live(self.store)? {
-            Some(stored) if self.is_enrichment(&stored)? => stored.record,
-            Some(_) => return Ok(None),
-            None => shelving::blank(&id),
-        });
-        shelving::note_origin(&mut record, &deleted.id);
-        Ok(Some(Effect::Enrich { id, record, items: Vec::new() }))
+    /// Whether an enrichment may be stored under this id. It replaces one that is there, as at DBC,
+    /// but never a local record.
+    fn may_inherit(&self, id: &RecordId) -> Result<bool, Refusal> {
+        let present = id.live(self.store)?;
+        Ok(self.gets_enrichments(&id.library)
+            && present.map_or(Ok(true), |present| self.is_enrichment(&present))?)
     }
 
     /// `shelving` is given if the heir stands elsewhere on the shelves.
@@ -119,9 +114,7 @@ impl Rules<'_> {
         let (mut effects, mut shared) = (Vec::new(), None);
         for Stored { library, mut record, items, .. } in enrichments {
             let id = RecordId::new(&library, &heir_id.id);
-            let present = id.live(self.store)?;
-            let is_free = present.as_ref().map_or(Ok(true), |it| self.is_enrichment(it))?;
-            let moves = is_free && self.gets_enrichments(&library);
+            let moves = self.may_inherit(&id)?;
             effects.push(delete(&library, deleted, !moves));
             let Some(mut base) = self.base_of(&id)?.filter(|_| moves) else { continue };
             if let Some(shared) = shared.as_ref().filter(|_| enrichment::is_school(&library)) {
@@ -138,7 +131,7 @@ impl Rules<'_> {
                     shared = Some(record.clone());
                 }
                 effects.push(Effect::Enrich { id, record, items });
-            } else if present.is_some() {
+            } else if id.live(self.store)?.is_some() {
                 effects.push(Effect::Delete { id, keeps_items: true });
             }
         }

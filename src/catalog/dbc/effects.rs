@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::fields::is_head_or_section;
 use super::shelving::{self, Shelving};
 use super::{Rules, classification, family, heirs, holdings};
 use crate::auth::LibraryNumber;
 use crate::catalog::Refusal;
-use crate::catalog::record::danmarc::RecordId;
+use crate::catalog::record::danmarc::{RecordId, is_head_or_section};
 use crate::catalog::rights::Right;
 use crate::marc::Record;
 use crate::store::records::{Item, Stored};

@@ -4,10 +4,9 @@ use std::collections::HashSet;
 
 use jiff::civil::Date;
 
-use super::fields::{self, is_head_or_section};
 use super::owners::DBC;
-use super::week_codes;
-use crate::catalog::record::danmarc::{self, RecordId};
+use super::{fields, week_codes};
+use crate::catalog::record::danmarc::{self, RecordId, is_head_or_section};
 use crate::marc::{Field, Record};
 use crate::store::{Read, Result};
 

@@ -57,7 +57,3 @@ pub fn owner(record: &Record) -> Option<&str> {
 pub fn has_class_mark(record: &Record, text: &str) -> bool {
     record.value("652", "m").is_some_and(|mark| mark.to_lowercase() == text)
 }
-
-pub fn is_head_or_section(record: &Record) -> bool {
-    matches!(record.value("004", "a"), Some("h" | "s"))
-}

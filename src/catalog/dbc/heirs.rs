@@ -56,14 +56,17 @@ pub fn check_releases(
     Ok(())
 }
 
+/// The live record with the key, other than the common record `own_id`. That one is told by its
+/// number, so that a record with many 002s is not read again for each of them.
 fn other_holder(
     store: &dyn Read,
     key: &Key,
     own_id: &str,
 ) -> store::Result<Option<(RecordId, Stored)>> {
     for biblionumber in key.holders(store, 2)? {
-        if let Some(stored) = records::live(store, biblionumber)?
-            && let Some(id) = RecordId::of(&stored).filter(|other| other.id != own_id)
+        if RecordId::common(own_id).key().holder(store)? != Some(biblionumber)
+            && let Some(stored) = records::live(store, biblionumber)?
+            && let Some(id) = RecordId::of(&stored)
         {
             return Ok(Some((id, stored)));
         }

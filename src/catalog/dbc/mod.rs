@@ -18,7 +18,7 @@ pub mod holdings;
 mod owners;
 mod saves;
 mod sender;
-pub mod shelving;
+mod shelving;
 #[cfg(test)]
 mod tests;
 mod trimming;

@@ -54,7 +54,10 @@ pub fn access(
         }
         owner if owner == library && names_itself => Ok(Access::Whole(None)),
         owner if owner != library && !policy.shares_its_records(owner) => {
-            refuse("not-owner", messages::owner_keeps_record(owner))
+            match policy.entitlement(owner) {
+                Some(_) => refuse("not-owner", messages::owner_keeps_record(owner)),
+                None => refuse("not-owner", messages::owner_unknown(owner)),
+            }
         }
         _ if !names_itself => refuse("give-away", messages::give_away(library)),
         _ if sender.has(Right::TakeOver) => Ok(Access::Whole(Some(Right::TakeOver))),

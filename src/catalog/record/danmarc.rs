@@ -205,6 +205,11 @@ pub fn whole(id: &RecordId, record: &Record) -> Option<RecordId> {
     parent(id, record).filter(|_| record.fields[link.field].value("x") != Some("ANM"))
 }
 
+/// Whether its level lets it have volumes.
+pub fn is_head_or_section(record: &Record) -> bool {
+    matches!(record.value("004", "a"), Some("h" | "s"))
+}
+
 pub fn is_part(stored: &Stored) -> bool {
     RecordId::of(stored).is_some_and(|id| whole(&id, &stored.record).is_some())
 }

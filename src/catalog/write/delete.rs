@@ -4,7 +4,7 @@ use super::precondition::Expect;
 use super::{commit, effects};
 use crate::catalog::record::danmarc::{self, RecordId};
 use crate::catalog::record::stamps;
-use crate::catalog::rights::Actor;
+use crate::catalog::rights::{Actor, UpdateRules};
 use crate::catalog::{Catalog, Refusal};
 use crate::messages;
 use crate::store::records::{self, Stored};
@@ -30,7 +30,44 @@ impl Catalog {
         })
     }
 
-    /// Deletes a record. A library's own head or section goes with its last child, unless it has items.
+    /// The section and head that would be deleted with this record, if this caller deleted it.
+    pub fn heads_deleted_by(
+        &self,
+        actor: Actor<'_>,
+        stored: &Stored,
+    ) -> Result<Vec<Stored>, Refusal> {
+        self.emptied_heads(&self.store, actor, stored)
+    }
+
+    /// A library's own head or section goes with its last child, unless it has items.
+    fn emptied_heads(
+        &self,
+        store: &dyn Read,
+        actor: Actor<'_>,
+        stored: &Stored,
+    ) -> Result<Vec<Stored>, Refusal> {
+        let mut heads: Vec<Stored> = Vec::new();
+        // To DBC an enrichment is nobody's child, whatever its 014 says.
+        if self.stores_as_sent(actor)
+            || (self.policy.update_rules == UpdateRules::Dbc
+                && self.policy.is_enrichment(store, stored)?)
+        {
+            return Ok(heads);
+        }
+        while let Some(id) = local_parent(heads.last().unwrap_or(stored))
+            && let Some(head) = id.live(store)?
+            && danmarc::is_head_or_section(&head.record)
+            && head.items.is_empty()
+            && id.children_key().holders(store, 2)?.len() == 1
+            // A save refuses links that run in a circle, but a damaged store must not hang the server.
+            && heads.iter().chain([stored]).all(|seen| seen.biblionumber != head.biblionumber)
+        {
+            heads.push(head);
+        }
+        Ok(heads)
+    }
+
+    /// Deletes a record, and the heads that it leaves empty.
     pub(in crate::catalog) fn delete_in(
         &self,
         transaction: &mut Transaction<'_>,
@@ -38,19 +75,10 @@ impl Catalog {
         earlier: &Stored,
         annotate: impl FnOnce(&mut Stored),
     ) -> Result<Stored, Refusal> {
+        let heads = self.emptied_heads(transaction, actor, earlier)?;
         let deleted = self.delete_one(transaction, actor, earlier, annotate)?;
-        let mut orphaned = local_parent(earlier);
-        while let Some(id) = orphaned.take() {
-            if let Some(parent) = id.live(transaction)?
-                && matches!(parent.record.value("004", "a"), Some("h" | "s"))
-                && parent.items.is_empty()
-                && id.children_key().holder(transaction)?.is_none()
-            {
-                self.delete_one(transaction, actor, &parent, |stored| {
-                    stored.batch = deleted.batch
-                })?;
-                orphaned = local_parent(&parent);
-            }
+        for head in heads {
+            self.delete_one(transaction, actor, &head, |stored| stored.batch = deleted.batch)?;
         }
         Ok(deleted)
     }

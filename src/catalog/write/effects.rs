@@ -1,6 +1,6 @@
 //! Carries out what DBC's rules do to other records, in the transaction of the save that causes it.
 
-use super::commit;
+use super::{commit, numbers};
 use crate::catalog::dbc::Effect;
 use crate::catalog::record::danmarc::RecordId;
 use crate::catalog::record::stamps;
@@ -47,7 +47,7 @@ impl Catalog {
             let mut stored = match &earlier {
                 Some(earlier) => commit::successor(earlier, actor),
                 None => {
-                    let number = transaction.count("biblionumber")?;
+                    let number = numbers::for_record(transaction, None)?;
                     commit::first_version(number, Flavour::Danmarc2, actor, clock::now())
                 }
             };

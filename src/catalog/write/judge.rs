@@ -22,8 +22,15 @@ pub struct Judgement {
 }
 
 impl Catalog {
-    /// DBC's rules, if they are in use and hold for this change. They leave alone what an admin
-    /// writes outside `updateRecord`, so that a catalogue can be loaded as it is.
+    /// Whether DBC's rules are in use but leave this caller's writes alone. They do so for an admin
+    /// outside `updateRecord`, so that a catalogue can be loaded as it is.
+    pub(super) fn stores_as_sent(&self, actor: Actor<'_>) -> bool {
+        self.policy.update_rules == UpdateRules::Dbc
+            && actor.door != Door::Soap
+            && actor.caller.role != Role::Cataloguer
+    }
+
+    /// DBC's rules, if they are in use and hold for this change.
     pub(in crate::catalog) fn dbc_rules<'a>(
         &'a self,
         store: &'a dyn Read,
@@ -32,7 +39,7 @@ impl Catalog {
     ) -> Option<Rules<'a>> {
         let hold = self.policy.update_rules == UpdateRules::Dbc
             && flavour == Flavour::Danmarc2
-            && (actor.door == Door::Soap || actor.caller.role == Role::Cataloguer);
+            && !self.stores_as_sent(actor);
         hold.then(|| Rules {
             store,
             sender: Sender::of(actor, &self.policy),

@@ -1,6 +1,8 @@
 //! Holds a danMARC2 record's link to its parent against the store.
 
-use crate::catalog::record::danmarc::{RecordId, is_part, locate, parent, parent_links};
+use crate::catalog::record::danmarc::{
+    RecordId, is_head_or_section, is_part, locate, parent, parent_links,
+};
 use crate::marc::Record;
 use crate::messages::{self, Message};
 use crate::schema::Finding;
@@ -24,8 +26,7 @@ pub fn faults(
     faults.extend(
         links.next().map(|(second, _)| second.fault("parent-link", messages::parent_repeated())),
     );
-    let was_parent =
-        earlier.is_some_and(|earlier| matches!(earlier.record.value("004", "a"), Some("h" | "s")));
+    let was_parent = earlier.is_some_and(|earlier| is_head_or_section(&earlier.record));
     if let Some(level) = locate(record, "004", "a")
         .next()
         .filter(|level| level.value == "e" && was_parent && id.is_common())

@@ -45,6 +45,17 @@ fn elsewhere_a_library_that_is_not_named_has_no_right_over_others() {
 }
 
 #[test]
+fn an_owner_that_keeps_its_records_is_told_from_one_that_is_unknown() {
+    let server = Server::configured(&library("700400", "fbs", &[]), &DBC_RULES);
+    for (owner, cause) in [("700400", "whose common records"), ("299999", "not a library in the")] {
+        load(&server, &common(owner, &format!("996$a{owner}")));
+        let refused = server.update(OWNER, ANY, &common(owner, "996$a710100"), "");
+        assert_eq!(refused.refusal_codes(), ["not-owner"]);
+        assert_contains(&refused.text("message"), cause);
+    }
+}
+
+#[test]
 fn the_rules_hold_at_every_door_but_not_for_an_admin_outside_update_record() {
     let server = Server::with(&DBC_RULES);
     let number = load(&server, &common("1", PUBLISHED));
@@ -122,6 +133,7 @@ fn what_follows_validation_is_one_error_without_a_position() {
     server.update(OWNER, ANY, &orphan, VALIDATE_ONLY).accepted();
     for (record, code) in [
         (orphan, "parent-link"),
+        (common("1", "004$rn$ab|014$a1|996$a710100"), "self-reference"),
         (common("1", "245$aT"), "create-common"),
         (common("1", "996$a710100|996$a761500"), "record-owner"),
         (common("1", "002$a1|996$a710100"), "002-self"),

@@ -88,3 +88,57 @@ fn under_either_setting_014_x_decides_what_the_parent_is() {
         assert_eq!(stored(&server, COMMON, "1"), "004$rn$ah|996$a710100");
     }
 }
+
+#[test]
+fn a_local_head_goes_with_its_last_volume_unless_an_admin_is_loading_the_catalogue() {
+    let server = Server::with(&DBC_RULES);
+    load(&server, &record("710100", "1", "004$rn$ah|245$aT"));
+    load(&server, &record("710100", "2", "004$rn$as|014$a1"));
+    let volume = record("710100", "3", "004$rn$ab|014$a2");
+    let parents = || ["1", "2"].map(|id| stored(&server, "710100", id));
+    server.bib(ADMIN, "DELETE", load(&server, &volume)).send().is(200);
+    assert_eq!(parents(), ["004$rn$ah|245$aT", "004$rn$as|014$a1"]);
+
+    assert_eq!(send(&server, OWNER, &volume), "ok");
+    assert_eq!(send(&server, OWNER, &deletion("710100", "2")), "conflict");
+    assert_eq!(send(&server, OWNER, &deletion("710100", "3")), "ok");
+    assert_eq!(parents(), ["004$rd$ah|245$aT", "004$rd$as|014$a1"]);
+}
+
+#[test]
+fn libraries_keep_the_deleted_records_shelving_under_the_heirs_id() {
+    let server = Server::configured(&library("810010", "ffu", &[]), &DBC_RULES);
+    let old = load(&server, &common("1", "245$aT|652$m33|996$aDBC"));
+    load(&server, &common("2", "002$a1|245$aT|652$m34|996$aDBC"));
+    for holder in ["710100", "723000", "810010"] {
+        add_item(&server, old, holder, holder).is(201);
+    }
+    load(&server, &record("723000", "2", "504$aReplaced"));
+    load(&server, &record("761500", "1", "504$aN"));
+    load(&server, &record("763000", "1", "245$aT|504$aN|652$m34"));
+    assert_eq!(send(&server, ADMIN, &deletion(COMMON, "1")), "ok");
+
+    let noted = "652$m33|y08$aUPDATE opstillingsændring i 652";
+    let origin = "y08$aBeholdningen er flyttet hertil fra den slettede post 1";
+    for (library, wanted) in [
+        ("710100", format!("004$rn$ae|245$aT|{noted}|{origin}")),
+        ("723000", format!("004$rn$ae|245$aT|{noted}|{origin}")),
+        ("761500", format!("004$rn$ae|245$aT|504$aN|{noted}")),
+        // Its own classification is the heir's, so that is trimmed away.
+        ("763000", "004$rn$ae|504$aN".into()),
+        ("810010", String::new()),
+    ] {
+        assert_eq!(stored(&server, library, "2"), wanted, "{library}");
+    }
+}
+
+#[test]
+fn an_enrichment_of_a_head_stays_when_that_of_its_volume_is_deleted() {
+    let server = Server::with(&DBC_RULES);
+    for library in [COMMON, "761500"] {
+        load(&server, &record(library, "1", "004$rn$ah|504$aN|996$aDBC"));
+        load(&server, &record(library, "2", "004$rn$ab|014$a1|996$aDBC"));
+    }
+    assert_eq!(send(&server, STRANGER, &deletion("761500", "2")), "ok");
+    assert_eq!(stored(&server, "761500", "1"), "004$rn$ah|504$aN|996$aDBC");
+}

@@ -72,3 +72,17 @@ fn reverting_a_batch_goes_by_the_rules_too() {
     }
     assert!(stored(&server, "761500", "1").starts_with("004$rn$ae|245$aT|652$m33|y08"));
 }
+
+#[test]
+fn a_record_in_production_makes_enrichments_only_when_dbc_or_the_royal_library_takes_it() {
+    let server = Server::with(&DBC_RULES);
+    let now = r#"{"now": "2026-01-05T09:30:00Z"}"#;
+    server.post("/_test/clock").body("application/json", now).send().is(200);
+    for (id, owner, is_made) in [("1", "710100", false), ("2", "DBC", true), ("3", "800010", true)]
+    {
+        add_item(&server, load(&server, &common(id, BOOK)), "761500", id).is(201);
+        let moved = common(id, &format!("032$aDBF202610|245$aT|652$m34|996$a{owner}"));
+        assert_eq!(send(&server, ADMIN, &moved), "ok");
+        assert_eq!(stored(&server, "761500", id).contains("652$m33"), is_made, "{owner}");
+    }
+}
