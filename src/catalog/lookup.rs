@@ -1,6 +1,6 @@
 //! Finds stored danMARC2 records by library and id, for saves and reads alike.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::record::danmarc::{RecordId, is_part};
 use crate::limits;
@@ -26,7 +26,7 @@ impl RecordId {
         for biblionumber in self.children_key().holders(store, usize::MAX)? {
             let Some(child) = records::live(store, biblionumber)? else { continue };
             bytes += bytes_in_memory(&child);
-            limits::hold_gathered(bytes)?;
+            limits::hold_collected(bytes)?;
             children.push(child);
         }
         Ok(children)
@@ -44,15 +44,24 @@ fn bytes_in_memory(Stored { record, items, .. }: &Stored) -> usize {
 pub struct Neighbours<'a> {
     store: &'a dyn Read,
     failure: RefCell<Option<store::Error>>,
+    /// Of the linked records so far, which a validation keeps until it ends.
+    bytes: Cell<usize>,
 }
 
 impl<'a> Neighbours<'a> {
     pub fn new(store: &'a dyn Read) -> Self {
-        Self { store, failure: RefCell::new(None) }
+        Self { store, failure: RefCell::new(None), bytes: Cell::new(0) }
     }
 
     pub fn finish(self) -> store::Result<()> {
         self.failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    fn linked(&self, id: &RecordId) -> store::Result<Option<Record>> {
+        let Some(stored) = id.live(self.store)? else { return Ok(None) };
+        self.bytes.update(|bytes| bytes + bytes_in_memory(&stored));
+        limits::hold_collected(self.bytes.get())?;
+        Ok(Some(stored.record))
     }
 
     fn or_nothing<T: Default>(&self, found: store::Result<T>) -> T {
@@ -62,7 +71,7 @@ impl<'a> Neighbours<'a> {
 
 impl StoredRecords for Neighbours<'_> {
     fn record(&self, library: &str, id: &str) -> Option<Record> {
-        self.or_nothing(RecordId::new(library, id).live(self.store)).map(|stored| stored.record)
+        self.or_nothing(self.linked(&RecordId::new(library, id)))
     }
 
     fn children(&self, library: &str, id: &str) -> Vec<Record> {

@@ -132,9 +132,9 @@ pub fn hold(bytes: usize) -> Result<(), Exceeded> {
     ask(|allowance| allowance.grow(|state| state.passing = state.passing.max(bytes)))
 }
 
-/// The same for things that are gathered with no limit on their number, such as a head's volumes.
+/// The same for things that are collected with no limit on their number, such as a head's volumes.
 /// `bytes` is their sum so far. Past one request's share it fails even on an idle server.
-pub fn hold_gathered(bytes: usize) -> Result<(), Exceeded> {
+pub fn hold_collected(bytes: usize) -> Result<(), Exceeded> {
     ask(|allowance| match bytes > allowance.capacity.largest_share() {
         true => Err(allowance.stop(Exceeded::TooLarge)),
         false => Ok(()),

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-/// With the searches and the password checks that wait, these stay below tokio's 512 blocking threads.
+/// With the password checks that wait, these stay below tokio's 512 blocking threads.
 const READ_THREADS: usize = 48;
 const WRITE_THREADS: usize = 128;
 /// A save waits for one transaction of each import that is running.

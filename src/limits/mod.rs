@@ -9,7 +9,7 @@ mod capacity;
 mod cost;
 
 pub use allowance::{
-    Allowance, check, hold, hold_gathered, note_write, readings, reserve, without_slot,
+    Allowance, check, hold, hold_collected, note_write, readings, reserve, without_slot,
 };
 pub use capacity::{Capacity, Lane, Slot};
 pub use cost::{of_input, of_record};
