@@ -40,10 +40,14 @@ impl From<Exceeded> for Rejection {
     }
 }
 
-/// The compression that `Content-Encoding` names. Some clients put a character set there.
-fn named_coding(request: &Request) -> Option<&'static str> {
-    let named = request.header(header::CONTENT_ENCODING)?.trim();
-    ["deflate", "br", "zstd", "compress"].into_iter().find(|it| it.eq_ignore_ascii_case(named))
+/// The compressions that `Content-Encoding` names. Other words are ignored, because some clients put
+/// a character set there.
+fn named_codings(request: &Request) -> Vec<&'static str> {
+    const KNOWN: &str = "gzip x-gzip deflate br zstd compress x-compress bzip2 xz lz4 snappy";
+    let lines = request.head.headers.get_all(header::CONTENT_ENCODING).into_iter();
+    let words = lines.flat_map(|line| line.to_str().unwrap_or_default().split(','));
+    let known = |word: &str| KNOWN.split(' ').find(|it| it.eq_ignore_ascii_case(word.trim()));
+    words.filter_map(known).collect()
 }
 
 /// gzip is known by its first bytes, because clients both forget the header and send it wrongly.
@@ -51,36 +55,42 @@ fn is_gzip(bytes: &[u8]) -> bool {
     bytes.starts_with(gzip::MAGIC)
 }
 
+/// zlib's first two bytes name the method 8, and are a multiple of 31.
+fn is_zlib(bytes: &[u8]) -> bool {
+    let head = bytes.first_chunk().copied().map(u16::from_be_bytes);
+    head.is_some_and(|head| head & 0x0F00 == 0x0800 && head % 31 == 0)
+}
+
 /// Does not block.
 pub fn is_packed(request: &Request) -> bool {
     !request.body.is_empty()
-        && (is_gzip(&request.body) || named_coding(request).is_some() || request.is_of_type(MTOM))
+        && (is_gzip(&request.body)
+            || !named_codings(request).is_empty()
+            || request.is_of_type(MTOM))
 }
 
 pub fn unpack(request: &mut Request, route: &Route) -> Result<(), Rejection> {
     let body = request.body.clone();
-    if is_gzip(&body) {
-        let is_declared = request.header(header::CONTENT_ENCODING).is_some();
-        if is_declared || !route.takes_files {
-            match inflate(gzip::Members::new(&body[..])) {
-                Ok(plain) => request.body = plain.into(),
-                // The import reads it as the compressed file that it also is.
-                Err(Rejection::Status(StatusCode::PAYLOAD_TOO_LARGE, _)) if route.takes_files => {}
-                Err(rejection) => return Err(rejection),
-            }
+    match named_codings(request)[..] {
+        // An import unpacks its own file.
+        [] if route.takes_files => {}
+        [] | [_] if is_gzip(&body) => match inflate(gzip::Members::new(&body[..])) {
+            Ok(plain) => request.body = plain.into(),
+            // The import reads it as the compressed file that it also is.
+            Err(Rejection::Status(StatusCode::PAYLOAD_TOO_LARGE, _)) if route.takes_files => {}
+            Err(rejection) => return Err(rejection),
+        },
+        [] | ["gzip" | "x-gzip"] => {}
+        ["deflate"] if is_zlib(&body) => {
+            request.body = inflate(ZlibDecoder::new(&body[..]))?.into()
         }
-    } else if let Some(coding) = named_coding(request) {
-        request.body = match (coding, body.first_chunk().copied().map(u16::from_be_bytes)) {
-            ("deflate", Some(head)) if head & 0x0F00 == 0x0800 && head % 31 == 0 => {
-                inflate(ZlibDecoder::new(&body[..]))?
-            }
-            // .NET leaves out zlib's header.
-            ("deflate", _) => inflate(DeflateDecoder::new(&body[..]))?,
-            _ => {
-                return Err(unsupported(format!("{coding} is not read here; use gzip or deflate")));
-            }
+        // .NET leaves out zlib's header.
+        ["deflate"] => request.body = inflate(DeflateDecoder::new(&body[..]))?.into(),
+        ref codings => {
+            let codings = codings.join(", ");
+            let cause = format!("{codings:.40} is not read here; use gzip or deflate, once");
+            return Err(unsupported(cause));
         }
-        .into();
     }
     if request.is_of_type(MTOM) { unwrap_mtom(request) } else { Ok(()) }
 }

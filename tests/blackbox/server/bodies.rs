@@ -56,6 +56,8 @@ fn a_body_that_cannot_be_unpacked_is_refused_with_the_cause() {
         ("gzip", &whole[..whole.len() - 9], 400, "compressed body is cut short"),
         ("gzip", &spaces, 413, "16 MiB"),
         ("br", b"anything", 415, "use gzip or deflate"),
+        ("gzip, br", b"anything", 415, "gzip, br is not read here"),
+        ("gzip,gzip", &gzip(&whole), 415, "once"),
     ] {
         let reply = server.build(body).header("Content-Encoding", coding).send().is(status);
         assert_contains(&reply.text("faultstring"), cause);
