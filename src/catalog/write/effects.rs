@@ -7,8 +7,8 @@ use crate::catalog::record::stamps;
 use crate::catalog::rights::{Actor, Right};
 use crate::catalog::{Catalog, Refusal, clock};
 use crate::marc::Flavour;
-use crate::store::Transaction;
 use crate::store::records::Stored;
+use crate::store::{Read, Transaction};
 
 /// What a version's history says of the right by which it was made. A library needs none for its own.
 pub fn history_of(actor: Actor<'_>, stored: &Stored, right: Option<Right>) -> Vec<String> {
@@ -17,19 +17,21 @@ pub fn history_of(actor: Actor<'_>, stored: &Stored, right: Option<Right>) -> Ve
 }
 
 impl Catalog {
-    /// Lets the libraries keep a common record's old classification, if `stored` has a new one.
-    pub(super) fn follow_replace(
+    /// What lets the libraries keep a common record's old classification, if `stored` has a new one.
+    pub(super) fn effects_of_replace(
         &self,
-        transaction: &mut Transaction<'_>,
+        store: &dyn Read,
         actor: Actor<'_>,
-        earlier: &Stored,
+        earlier: Option<&Stored>,
         stored: &Stored,
-    ) -> Result<(), Refusal> {
-        let rules = self.dbc_rules(transaction, actor, stored.flavour).filter(|_| !earlier.deleted);
-        let Some(rules) = rules else { return Ok(()) };
-        let Some(id) = RecordId::of(stored).filter(RecordId::is_common) else { return Ok(()) };
-        let effects = rules.reclassify(&id, &earlier.record, &stored.record)?;
-        self.carry_out(transaction, actor, effects, Some(Right::UseEnrichments))
+    ) -> Result<Vec<Effect>, Refusal> {
+        if let Some(earlier) = earlier.filter(|earlier| !earlier.deleted)
+            && let Some(rules) = self.dbc_rules(store, actor, stored.flavour)
+            && let Some(id) = RecordId::of(stored).filter(RecordId::is_common)
+        {
+            return rules.reclassify(&id, &earlier.record, &stored.record);
+        }
+        Ok(Vec::new())
     }
 
     pub(super) fn carry_out(

@@ -11,7 +11,7 @@ use crate::catalog::record::danmarc::{self, RecordId};
 use crate::catalog::record::items::{self, Sent};
 use crate::catalog::record::{size, stamps};
 use crate::catalog::refusal::{Refusal, fatal};
-use crate::catalog::rights::Actor;
+use crate::catalog::rights::{Actor, Right};
 use crate::catalog::{Catalog, clock};
 use crate::marc::{Flavour, Record};
 use crate::messages;
@@ -192,6 +192,8 @@ impl Catalog {
         stored.overridden = findings.iter().any(|finding| finding.severity == Severity::Error);
         super::items::apply(transaction, &mut stored.items, items, save.keep_item_numbers)?;
         stamps::stamp(&mut stored, earlier.as_ref(), &self.policy);
+        // Before the sort, because the order of subfields counts in a classification.
+        let effects = self.effects_of_replace(transaction, actor, earlier.as_ref(), &stored)?;
         if stored.flavour == Flavour::Danmarc2 && !save.unchecked {
             schema.sort(&mut stored.record);
         }
@@ -203,9 +205,7 @@ impl Catalog {
             return Ok(Saved { stored: earlier.clone(), findings });
         }
         self.commit(transaction, earlier.as_ref(), &stored)?;
-        if let Some(earlier) = &earlier {
-            self.follow_replace(transaction, actor, earlier, &stored)?;
-        }
+        self.carry_out(transaction, actor, effects, Some(Right::UseEnrichments))?;
         Ok(Saved { stored, findings })
     }
 

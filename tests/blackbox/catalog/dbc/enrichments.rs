@@ -86,3 +86,15 @@ fn a_record_in_production_makes_enrichments_only_when_dbc_or_the_royal_library_t
         assert_eq!(stored(&server, "761500", id).contains("652$m33"), is_made, "{owner}");
     }
 }
+
+#[test]
+fn the_sorting_of_a_save_is_no_change_of_classification() {
+    let server = Server::with(&DBC_RULES);
+    let film = common("1", "239$ø1987$tBabettes gæstebud|996$a710100");
+    let number = load(&server, &film);
+    add_item(&server, number, "761500", "1").is(201);
+    let save = server.bib(OWNER, "POST", format!("{number}?schema=film&override=1"));
+    save.xml(film).send().biblionumber();
+    assert_eq!(stored(&server, COMMON, "1"), "004$rn$ae|239$tBabettes gæstebud$ø1987|996$a710100");
+    assert_eq!(stored(&server, "761500", "1"), "");
+}
