@@ -59,6 +59,9 @@ pub struct MessageEntry {
     pub field: Option<usize>,
     #[serde(rename = "ordinalPositionOfSubfield", alias = "subfield")]
     pub subfield: Option<usize>,
+    /// No finding has one, so only an ordered message does.
+    #[serde(rename = "ordinalPositionInSubfield")]
+    pub in_subfield: Option<usize>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -129,7 +129,8 @@ impl Order {
                 "updateStatus must be failed; to let some calls pass first, use skip".into()
             );
         }
-        let mut positions = messages.iter().flat_map(|it| [it.field, it.subfield]).flatten();
+        let mut positions =
+            messages.iter().flat_map(|it| [it.field, it.subfield, it.in_subfield]).flatten();
         if positions.any(|position| i32::try_from(position).is_err()) {
             return Err("a position must fit the contract's xs:int".into());
         }

@@ -265,7 +265,7 @@ pub fn reply(verdict: &Verdict) -> Response {
             "urlForDocumentation": finding.url,
             "ordinalPositionOfField": finding.field,
             "ordinalPositionOfSubfield": finding.subfield,
-            "ordinalPositionInSubfield": null,
+            "ordinalPositionInSubfield": finding.in_subfield,
             "message": finding.message,
         })
     });

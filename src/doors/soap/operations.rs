@@ -243,6 +243,7 @@ impl Verdict {
             url: finding.url.clone(),
             field: finding.field,
             subfield: finding.subfield,
+            in_subfield: None,
         };
         self.messages.iter().map(entry).chain(self.verbatim.iter().cloned()).collect()
     }

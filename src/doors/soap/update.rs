@@ -133,14 +133,13 @@ fn write_verdict(out: &mut String, verdict: &Verdict) {
         push_element(out, "type", finding.severity.name());
         finding.code.iter().for_each(|code| push_element(out, "code", code));
         finding.url.iter().for_each(|url| push_element(out, "urlForDocumentation", url));
-        finding
-            .field
-            .iter()
-            .for_each(|at| push_element(out, "ordinalPositionOfField", &at.to_string()));
-        finding
-            .subfield
-            .iter()
-            .for_each(|at| push_element(out, "ordinalPositionOfSubfield", &at.to_string()));
+        for (name, position) in [
+            ("ordinalPositionOfField", finding.field),
+            ("ordinalPositionOfSubfield", finding.subfield),
+            ("ordinalPositionInSubfield", finding.in_subfield),
+        ] {
+            position.iter().for_each(|at| push_element(out, name, &at.to_string()));
+        }
         push_element(out, "message", &finding.message);
     });
     write_list(

@@ -44,7 +44,8 @@ fn each_fault_skips_its_own_count_of_the_calls_that_fit() {
 fn an_ordered_refusal_comes_to_the_letter_and_saves_nothing() {
     let server = Server::start();
     let messages = json!([
-        {"code": "egen-kode", "message": "Felt <245> & æ", "ordinalPositionOfField": 4, "ordinalPositionOfSubfield": 0},
+        {"code": "egen-kode", "message": "Felt <245> & æ", "ordinalPositionOfField": 4,
+         "ordinalPositionOfSubfield": 0, "ordinalPositionInSubfield": 7},
         {"type": "WARNING", "message": "Pas på", "urlForDocumentation": "https://example.org/245"},
     ]);
     order(
@@ -56,10 +57,8 @@ fn an_ordered_refusal_comes_to_the_letter_and_saves_nothing() {
     assert_eq!(reply.texts("message"), ["Felt <245> & æ", "Pas på"]);
     assert_eq!(reply.texts("type"), ["error", "warning"]);
     assert_eq!(reply.texts("urlForDocumentation"), ["https://example.org/245"]);
-    assert_eq!(
-        [reply.text("ordinalPositionOfField"), reply.text("ordinalPositionOfSubfield")],
-        ["4", "0"]
-    );
+    let position = |name| reply.text(&format!("ordinalPosition{name}"));
+    assert_eq!(["OfField", "OfSubfield", "InSubfield"].map(position), ["4", "0", "7"]);
     let twin = json!({"schemaName": "bog", "bibliographicRecordDTO":
         {"recordSchema": MARCXCHANGE, "recordPacking": "xml", "recordDataDTO": {"content": [book()]}}});
     let call = server.post("/UpdateService/rest/api/v1/updateservice").basic(OWNER);
@@ -69,6 +68,7 @@ fn an_ordered_refusal_comes_to_the_letter_and_saves_nothing() {
         [&twin["updateStatusEnumDTO"], &first["type"], &first["code"]],
         ["FAILED", "ERROR", "egen-kode"]
     );
+    assert_eq!(first["ordinalPositionInSubfield"], 7);
     server.get("/api/v1/record/870970/20171065").send().is(204);
 }
 
