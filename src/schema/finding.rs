@@ -2,7 +2,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::marc::Text;
+use crate::marc::{Record, Text};
 use crate::messages::Message;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -56,6 +56,16 @@ impl Finding {
     /// One about the record as a whole, which no schema made.
     pub fn new(severity: Severity, code: &'static str, message: Message) -> Self {
         Self { severity, code, field: None, subfield: None, url: None, message, origin: None }
+    }
+
+    /// The tag and the subfield code that it points at. A faulty one may be of any length, and is
+    /// repeated in each of its field's findings, so it is cut short.
+    pub fn tag_and_code_in<'a>(&self, sent: &'a Record) -> (Option<&'a str>, Option<&'a str>) {
+        const LONGEST: usize = 20;
+        let short = |text: &'a Text| &text[..text.floor_char_boundary(LONGEST)];
+        let field = self.field.and_then(|at| sent.fields.get(at));
+        let subfield = field.zip(self.subfield).and_then(|(it, at)| it.subfields().get(at));
+        (field.map(|it| short(&it.tag)), subfield.map(|it| short(&it.code)))
     }
 }
 

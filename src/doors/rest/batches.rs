@@ -7,7 +7,7 @@ use hyper::{StatusCode, header};
 use serde_json::{Value, json};
 
 use super::call::Call;
-use super::paging::Page;
+use super::paging::{Page, json_rows};
 use super::problem::{Answer, Problem};
 use super::{media, property, upload};
 use crate::catalog::Refusal;
@@ -20,14 +20,15 @@ const PATIENCE: Duration = Duration::from_secs(20);
 /// Newest first.
 pub fn list(call: &Call<'_>) -> Answer {
     let page = Page::of(call)?;
-    let (mut total, mut rows) = (0, Vec::new());
-    for batch in call.app.catalog.batches(call.actor()?) {
-        let batch = batch?;
-        rows.extend(page.places().contains(&total).then(|| describe(call, &batch)));
+    let mut total = 0;
+    let rows = call.app.catalog.batches(call.actor()?).map(|batch| {
+        let (batch, is_on_page) = (batch?, page.places().contains(&total));
         total += 1;
         page.admit(total)?;
-    }
-    Ok(page.describe(call, Response::json(StatusCode::OK, &rows.into()), total, total))
+        Ok(is_on_page.then(|| describe(call, &batch)))
+    });
+    let response = json_rows(rows.filter_map(Result::transpose))?;
+    Ok(page.describe(call, response, total, total))
 }
 
 pub fn get(call: &Call<'_>) -> Answer {
@@ -42,8 +43,8 @@ pub fn entries(call: &Call<'_>) -> Answer {
     let entries = catalog.batch_entries(actor, id, places.start)?.take(places.count());
     let language = call.language();
     let describe = |entry: Entry| describe_entry(entry.in_language(language));
-    let rows = entries.map(|entry| entry.map(describe)).collect::<Result<Value, _>>()?;
-    Ok(page.describe(call, Response::json(StatusCode::OK, &rows), total, total))
+    let response = json_rows(entries.map(|entry| Ok(describe(entry?))))?;
+    Ok(page.describe(call, response, total, total))
 }
 
 /// The body is a file in any format that `marcsmith import` reads.

@@ -161,10 +161,19 @@ impl Call<'_> {
 
     /// Whether `x-koha-embed` asks for this related thing.
     pub fn embeds(&self, name: &str) -> bool {
-        let lines = self.request.head.headers.get_all("x-koha-embed").into_iter();
-        let mut asked = lines.flat_map(|line| line.to_str().unwrap_or_default().split(','));
         // `items.biblio` and `items+strings` ask for the items too.
-        asked.any(|it| it.trim().split(['.', '+']).next() == Some(name) && !it.ends_with("+count"))
+        let names_it = |it: &str| it.split(['.', '+']).next() == Some(name);
+        self.embedded().any(|it| names_it(it) && it.strip_suffix("+count") != Some(name))
+    }
+
+    /// Whether it asks how many of them there are.
+    pub fn embeds_count(&self, name: &str) -> bool {
+        self.embedded().any(|it| it.strip_suffix("+count") == Some(name))
+    }
+
+    fn embedded(&self) -> impl Iterator<Item = &str> {
+        let lines = self.request.head.headers.get_all("x-koha-embed").into_iter();
+        lines.flat_map(|line| line.to_str().unwrap_or_default().split(',')).map(str::trim)
     }
 
     pub fn actor(&self) -> Result<Actor<'_>, Problem> {

@@ -11,9 +11,12 @@ use super::problem::{Answer, Problem};
 use super::versions;
 use crate::catalog::{ChangeFilter, RecordId, clock};
 use crate::http::Response;
+use crate::limits;
 use crate::store::records::Stored;
 
 const DEFAULT_ROWS: u64 = 100;
+/// What a row takes in memory before it is written.
+const ROW_BYTES: usize = 3 << 10;
 
 pub fn list(call: &Call<'_>) -> Answer {
     let whole_number = |name| {
@@ -45,7 +48,8 @@ pub fn list(call: &Call<'_>) -> Answer {
     let (mut rows, mut last, mut has_more) = (Vec::new(), filter.after, false);
     call.app.catalog.changes(&filter, |position, stored| {
         has_more = rows.len() as u64 == most;
-        if has_more {
+        // If the memory is refused, the server sends its refusal in place of this page.
+        if has_more || limits::reserve(ROW_BYTES).is_err() {
             return ControlFlow::Break(());
         }
         rows.push(row(position, stored));

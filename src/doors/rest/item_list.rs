@@ -1,21 +1,24 @@
 //! The list of all items. It reads as few records as its filter and order allow.
 
-use hyper::StatusCode;
+use std::collections::{BTreeSet, HashMap};
+
 use serde_json::Value;
 
 use super::call::Call;
 use super::filter::Filter;
 use super::item_row::{self, PROPERTIES, Source};
-use super::items::with_embeds;
-use super::paging::Page;
+use super::items::{embedded_record, embedding};
+use super::paging::{Page, json_rows};
 use super::problem::{Answer, Problem};
 use super::property::{self, Cell};
 use super::query::{Query, Selection, SortKey};
-use crate::catalog::{Refusal, place_of_item};
-use crate::http::Response;
-use crate::store::records::{Item, Stored};
+use crate::catalog::{Catalog, Refusal};
+use crate::search;
+use crate::store::records::Stored;
 
 const ID: &str = "item_id";
+/// A longer list costs more to look up than it saves.
+const MOST_BARCODES: usize = 100;
 
 pub fn list(call: &Call<'_>) -> Answer {
     let catalog = &call.app.catalog;
@@ -26,16 +29,53 @@ pub fn list(call: &Call<'_>) -> Answer {
             Ok(Stored { items: vec![stored.items[place].clone()], ..stored })
         });
         among(call, found.into_iter(), query, &page)?
-    } else if let Some(cells) = query.filter.demands("biblio_id") {
-        let numbers: Vec<_> = cells.iter().filter_map(Cell::whole_number).collect();
-        among(call, catalog.records(numbers), query, &page)?
     } else if query.needs_only(ID) {
         query.select_numbers(register.numbers(), &page)?
+    } else if let Some(numbers) = candidates(catalog, &query.filter)? {
+        among(call, catalog.records(numbers), query, &page)?
     } else {
         among(call, catalog.all_records(), query, &page)?
     };
-    let response = Response::json(StatusCode::OK, &rows(call, &selection.ids)?.into());
+    let mut last = None;
+    let rows = selection.ids.iter().filter_map(|id| row(call, &mut last, *id).transpose());
+    let response = json_rows(rows.map(|row| Ok(row?)))?;
     Ok(page.describe(call, response, selection.total, register.count()))
+}
+
+/// The only records whose items can pass the filter, if it names their numbers or barcodes.
+fn candidates(
+    catalog: &Catalog,
+    filter: &Filter<Source>,
+) -> Result<Option<BTreeSet<u64>>, Refusal> {
+    if let Some(cells) = filter.demands("biblio_id") {
+        return Ok(Some(cells.iter().filter_map(Cell::whole_number).collect()));
+    }
+    let mut found = BTreeSet::new();
+    if let Some(cells) = filter.demands(ID) {
+        for itemnumber in cells.iter().filter_map(Cell::whole_number) {
+            found.extend(unless_gone(catalog.record_of_item(itemnumber))?);
+        }
+        return Ok(Some(found));
+    }
+    let Some(cells) = filter.demands("external_id").filter(|it| it.len() <= MOST_BARCODES) else {
+        return Ok(None);
+    };
+    // A filter ignores case, as the search index does and the store's key for a barcode does not.
+    for cell in cells {
+        let search = cell.text().and_then(search_for_barcode);
+        let Some(hits) = search.map_or(Ok(None), |search| catalog.current_hits(&search))? else {
+            return Ok(None);
+        };
+        found.extend(hits);
+    }
+    Ok(Some(found))
+}
+
+/// `None` for a barcode with signs that mean something in a search.
+fn search_for_barcode(barcode: &str) -> Option<search::Query> {
+    let is_plain = barcode.starts_with(|sign: char| sign.is_ascii_alphanumeric())
+        && barcode.chars().all(|sign| sign.is_ascii_alphanumeric() || "-_./".contains(sign));
+    search::Query::parse(&format!("barcode = \"{barcode}\"")).ok().filter(|_| is_plain)
 }
 
 /// The barcode in `external_id`, unless `_match` says that it is only part of one. It is looked up
@@ -73,21 +113,41 @@ fn among(
     )
 }
 
-/// An item that has gone since it was counted is left out.
-fn rows(call: &Call<'_>, itemnumbers: &[u64]) -> Result<Vec<Value>, Refusal> {
-    let catalog = &call.app.catalog;
-    let (mut rows, mut last) = (Vec::new(), None::<Stored>);
-    for &itemnumber in itemnumbers {
-        // Neighbours are often on the same record, which is then read once.
-        if last.as_ref().is_none_or(|stored| place_of_item(stored, itemnumber).is_err()) {
-            last = match catalog.record_of_item(itemnumber).and_then(|it| catalog.record(it)) {
-                Err(Refusal::NoSuchItem(_) | Refusal::NotFound(_)) => continue,
-                stored => Some(call.seen(stored?)?),
-            };
-        }
-        let Some(stored) = &last else { continue };
-        let is_it = |item: &&Item| item.itemnumber == itemnumber;
-        rows.extend(stored.items.iter().find(is_it).map(|item| with_embeds(call, stored, item)));
+/// A record, made ready for the rows of its items.
+struct Holder {
+    stored: Stored,
+    places: HashMap<u64, usize>,
+    embedded: Option<Value>,
+}
+
+impl Holder {
+    fn of_item(call: &Call<'_>, itemnumber: u64) -> Result<Self, Refusal> {
+        let catalog = &call.app.catalog;
+        let stored = call.seen(catalog.record(catalog.record_of_item(itemnumber)?)?)?;
+        let places = stored.items.iter().map(|item| item.itemnumber).zip(0..).collect();
+        Ok(Self { embedded: embedded_record(call, &stored)?, places, stored })
     }
-    Ok(rows)
+}
+
+/// `None` if the item has gone since it was counted. Neighbours are often on the same record, so
+/// `last` keeps the one that was read for the row before.
+fn row(
+    call: &Call<'_>,
+    last: &mut Option<Holder>,
+    itemnumber: u64,
+) -> Result<Option<Value>, Refusal> {
+    if last.as_ref().is_none_or(|holder| !holder.places.contains_key(&itemnumber)) {
+        *last = unless_gone(Holder::of_item(call, itemnumber))?;
+    }
+    Ok(last.as_ref().and_then(|Holder { stored, places, embedded }| {
+        let item = &stored.items[*places.get(&itemnumber)?];
+        Some(embedding(item_row::of(stored, item, PROPERTIES), embedded.as_ref()))
+    }))
+}
+
+fn unless_gone<T>(found: Result<T, Refusal>) -> Result<Option<T>, Refusal> {
+    match found {
+        Err(Refusal::NoSuchItem(_) | Refusal::NotFound(_)) => Ok(None),
+        found => found.map(Some),
+    }
 }

@@ -5,25 +5,31 @@ use serde_json::Value;
 
 use super::call::Call;
 use super::item_row::{self, Edit, PROPERTIES, PUBLIC_PROPERTIES, Source};
-use super::paging::Page;
+use super::paging::{Page, json_rows};
 use super::problem::{Answer, Problem};
 use super::property::Property;
 use super::query::Query;
-use crate::catalog::{for_the_public, place_of_item};
+use super::render;
+use crate::catalog::{Refusal, for_the_public, place_of_item};
 use crate::http::{Response, etag};
 use crate::marc::Subfield;
-use crate::store::records::{Item, Stored};
+use crate::store::records::Stored;
 
 pub fn list(call: &Call<'_>) -> Answer {
-    list_of(call, &call.record()?, PROPERTIES)
+    let stored = call.record()?;
+    list_of(call, &stored, PROPERTIES, embedded_record(call, &stored)?.as_ref())
 }
 
 pub fn list_public(call: &Call<'_>) -> Answer {
-    let stored = for_the_public(call.record()?);
-    list_of(call, &stored, &PUBLIC_PROPERTIES)
+    list_of(call, &for_the_public(call.record()?), &PUBLIC_PROPERTIES, None)
 }
 
-fn list_of(call: &Call<'_>, stored: &Stored, properties: &'static [Property<Source>]) -> Answer {
+fn list_of(
+    call: &Call<'_>,
+    stored: &Stored,
+    properties: &'static [Property<Source>],
+    record: Option<&Value>,
+) -> Answer {
     let (query, page) = (Query::of(call, properties)?, Page::of(call)?);
     let selection = query.select(
         (0..).zip(&stored.items).map(Ok),
@@ -31,25 +37,28 @@ fn list_of(call: &Call<'_>, stored: &Stored, properties: &'static [Property<Sour
         &page,
     )?;
     let row = |place: &u64| item_row::of(stored, &stored.items[*place as usize], properties);
-    let response = Response::json(StatusCode::OK, &selection.ids.iter().map(row).collect());
+    let response = json_rows(selection.ids.iter().map(|place| Ok(embedding(row(place), record))))?;
     Ok(page.describe(call, response, selection.total, stored.items.len() as u64))
 }
 
 pub fn get(call: &Call<'_>) -> Answer {
     let (biblionumber, itemnumber) = numbers(call)?;
     let stored = call.seen(call.app.catalog.record(biblionumber)?)?;
-    let item = &stored.items[place_of_item(&stored, itemnumber)?];
-    let response = Response::json(StatusCode::OK, &with_embeds(call, &stored, item));
-    Ok(response.with(header::ETAG, &etag::of(&stored)))
+    let row = item_row::of(&stored, &stored.items[place_of_item(&stored, itemnumber)?], PROPERTIES);
+    let row = embedding(row, embedded_record(call, &stored)?.as_ref());
+    Ok(Response::json(StatusCode::OK, &row).with(header::ETAG, &etag::of(&stored)))
 }
 
-/// The item's row, and its record's if that is asked for.
-pub fn with_embeds(call: &Call<'_>, stored: &Stored, item: &Item) -> Value {
-    let mut row = item_row::of(stored, item, PROPERTIES);
-    if call.embeds("biblio") {
-        row["biblio"] = super::biblio_row::of(stored, call.app.catalog.policy());
+/// The record's row, if its items are to have it embedded.
+pub fn embedded_record(call: &Call<'_>, stored: &Stored) -> Result<Option<Value>, Refusal> {
+    call.embeds("biblio").then(|| render::row(&call.app.catalog, stored)).transpose()
+}
+
+pub fn embedding(mut item: Value, record: Option<&Value>) -> Value {
+    if let Some(record) = record {
+        item["biblio"] = record.clone();
     }
-    row
+    item
 }
 
 pub fn add(call: &Call<'_>) -> Answer {

@@ -46,9 +46,11 @@ macro_rules! routes {
 /// Marks the routes whose cost grows with the catalogue, or with a file.
 const fn bounded(route: Route) -> Route {
     match route.path.as_bytes() {
-        b"/batches" => route.searching().taking_files(),
+        b"/batches" => route.importing().taking_files(),
+        b"/batches/{batch_id}/commit" | b"/batches/{batch_id}/revert" => route.importing(),
         b"/biblios"
         | b"/items"
+        | b"/changes"
         | b"/deleted/biblios"
         | b"/biblios/{biblio_id}/items"
         | b"/public/biblios/{biblio_id}/items"

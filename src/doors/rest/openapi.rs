@@ -89,6 +89,7 @@ fn document() -> Value {
         &json!({
             "Biblio": {"properties": {
                 "items": {"type": "array", "items": reference("schemas", "Item")},
+                "items_count": {"type": "integer"},
                 deleted::DELETED_ON: {"type": "string", "format": "date-time"},
             }},
             "Item": {"properties": {"biblio": {"type": "object"}}},

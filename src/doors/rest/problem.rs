@@ -89,8 +89,8 @@ impl Problem {
 
 fn reply(status: StatusCode, code: &str, error: &str, more: Value) -> Response {
     let mut body = json!({"error": error, "error_code": code});
-    for (name, value) in more.as_object().into_iter().flatten() {
-        body[name] = value.clone();
+    if let Value::Object(more) = more {
+        more.into_iter().for_each(|(name, value)| body[name] = value);
     }
     Response::json(status, &body)
 }
@@ -106,7 +106,9 @@ fn refusal_reply(refusal: &Refusal, sent: &Record, language: Language) -> Respon
         _ => None,
     };
     let mut more = match refusal {
-        Refusal::Findings(found) => json!({"findings": findings(found, sent, language)}),
+        Refusal::Findings(found) => {
+            Value::from_iter([("findings", findings(found, sent, language))])
+        }
         Refusal::Breach(breach) => json!({"rule": breach.code}),
         Refusal::Duplicate(biblionumber) | Refusal::AlreadyStored { biblionumber, .. } => {
             json!({"biblio_id": biblionumber})
@@ -149,14 +151,13 @@ fn name_of(status: StatusCode) -> String {
 /// Findings, with what an editor needs to mark them in `sent`.
 pub fn findings(findings: &[Finding], sent: &Record, language: Language) -> Value {
     let describe = |finding: &Finding| {
-        let field = finding.field.and_then(|at| sent.fields.get(at));
-        let subfield = field.zip(finding.subfield).and_then(|(it, at)| it.subfields().get(at));
+        let (tag, code) = finding.tag_and_code_in(sent);
         json!({
             "severity": finding.severity,
             "code": finding.code,
             "message": finding.message.word(language),
-            "tag": field.map(|field| &field.tag),
-            "subfield": subfield.map(|subfield| &subfield.code),
+            "tag": tag,
+            "subfield": code,
             "field_position": finding.field,
             "subfield_position": finding.subfield,
             "url": finding.url,

@@ -3,18 +3,22 @@
 use std::borrow::Cow;
 
 use hyper::{StatusCode, header};
+use serde_json::Value;
 
 use super::call::Call;
 use super::media::{self, FLAVOUR_HEADER, Shape};
+use super::paging::{self, MOST_ROWS};
 use super::problem::{Answer, Problem};
 use super::{biblio_row, deleted, item_row};
-use crate::catalog::{Refusal, with_items};
+use crate::catalog::{Catalog, Refusal, with_items};
 use crate::http::{Response, etag};
+use crate::limits;
 use crate::marc::xml::{MARCXCHANGE, MARCXML};
 use crate::marc::{self, Flavour, Format, Record};
 use crate::store::records::Stored;
 
-const MOST_LIST_BYTES: usize = 64 << 20;
+/// What an item's row takes in memory before it is written.
+const ITEM_ROW_BYTES: usize = 8 << 10;
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 /// One version, in whichever of these shapes the client likes best.
@@ -27,7 +31,8 @@ pub fn stored(call: &Call<'_>, stored: &Stored, offers: &[Shape]) -> Answer {
         Shape::Marc(format) => format.name(),
         Shape::Text => "text",
     };
-    let variant = [name, if shows_items(call, shape) { ".items" } else { "" }].concat();
+    let items = if shows_items(call, shape) { ".items" } else { "" };
+    let variant = [name, items, if counts_items(call, shape) { ".count" } else { "" }].concat();
     let response = match etag::not_modified(call.request, stored, &variant).filter(|_| !may_borrow)
     {
         Some(unchanged) => unchanged,
@@ -43,6 +48,10 @@ fn varying(response: Response) -> Response {
 
 fn shows_items(call: &Call<'_>, shape: Shape) -> bool {
     call.embeds("items") || (shape != Shape::Row && call.params.is_on("items"))
+}
+
+fn counts_items(call: &Call<'_>, shape: Shape) -> bool {
+    shape == Shape::Row && call.embeds_count("items")
 }
 
 /// A record that is not stored, and so has no row.
@@ -64,19 +73,8 @@ pub fn list(
         Shape::Marc(_) => (String::new(), "", ""),
         Shape::Text => (String::new(), "\n", ""),
     };
-    let mut body = opening.into_bytes();
-    for (index, stored) in records.enumerate() {
-        body.extend(if index == 0 { "" } else { between }.bytes());
-        let entry = entry(call, &call.seen(stored?)?, shape)?;
-        crate::limits::reserve(entry.len()).map_err(Refusal::from)?;
-        body.extend(entry);
-        if body.len() > MOST_LIST_BYTES {
-            let cause =
-                format!("the page passes the limit of 64 MiB; ask for {index} records or fewer");
-            return Err(Problem::invalid("_per_page", cause));
-        }
-    }
-    body.extend(closing.bytes());
+    let entries = records.map(|stored| entry(call, &call.seen(stored?)?, shape));
+    let body = paging::joined(entries, [&opening, between, closing])?;
     Ok(varying(Response::new(StatusCode::OK, shape.content_type(), body)))
 }
 
@@ -88,22 +86,39 @@ fn alone(shape: Shape, flavour: Flavour, mut body: Vec<u8>) -> Response {
         .with(FLAVOUR_HEADER, media::flavour_name(flavour))
 }
 
+/// A record's row, with nothing embedded.
+pub fn row(catalog: &Catalog, stored: &Stored) -> Result<Value, Refusal> {
+    let listed = match stored.flavour {
+        Flavour::Danmarc2 => Cow::Owned(catalog.as_listed(stored.clone())?),
+        _ => Cow::Borrowed(stored),
+    };
+    let mut row = biblio_row::of(&listed, catalog.policy());
+    if stored.deleted {
+        row[deleted::DELETED_ON] = row["timestamp"].clone();
+    }
+    Ok(row)
+}
+
+fn embedded_items(stored: &Stored) -> Result<Value, Problem> {
+    let Stored { biblionumber, items, .. } = stored;
+    if items.len() as u64 > MOST_ROWS {
+        let cause = format!(
+            "record {biblionumber} has more than {MOST_ROWS} items; ask /biblios/{biblionumber}/items for them in pages"
+        );
+        return Err(Problem::invalid("x-koha-embed", cause));
+    }
+    limits::hold(items.len() * ITEM_ROW_BYTES).map_err(Refusal::from)?;
+    Ok(items.iter().map(|item| item_row::of(stored, item, item_row::PROPERTIES)).collect())
+}
+
 fn entry(call: &Call<'_>, stored: &Stored, shape: Shape) -> Result<Vec<u8>, Problem> {
     if shape == Shape::Row {
-        let catalog = &call.app.catalog;
-        let listed = match stored.flavour {
-            Flavour::Danmarc2 => {
-                Cow::Owned(catalog.as_listed(stored.clone()).map_err(Refusal::from)?)
-            }
-            _ => Cow::Borrowed(stored),
-        };
-        let mut row = biblio_row::of(&listed, catalog.policy());
-        if stored.deleted {
-            row[deleted::DELETED_ON] = row["timestamp"].clone();
-        }
+        let mut row = row(&call.app.catalog, stored)?;
         if shows_items(call, shape) {
-            let describe = |item| item_row::of(stored, item, item_row::PROPERTIES);
-            row["items"] = stored.items.iter().map(describe).collect();
+            row["items"] = embedded_items(stored)?;
+        }
+        if counts_items(call, shape) {
+            row["items_count"] = stored.items.len().into();
         }
         return Ok(row.to_string().into());
     }

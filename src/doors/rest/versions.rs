@@ -1,14 +1,13 @@
 //! A record's versions, and restoring one.
 
-use hyper::StatusCode;
 use serde_json::{Value, json};
 
 use super::call::Call;
 use super::media::ALL_SHAPES;
-use super::paging::Page;
+use super::paging::{Page, json_rows};
 use super::problem::{Answer, Problem};
 use super::{biblios, property, render};
-use crate::http::{Response, etag, findings};
+use crate::http::{etag, findings};
 use crate::store::records::Stored;
 
 /// Oldest first. A deleted record has its history too.
@@ -16,8 +15,8 @@ pub fn list(call: &Call<'_>) -> Answer {
     let (catalog, biblionumber) = (&call.app.catalog, call.number("biblio_id")?);
     let (page, total) = (Page::of(call)?, catalog.latest(biblionumber)?.version);
     let describe = |place: u64| Ok(row(&catalog.version(biblionumber, place + 1)?));
-    let rows = page.places_among(total)?.map(describe).collect::<Result<Value, Problem>>()?;
-    Ok(page.describe(call, Response::json(StatusCode::OK, &rows), total, total))
+    let response = json_rows(page.places_among(total)?.map(describe))?;
+    Ok(page.describe(call, response, total, total))
 }
 
 pub fn row(stored: &Stored) -> Value {

@@ -53,17 +53,15 @@ impl Reply {
         }
         self.group("findings", |reply| {
             for finding in findings {
-                let field = finding.field.and_then(|at| sent.fields.get(at));
-                let subfield =
-                    field.zip(finding.subfield).and_then(|(field, at)| field.subfields().get(at));
+                let (tag, code) = finding.tag_and_code_in(sent);
                 let parts = [
                     ("code", Some(finding.code.to_owned())),
                     ("field_position", finding.field.map(|at| at.to_string())),
                     ("message", Some(finding.message.word(language))),
                     ("severity", Some(finding.severity.name().to_owned())),
-                    ("subfield", subfield.map(|subfield| subfield.code.to_string())),
+                    ("subfield", code.map(String::from)),
                     ("subfield_position", finding.subfield.map(|at| at.to_string())),
-                    ("tag", field.map(|field| field.tag.to_string())),
+                    ("tag", tag.map(String::from)),
                     ("url", finding.url.clone()),
                 ];
                 reply.group("finding", |reply| {

@@ -130,10 +130,11 @@ fn tables(text: &str) -> Result<[Vec<Definition>; 2], String> {
     let delimiter = ['|', '\t', ';', ','].into_iter().max_by_key(|it| heading.matches(*it).count());
     let rows = csv::rows(text, above.len() + 1, delimiter.unwrap_or(','))
         .map_err(|line| format!("line {line}: a quotation mark is never closed"))?;
+    let is_divider = |cell: &str| cell.starts_with("#-#");
     let (mut tables, mut columns) = ([Vec::new(), Vec::new()], Vec::new());
     for mut row in rows {
         let (line, cells) = (row.line, &row.cells);
-        if cells.iter().all(|cell| ["", "#-#"].contains(&cell.trim())) {
+        if cells.iter().map(|cell| cell.trim()).find(|it| !it.is_empty()).is_none_or(is_divider) {
             continue;
         }
         let names: Vec<_> = cells.iter().map(|cell| cell.trim().to_lowercase()).collect();

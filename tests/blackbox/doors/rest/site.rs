@@ -56,6 +56,11 @@ fn all_items_are_listed_paged_filtered_and_embedded() {
         (format!("external_id=B1&{}", q(json!({"callnumber": "A"}))), json!([])),
         (q(json!({"biblio_id": 1})), json!([1, 3])),
         (q(json!({"item_id": {">": 1}})), json!([2, 3])),
+        (q(json!({"item_id": [3, 2, 9], "callnumber": "m"})), json!([3])),
+        (q(json!({"external_id": "b1"})), json!([1])),
+        (q(json!({"external_id": ["B10", "B1", "B2"]})), json!([1, 2])),
+        (q(json!({"external_id": ["B10", null]})), json!([2, 3])),
+        (q(json!({"external_id": "B*"})), json!([])),
         (q(json!({"callnumber": {"<": "N"}})), json!([2, 3])),
     ] {
         let reply = get(&server, &format!("/items?{query}"));
@@ -67,9 +72,25 @@ fn all_items_are_listed_paged_filtered_and_embedded() {
     assert_eq!(embedding("/biblios/1", "items")["items"], get(&server, "/biblios/1/items").json());
     assert_eq!(embedding("/biblios", "holds, items")[1]["items"][0]["item_id"], 2);
     assert_eq!(embedding("/items", "biblio")[1]["biblio"]["title"], "Two");
+    assert_eq!(embedding("/biblios/1/items", "biblio")[1]["biblio"]["title"], "One");
+    let counted = embedding("/biblios/1", "items+count");
+    assert_eq!((&counted["items_count"], counted.get("items")), (&json!(2), None));
     assert_eq!(get(&server, "/biblios/1").json().get("items"), None);
     call(&server, "DELETE", "/items/2").send().is(204);
     assert_eq!(column(get(&server, "/items"), "item_id"), json!([1, 3]));
+}
+
+#[test]
+fn a_filter_finds_a_barcode_of_any_form_also_on_a_suppressed_record() {
+    let server = Server::start();
+    let barcodes = ["0012", "12", "CPL-00.7/a_b", "-", "Æ 1", "and", &"9".repeat(300)];
+    let items = barcodes.map(|barcode| format!("952    $p{barcode}"));
+    create(&server, &marc21(&[&["245 10 $aOne".into(), "942    $n1".into()], &items[..]].concat()));
+    for barcode in barcodes {
+        let filter = encode(&json!({"external_id": barcode}).to_string());
+        let found = get(&server, &format!("/items?q={filter}"));
+        assert_eq!(column(found, "external_id"), json!([barcode]));
+    }
 }
 
 #[test]
@@ -160,4 +181,15 @@ fn each_format_has_its_own_etag_and_any_of_them_names_the_version() {
     server.bib(OWNER, "POST", 2).header("If-None-Match", "*").xml(titled("New")).send().is(412);
     assert_eq!([put("If-Match", &tags[2]), put("If-Match", &tags[2])], [200, 412]);
     assert_eq!(put("If-None-Match", &tags[0]), 200);
+}
+
+#[test]
+fn a_finding_does_not_repeat_a_tag_of_any_length() {
+    let server = Server::start();
+    let record = marc21(&["245 10 $aOne".into(), format!("{}    $aA", "5".repeat(5000))]);
+    let checked = call(&server, "POST", "/validate").body(MARCXML, &record).send().is(200).json();
+    let tags = checked["findings"].as_array().unwrap().iter().map(|finding| &finding["tag"]);
+    assert_eq!(tags.filter_map(Value::as_str).max().unwrap(), "5".repeat(20));
+    let through_svc = server.new_bib(OWNER, "", &record).is(422).texts("tag");
+    assert_eq!(through_svc.iter().max().unwrap(), &"5".repeat(20));
 }
