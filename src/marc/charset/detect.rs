@@ -23,10 +23,12 @@ const STRONGEST_HABIT: i32 = 8;
 pub struct Habit(i32);
 
 impl Habit {
-    /// Takes note of a MARC 21 record that is still to be read.
+    /// Takes note of a record that is still to be read.
     pub fn foresee(&mut self, record: &[u8]) {
         if classify(record) == Bytes::Other {
-            self.note(lead(record, marc8::decode));
+            // Its fields are not cut yet, but only UNIMARC's leader ends in a blank.
+            let is_unimarc = record.trim_ascii_start().get(leader::LENGTH - 1) == Some(&b' ');
+            self.note(lead(record, if is_unimarc { iso5426::decode } else { marc8::decode }));
         }
     }
 
@@ -54,7 +56,8 @@ fn lead(record: &[u8], decode: Decode) -> i32 {
     let lead_of = |word: &[u8]| {
         let word = &word[..word.len().min(200)];
         let mut text = String::new();
-        decode(word, &mut text);
+        // With the space, an accent that ends the word is seen to have no letter.
+        decode(&[word, b" "].concat(), &mut text);
         oddness::of_word(&windows_1252(word), language)
             - oddness::of_word(&text, language)
             - oddness::IMPOSSIBLE * marc8::unpaired_halves(word) as i32
@@ -155,14 +158,14 @@ fn marked_marc8(record: &[u8], bytes: Bytes, habit: &mut Habit) -> Verdict {
     if bytes == Bytes::Ascii || marc8::has_escapes(record) {
         return (Charset::Marc8, None);
     }
-    let own = lead(record, marc8::decode);
     if bytes == Bytes::DamagedUtf8 {
         // Two signs of MARC-8 can look like one of UTF-8 by chance, but then they make words.
-        return match !reads_better_as_utf8(record) {
-            true => (Charset::Marc8, Some("the text could be damaged UTF-8")),
-            false => (Charset::Utf8, Some(NOT_MARC8)),
+        return match reads_better_as_utf8(record) {
+            true => (Charset::Utf8, Some(NOT_MARC8)),
+            false => (Charset::Marc8, Some("the text could be damaged UTF-8")),
         };
     }
+    let own = lead(record, marc8::decode);
     let together = habit.weigh(own);
     match together {
         ..0 => (Charset::Windows1252, Some(NOT_MARC8)),

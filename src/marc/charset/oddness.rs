@@ -1,33 +1,41 @@
 //! How unlike real words a text is. Bytes that fit two character sets are read both ways, and
 //! the less odd reading wins: `générale` and not `gňřale`, `Café` and not `Cafâe`.
 
+use std::ops::RangeInclusive;
+
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{decompose_canonical, is_combining_mark};
 
 /// A letter that records in any language hold, in names and romanised words.
 const FOREIGN: i32 = 2;
+/// A letter of some other language than the record's.
+const UNCOMMON: i32 = 3;
 const AWKWARD: i32 = 4;
 const RARE: i32 = 6;
 const MISPLACED: i32 = 8;
 pub const IMPOSSIBLE: i32 = 12;
 
-const WIDESPREAD: &str = "áàâäãåæçéèêëíîïñóôöõøœßúüāēīōūŏŭĭėčšžłḥṣṭḍẓṇṃṛś";
+const WIDESPREAD: &str = "áàâäãåæçéèêëíîïñóòôöõøœßúùüāēīōūŏŭĭėćčšžłḥṣṭḍẓṇṃṛś";
+const VIETNAMESE_VOWELS: RangeInclusive<char> = 'ạ'..='ỹ';
 /// The letters beyond ASCII that a language is written or romanised with, by MARC's code for it.
 const ALPHABETS: &[(&str, &str)] = &[
-    ("afr dut", "éèêëïöü"),
+    ("afr dut", "éèêëïöüû"),
     ("alb", "çë"),
     ("ara per urd heb", "āīūáḥṣṭḍẓḳṿś"),
     ("bos hrv scc scr slv srp", "čćđšž"),
     ("bel bul rus ukr", "ĭėëēīïŭž"),
-    ("cat", "àçéèíïóòúü"),
+    ("bre", "êñùü"),
+    ("cat oci", "àáçéèíïóòúü"),
     ("cze", "áčďéěíňóřšťúůýž"),
     ("dan nno nob nor", "æøåé"),
+    ("epo", "ĉĝĥĵŝŭ"),
     ("est", "äöõüšž"),
     ("fao ice", "áæðéíóöøúýþ"),
     ("fin swe", "äöåé"),
     ("fre hat", "àâçéèêëîïôœùû"),
     ("ger", "äöüß"),
-    ("gla gle", "áàéèíìóòúù"),
+    ("gla", "àèìòù"),
+    ("gle", "áéíóú"),
     ("grc gre jpn", "āēīōū"),
     ("hin ben mar nep san tam", "āīūṛṃṅñṭḍṇśṣḥḷ"),
     ("hun", "áéíóöőúüű"),
@@ -41,10 +49,15 @@ const ALPHABETS: &[(&str, &str)] = &[
     ("slo", "áäčďéíĺľňóôŕšťúýž"),
     ("spa glg", "áéíñóúü"),
     ("tur aze", "âçğıîöşûü"),
+    ("wel", "âáêîïôûŵŷ"),
 ];
 /// Most accented vowels of Windows-1252 come before no other vowel. These do.
 const VOWEL_PAIRS: &str = "éa ée éi éo éu éé éâ ão ãe õe ía ío íe úa úo úe ái áu ói üe üi äu äi \
-                           äy ää öö öy öi øy øi øe ïa ïe ïo ëu";
+                           äy ää öö öy öi øy øi øe ïa ïe ïo ëu ëi êe êi òi úi";
+/// In MARC-8 an accent comes before its letter, so misreading a vowel as one leaves two consonants
+/// in a row. These pairs are real ones.
+const CONSONANT_PAIRS: &str = "bř dř hř kř mř př tř vř zř jš kš lš mš nš pš rš vš jč kč lč nč rč šč \
+                               vč dž lž mž nž rž šň šť žď kṣ rṣ ṣṭ ṣṇ ṇḍ ṇṭ rṇ ṭṭ ḍḍ";
 
 /// `language` is MARC's code, or empty.
 pub fn of_word(word: &str, language: &str) -> i32 {
@@ -65,8 +78,11 @@ fn of_character(before: char, this: char, after: char, language: &str) -> i32 {
         '\u{FFFD}' | '\u{80}'..='\u{9F}' => IMPOSSIBLE,
         _ if is_combining_mark(this) => of_loose_mark(before, this),
         'ª' | 'º' | 'µ' | 'ʹ'..='ʼ' | 'ℓ' => of_sign(before, this, after),
+        // MARC-8 has these where Windows-1252 has Å and Æ.
+        '¿' | '¡' if language != "spa" => of_sign(before, this, after).max(UNCOMMON),
         'À'..='ɏ' | 'Ḁ'..='ỿ' if this.is_alphabetic() => {
-            of_letter(lower(this), language) + of_neighbours(before, this, after)
+            let own = of_letter(lower(this), language);
+            own + of_neighbours(before, this, after, own == 0)
         }
         _ if this.is_alphabetic() => 0,
         _ => of_sign(before, this, after),
@@ -99,11 +115,14 @@ fn of_letter(letter: char, language: &str) -> i32 {
         Some((_, letters)) if letters.contains(letter) => 0,
         _ if is_vietnamese => 0,
         _ if WIDESPREAD.contains(letter) => FOREIGN,
+        _ if VIETNAMESE_VOWELS.contains(&letter) => UNCOMMON,
+        _ if ALPHABETS.iter().any(|(_, letters)| letters.contains(letter)) => UNCOMMON,
         _ => RARE,
     }
 }
 
-fn of_neighbours(before: char, this: char, after: char) -> i32 {
+/// `is_native` says that the letter belongs to the record's language.
+fn of_neighbours(before: char, this: char, after: char, is_native: bool) -> i32 {
     let breaks_case = |one: char, next: char| one.is_lowercase() && next.is_uppercase();
     if breaks_case(before, this) || breaks_case(this, after) {
         return MISPLACED;
@@ -113,19 +132,24 @@ fn of_neighbours(before: char, this: char, after: char) -> i32 {
     if "âèå".contains(this) && is_vowel(after) {
         return RARE;
     }
+    let is_consonant = |letter: char| letter.is_alphabetic() && !is_vowel(letter);
+    let is_among = |pairs: &str, pair: [char; 2]| pairs.split(' ').any(|it| it.chars().eq(pair));
     let is_awkward = match this {
-        'ñ' => !is_vowel(after) || (before.is_alphabetic() && !is_vowel(before)),
+        'ñ' => is_consonant(after) || !is_vowel(before),
+        'ã' => !before.is_alphabetic() || (after.is_alphabetic() && !"eiosz".contains(after)),
+        'ç' | 'é' if after == 'z' => true,
         'ä' if after == 'n' => before.is_ascii() && is_vowel(before),
         'ð' | 'ß' => !before.is_alphabetic() || after == 'c',
-        ..='ÿ' if is_vowel(this) && is_vowel(after) => {
-            !VOWEL_PAIRS.split(' ').any(|pair| pair.chars().eq([this, after]))
+        ..='ÿ' if is_vowel(this) && is_vowel(after) => !is_among(VOWEL_PAIRS, [this, after]),
+        'â' | 'æ' => "aeoy".contains(before),
+        _ if is_vowel(this) => false,
+        _ if is_native => !before.is_alphabetic() && !after.is_alphabetic(),
+        'č' | 'ď' | 'ľ' | 'ň' | 'ř' | 'š' | 'ť' | 'ž' | 'Ḁ'..='ỿ' if is_consonant(before) => {
+            !is_among(CONSONANT_PAIRS, [before, this])
         }
-        // In MARC-8 an accent comes before its letter, so misreading one takes a vowel away.
-        _ if !is_vowel(this) => !is_vowel(before) && !is_vowel(after),
-        _ => false,
+        _ => !is_vowel(before) && !after.is_alphabetic(),
     };
-    let pairs_with_one_like_it = this > 'ÿ' && before > 'ÿ' && !is_vowel(this) && !is_vowel(before);
-    if is_awkward || pairs_with_one_like_it || before.is_ascii_digit() { AWKWARD } else { 0 }
+    if is_awkward || before.is_ascii_digit() { AWKWARD } else { 0 }
 }
 
 fn of_sign(before: char, sign: char, after: char) -> i32 {
@@ -135,7 +159,9 @@ fn of_sign(before: char, sign: char, after: char) -> i32 {
         'ʹ'..='ʼ' if follows_letter || leads_letter => return FOREIGN,
         '’' | '–' | '—' | '…' | '\u{A0}' => true,
         '°' => !follows_letter && !after.is_lowercase() || matches!(before, 'n' | 'N'),
-        '©' | '℗' | '£' | '€' | '¥' | '¡' => !follows_letter && !after.is_lowercase(),
+        '©' | '℗' | '¡' => !follows_letter && !after.is_lowercase(),
+        '€' if before == ' ' && after == ' ' => return UNCOMMON,
+        '£' | '€' | '¥' => !follows_letter && !leads_letter && after != '-',
         '¿' | '«' | '“' | '„' | '‘' => !follows_letter,
         '®' | '™' | '»' | '”' => !leads_letter,
         '²' | '³' | 'ª' | 'º' => {

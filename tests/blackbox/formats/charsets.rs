@@ -154,6 +154,25 @@ fn the_reading_that_makes_words_wins() {
 }
 
 #[test]
+fn one_word_is_enough_to_tell_in_a_record_that_names_no_language() {
+    let in_1252 = ["Décalage", "Può essere", "Åbent", "Zarovnané doprava", "Skrivañ", "Pòrt"];
+    for meant in in_1252 {
+        let record = iso_titled(' ', encoding_rs::WINDOWS_1252.encode(meant).0);
+        assert_eq!(read(record).warns("read it as Windows-1252").titles(), [meant]);
+    }
+    let in_marc8: [(&[u8], &str); 5] = [
+        (b"Mo\xE7zna", "Moz\u{307}na"),
+        (b"mogu\xE2ce", "moguc\u{301}e"),
+        (b"l\xE3eer", "le\u{302}er"),
+        (b"\xE3ceno", "c\u{302}eno"),
+        (b"restro\xE1u", "restrou\u{300}"),
+    ];
+    for (bytes, meant) in in_marc8 {
+        assert_eq!(read(iso_titled(' ', bytes)).titles(), [meant]);
+    }
+}
+
+#[test]
 fn a_record_that_could_be_either_follows_its_language_and_its_file() {
     let fixed = |language: &str| format!("{:35}{language} d", "");
     let record = |language, title: &[u8]| {
@@ -161,6 +180,7 @@ fn a_record_that_could_be_either_follows_its_language_and_its_file() {
     };
     assert_eq!(read(record("cze", b"Da\xE9sa")).titles(), ["Das\u{30C}a"]);
     assert_eq!(read(record("fre", b"Da\xE9sa")).titles(), ["Daésa"]);
+    assert_eq!(read(record("fre", b"Po\xE9sie")).titles(), ["Poésie"]);
     let doubtful = record("eng", b"Da\xE9sa");
     for (neighbour, meant) in [(&b"Caf\xE2e"[..], "Das\u{30C}a"), (b"Caf\xE9", "Daésa")] {
         let file = [doubtful.clone(), record("eng", neighbour)].concat();

@@ -57,7 +57,9 @@ fn parse(bytes: &[u8], habit: &mut Habit, context: &mut Context) -> Parsed {
     });
     let warnings = &mut context.warnings;
     let stated = context.options.charset;
-    let charset = stated.unwrap_or_else(|| charset::detect(bytes, flavour, habit, warnings));
+    // A wrong byte in place of the terminator says nothing about the text.
+    let body = &bytes[..bytes.len() - 1];
+    let charset = stated.unwrap_or_else(|| charset::detect(body, flavour, habit, warnings));
     let geometry = geometry(bytes, warnings);
     let mut decoder = FieldDecoder::new(data, charset);
     let fields = raw.iter().map(|field| {
