@@ -2,6 +2,10 @@
 
 use super::Record;
 
+/// The codes by which 003 and 035 name who assigned a number.
+pub const OCLC: &str = "OCoLC";
+pub const LIBRARY_OF_CONGRESS: &str = "DLC";
+
 /// The weight of a FAUST stem's digit, counted from the right and from 0.
 pub fn faust_weight(place: usize) -> u32 {
     2 + (place % 6) as u32
@@ -71,13 +75,30 @@ pub fn oclc_number(text: &str) -> Option<String> {
 
 /// A record's OCLC numbers, from 001 and 035 $a.
 pub fn oclc_numbers(record: &Record) -> impl Iterator<Item = String> {
-    let source = record.control("003").map(str::trim).filter(|source| !source.is_empty());
-    let own = record.control("001").and_then(|number| {
-        let is_oclcs = source.is_some_and(|source| source.eq_ignore_ascii_case("OCoLC"));
-        oclc_number(number)
-            .or_else(|| is_oclcs.then(|| oclc_number(&format!("(OCoLC){number}")))?)
-    });
+    let own = record.control("001").and_then(|number| own_oclc_number(number, source(record)));
     own.into_iter().chain(record.values("035", "a").filter_map(oclc_number))
+}
+
+/// 001 and whoever assigned it. OCLC's and the Library of Congress's come in their normal forms.
+pub fn control_number(record: &Record) -> Option<(String, &str)> {
+    let number = record.control("001").map(str::trim).filter(|number| !number.is_empty())?;
+    let source = source(record);
+    let normal = match source.to_ascii_lowercase().as_str() {
+        "" | "ocolc" => own_oclc_number(number, source).map(|number| (number, OCLC)),
+        "dlc" => lccn(number).map(|number| (number, LIBRARY_OF_CONGRESS)),
+        _ => None,
+    };
+    normal.or_else(|| Some((number.into(), source)))
+}
+
+fn source(record: &Record) -> &str {
+    record.control("003").unwrap_or_default().trim()
+}
+
+/// In a 001, bare digits are OCLC's too if 003 says so.
+fn own_oclc_number(number: &str, source: &str) -> Option<String> {
+    let is_oclcs = source.eq_ignore_ascii_case(OCLC);
+    oclc_number(number).or_else(|| is_oclcs.then(|| oclc_number(&format!("({OCLC}){number}")))?)
 }
 
 /// An LCCN as the Library of Congress normalises it: `n 79-21164 //r86` is `n79021164`.
@@ -110,14 +131,17 @@ pub fn is_placeholder(number: &str) -> bool {
     (is_one_sign && body.len() >= 7) || is_run || says_nothing(number)
 }
 
-/// Whether a number of any kind is only zeros, or a word for "none".
+/// Whether a number of any kind is only zeros, a long row of nines, or a word for "none".
 pub fn says_nothing(number: &str) -> bool {
-    const WORDS: [&str; 10] =
-        ["na", "none", "null", "nil", "unknown", "tbd", "tba", "ingen", "ukendt", "new"];
+    const WORDS: &str = "na nn sn none null nil unknown missing pending tbd tba new temp ingen ukendt \
+                         mangler keine ohne";
     let signs = number.chars().filter(|sign| sign.is_alphanumeric());
     let signs: String = signs.map(|sign| sign.to_ascii_lowercase()).collect();
-    ['0', 'x'].iter().any(|filler| signs.chars().all(|sign| sign == *filler))
-        || WORDS.contains(&&*signs)
+    let is_all = |filler| signs.chars().all(|sign| sign == filler);
+    is_all('0')
+        || is_all('x')
+        || (is_all('9') && signs.len() >= 8)
+        || WORDS.split(' ').any(|word| word == signs)
 }
 
 fn after<'a>(text: &'a str, label: &str) -> Option<&'a str> {

@@ -6,4 +6,6 @@ pub mod doubts;
 mod duplicates;
 pub mod match_rules;
 pub mod overlay_rules;
+mod selected;
 pub mod selector_index;
+mod volumes;

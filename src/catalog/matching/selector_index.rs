@@ -10,9 +10,8 @@ use std::hash::{BuildHasher, RandomState};
 use parking_lot::Mutex;
 
 use super::match_rules::MOST_CANDIDATES;
-use crate::catalog::record::likeness;
-use crate::marc::{Record, Selector};
-use crate::store::records::{self, Key, KeyKind, Stored};
+use super::selected;
+use crate::store::records::{self, Key, Stored};
 use crate::store::{Result, Store};
 
 const CHANGES_AT_A_TIME: usize = 256;
@@ -25,12 +24,6 @@ pub struct SelectorIndex {
     positions: Mutex<HashMap<String, u64>>,
     /// The hash of a rule's name and a value, and a record that has had that value.
     holders: Mutex<BTreeSet<(u64, u64)>>,
-}
-
-pub fn keys<'a>(selectors: &'a str, record: &'a Record) -> impl Iterator<Item = Key> {
-    let texts = Selector::list(selectors).flat_map(|selector| selector.texts(record));
-    let values = texts.map(|text| likeness::plain(&text)).filter(|value| !value.is_empty());
-    values.map(|value| Key::new(KeyKind::ControlNumber, &[&value]))
 }
 
 impl SelectorIndex {
@@ -63,8 +56,8 @@ impl SelectorIndex {
 
     /// Also for a record that is not committed yet.
     pub fn add(&self, rule: &str, selectors: &str, stored: &Stored) {
-        let entries =
-            keys(selectors, &stored.record).map(|key| (self.hash(rule, &key), stored.biblionumber));
+        let keys = selected::keys(selectors, &stored.record, stored.flavour);
+        let entries = keys.iter().map(|key| (self.hash(rule, key), stored.biblionumber));
         self.holders.lock().extend(entries);
     }
 

@@ -43,15 +43,23 @@ pub fn of(stored: &Stored) -> BTreeSet<Key> {
 
 /// Each ISBN as thirteen digits, with the field that has it.
 pub fn isbns_in(record: &Record, flavour: Flavour) -> impl Iterator<Item = (String, &Field)> {
-    let (tag, codes): (_, &[&str]) = match flavour {
-        Flavour::Danmarc2 => ("021", &["a", "e"]),
-        Flavour::Marc21 => ("020", &["a"]),
-        Flavour::Unimarc => ("010", &["a"]),
-    };
-    record.tagged(tag).flat_map(move |field| {
+    let codes: &[&str] = if flavour == Flavour::Danmarc2 { &["a", "e"] } else { &["a"] };
+    record.tagged(isbn_tag(flavour)).flat_map(move |field| {
         let values = codes.iter().flat_map(move |code| field.values(code));
         values.filter_map(isbn_key).map(move |isbn| (isbn, field))
     })
+}
+
+pub fn isbn_tag(flavour: Flavour) -> &'static str {
+    match flavour {
+        Flavour::Danmarc2 => "021",
+        Flavour::Marc21 => "020",
+        Flavour::Unimarc => "010",
+    }
+}
+
+pub fn issn_tag(flavour: Flavour) -> &'static str {
+    if flavour == Flavour::Unimarc { "011" } else { "022" }
 }
 
 pub fn isbn(digits: &str) -> Key {
@@ -59,8 +67,12 @@ pub fn isbn(digits: &str) -> Key {
 }
 
 pub fn issns(record: &Record, flavour: Flavour) -> impl Iterator<Item = Key> {
-    let tag = if flavour == Flavour::Unimarc { "011" } else { "022" };
-    record.values(tag, "a").filter_map(issn_key).map(|issn| Key::new(KeyKind::Issn, &[&issn]))
+    record.values(issn_tag(flavour), "a").filter_map(issn)
+}
+
+/// The key of an ISSN as it is written, if it is one.
+pub fn issn(text: &str) -> Option<Key> {
+    issn_key(text).map(|issn| Key::new(KeyKind::Issn, &[&issn]))
 }
 
 pub fn oclc_numbers(record: &Record) -> impl Iterator<Item = Key> {
@@ -72,20 +84,18 @@ pub fn control_number(record: &Record) -> Option<Key> {
     if let Ok(RecordId { library, id }) = RecordId::read(record) {
         return Some(Key::new(KeyKind::ControlNumber, &[&id, &library]));
     }
-    let number = record.control("001").map(str::trim).filter(|number| !number.is_empty())?;
-    Some(Key::new(
-        KeyKind::ControlNumber,
-        &[number, record.control("003").unwrap_or_default().trim()],
-    ))
+    let (number, source) = numbers::control_number(record)?;
+    Some(Key::new(KeyKind::ControlNumber, &[&number, source]))
 }
 
-/// The title with its part, and then the person, body or meeting that is responsible. A key without
-/// one finds every record with the title.
+/// The title with its part, and then the person, body or meeting that is responsible: the main
+/// entry, or else the first added one that is no person. A key without one finds every record with
+/// the title.
 pub fn title(record: &Record, flavour: Flavour) -> Option<Key> {
     let (title, creators) = match flavour {
-        Flavour::Danmarc2 => ("245agno", "100ah 110aceijks"),
-        Flavour::Marc21 => ("245anp", "100a 110abcdn 111acden"),
-        Flavour::Unimarc => ("200ahi", "700ab 710abdef"),
+        Flavour::Danmarc2 => ("245agno", "100ah 110aceijks 710aceijks"),
+        Flavour::Marc21 => ("245afnp", "100a 110abcdn 111acden 130a 710abcdn 711acden"),
+        Flavour::Unimarc => ("200ahi", "700ab 710abdef 711abdef 712abdef"),
     };
     let first = |selectors| {
         Selector::list(selectors).find_map(|it| Some(likeness::plain(&it.texts(record).next()?)))

@@ -8,6 +8,7 @@ mod interruptions;
 mod matching;
 mod overlays;
 mod round_trip;
+mod sameness;
 
 use tempfile::TempDir;
 
