@@ -5,28 +5,44 @@ use std::borrow::Cow;
 
 use super::{Content, Record, Text};
 
+const BYTE_ORDER_MARK: char = '\u{FEFF}';
+
+/// The spaces of no width count too, since text from a web page brings them along.
 pub fn is_mark(sign: char) -> bool {
-    matches!(sign, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    matches!(sign,
+        '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}'
+        | '\u{200B}' | '\u{2060}'
+    )
 }
 
 pub fn unmarked(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.replace(is_mark, "").into() }
 }
 
-/// What follows any marks that UTF-8 bytes open with.
-pub fn after_marks(bytes: &[u8]) -> &[u8] {
-    let start = bytes[..bytes.len().min(24)].utf8_chunks().next().map_or("", |it| it.valid());
-    &bytes[start.len() - start.trim_start_matches(is_mark).len()..]
+/// A line without the marks that it opens with. Files that were joined leave a byte order mark there.
+pub fn after_opening_marks(line: &str) -> &str {
+    line.trim_start_matches(|sign| is_mark(sign) || sign == BYTE_ORDER_MARK)
 }
 
-/// A line of a text format without the marks before its first subfield and before each code.
-pub fn unmarked_line<'a>(line: &'a str, signs: &[char]) -> Cow<'a, str> {
-    if line.is_ascii() || !line.contains(is_mark) {
-        return line.into();
+/// The same for bytes that may be UTF-8.
+pub fn after_marks(bytes: &[u8]) -> &[u8] {
+    let start = bytes[..bytes.len().min(24)].utf8_chunks().next().map_or("", |it| it.valid());
+    &bytes[start.len() - after_opening_marks(start).len()..]
+}
+
+/// A field of a text format without the marks before its first subfield, which one of `signs`
+/// opens. A control field has no such sign near its start, and its value begins at `value_start`.
+pub fn unmarked_head<'a>(line: Cow<'a, str>, signs: &[char], value_start: usize) -> Cow<'a, str> {
+    /// A tag, nine indicators and what separates them.
+    const LONGEST_HEAD: usize = 16;
+    if line.is_ascii() {
+        return line;
     }
-    let (head, subfields) = line.split_at(line.find(signs).unwrap_or(line.len()));
-    let pieces = subfields.split_inclusive(signs).map(|piece| piece.trim_start_matches(is_mark));
-    [&*unmarked(head)].into_iter().chain(pieces).collect::<String>().into()
+    let visible = || line.char_indices().filter(|(_, sign)| !is_mark(*sign));
+    let subfield = visible().take(LONGEST_HEAD).find(|(_, sign)| signs.contains(sign));
+    let last = subfield.or_else(|| visible().nth(value_start - 1));
+    let (head, rest) = line.split_at(last.map_or(line.len(), |(at, _)| at));
+    if head.contains(is_mark) { [&unmarked(head), rest].concat().into() } else { line }
 }
 
 pub fn unmark_structure(record: &mut Record) {

@@ -15,6 +15,14 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"%PDF", "a PDF document", EXPORT),
     (b"{\\rtf", "an RTF document", "save it as plain text"),
     (b"\xD0\xCF\x11\xE0", "an office document", EXPORT),
+    (b"\x89PNG", "an image", EXPORT),
+    (b"\xFF\xD8\xFF", "an image", EXPORT),
+    (b"GIF8", "an image", EXPORT),
+    (b"SQLite format 3", "an SQLite database", EXPORT),
+    (b"### 0", "MAB2", EXPORT),
+    (b"*** DOCUMENT BOUNDARY ***", "Symphony's flat format", EXPORT),
+    (b"001@ ", "PICA+", EXPORT),
+    (b"003@ ", "PICA+", EXPORT),
     (b"TY  - ", "a list of references in RIS", EXPORT),
 ];
 

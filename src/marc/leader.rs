@@ -8,6 +8,7 @@ pub const DIRECTORY_ENTRY: usize = 12;
 pub const MAX_RECORD_LENGTH: usize = 99_999;
 /// Where MARC 21 names its character set: blank for MARC-8 and `a` for Unicode.
 pub const CHARSET: usize = 9;
+pub const INDICATOR_COUNT: usize = 10;
 /// Where the widths of a directory entry's parts are given.
 const ENTRY_MAP: usize = 20;
 

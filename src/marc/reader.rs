@@ -54,6 +54,8 @@ pub enum ReadError {
     UnknownFormat,
     #[error("this is not MARCXML or another format that can be read, but {what}; {advice}")]
     Foreign { what: &'static str, advice: &'static str },
+    #[error("it has zero bytes in place of records, as a copy has that was interrupted")]
+    OnlyZeros,
 }
 
 pub struct Reader<'a> {
@@ -94,7 +96,8 @@ impl<'a> Reader<'a> {
         loop {
             if !self.current.as_ref().is_some_and(|(_, parser)| parser.is_inside_document()) {
                 if !self.source.skip_padding()? {
-                    return Ok(None);
+                    let is_wiped = self.count == 0 && self.source.has_skipped_zeros();
+                    return Ok(is_wiped.then_some(Err(ReadError::OnlyZeros)));
                 }
                 if self.count == 0
                     && let Some((what, advice)) = foreign::identify(self.source.at_least(HEAD)?)
@@ -208,6 +211,5 @@ fn load(
     if !options.keep_faults {
         structure::repair(&mut record, flavour, &mut warnings)?;
     }
-
     Ok(Loaded { record, flavour, warnings: warnings.into_list() })
 }

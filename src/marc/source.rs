@@ -8,7 +8,8 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::{direction, gzip};
 
 const CHUNK: usize = 64 * 1024;
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+/// The most bytes that an invisible mark has in UTF-8.
+const LONGEST_MARK: usize = 3;
 /// Stands for a broken UTF-16 unit. It is never valid UTF-8, so the record gets a warning.
 const BROKEN_UNIT: u8 = 0xFF;
 
@@ -28,6 +29,7 @@ pub struct Source<'a> {
     /// How many more bytes may be read for the current record.
     allowance: usize,
     ended: bool,
+    has_skipped_zeros: bool,
     /// Held back until the records before it have been read.
     failure: Option<io::Error>,
 }
@@ -60,6 +62,7 @@ impl<'a> Source<'a> {
             line: 1,
             allowance: 0,
             ended: false,
+            has_skipped_zeros: false,
             failure: None,
         })
     }
@@ -131,18 +134,23 @@ impl<'a> Source<'a> {
     /// Consumes what tools leave between records. False if the input has ended.
     pub fn skip_padding(&mut self) -> Result<bool, TooLong> {
         loop {
-            let window = self.at_least(BYTE_ORDER_MARK.len())?;
+            let window = self.at_least(LONGEST_MARK)?;
             let is_padding = |byte: &&u8| matches!(byte, 0 | b'\t'..=b'\r' | 0x1A | 0x1D | b' ');
             let length = match window.iter().take_while(is_padding).count() {
-                0 if window.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
-                0 if direction::after_marks(window).len() < window.len() => {
-                    window.len() - direction::after_marks(window).len()
-                }
-                0 => return Ok(!window.is_empty()),
+                0 => window.len() - direction::after_marks(window).len(),
                 length => length,
             };
+            if length == 0 {
+                return Ok(!window.is_empty());
+            }
+            self.has_skipped_zeros |= self.window()[..length].contains(&0);
             self.take(length);
         }
+    }
+
+    /// Whether there have been zero bytes among the padding.
+    pub fn has_skipped_zeros(&self) -> bool {
+        self.has_skipped_zeros
     }
 
     /// The error that cut the input short, once everything before it is consumed.

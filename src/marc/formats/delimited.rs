@@ -3,7 +3,7 @@
 
 use crate::marc::structure::{MAX_INDICATORS, is_code, is_indicator, is_tag};
 use crate::marc::warnings::Warnings;
-use crate::marc::{Field, Flavour, Record, Subfield, quoted};
+use crate::marc::{Field, Flavour, Record, Subfield, direction, quoted};
 
 /// Whether the tag is one of 00X, or Aleph's FMT.
 pub fn is_control_tag(tag: &str) -> bool {
@@ -73,7 +73,8 @@ fn is_numeric(tag: &str) -> bool {
     tag.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Splits off a subfield's code, which is its first character.
+/// Splits off a subfield's code, which is its first visible character.
 pub fn split_code(subfield: &str) -> (&str, &str) {
+    let subfield = subfield.trim_start_matches(direction::is_mark);
     subfield.split_at(subfield.chars().next().map_or(0, char::len_utf8))
 }

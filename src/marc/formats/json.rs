@@ -8,7 +8,7 @@ use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor}
 use super::{Context, MAX_TEXT_RECORD, Parsed, Parser, Syntax, dbc_json};
 use crate::marc::source::{Source, TooLong};
 use crate::marc::xml::INDICATORS;
-use crate::marc::{Content, Field, Flavour, Record, Subfield, Text, quoted};
+use crate::marc::{Content, Field, Flavour, Record, Subfield, Text, direction, quoted};
 
 /// How far past a brace its first key is looked for.
 const KEY_REACH: usize = 80;
@@ -107,6 +107,12 @@ fn parse(text: &str, first_line: usize) -> Parsed {
     let text = text.trim_ascii_end();
     let JsonRecord { leader, fields } = match serde_json::from_str(text) {
         Ok(record) => record,
+        Err(error)
+            if error.is_syntax()
+                && let Some(mended) = without_loose_marks(text) =>
+        {
+            return parse(&mended, first_line);
+        }
         Err(error) => {
             return dbc_json::parse(text).map_err(|other| match dbc_json::is_meant(text) {
                 true => fault("DBC's JSON", other),
@@ -116,6 +122,17 @@ fn parse(text: &str, first_line: usize) -> Parsed {
     };
     let fields = fields.into_iter().map(|Named(tag, content)| Field { tag, content });
     Ok(Record { leader: leader.unwrap_or_default(), fields: fields.collect() })
+}
+
+/// The text without the direction marks that stand outside its strings, if it has any.
+fn without_loose_marks(text: &str) -> Option<String> {
+    let (mut mended, mut in_string, mut is_escaped) = (text.to_owned(), false, false);
+    mended.retain(|sign| {
+        in_string ^= sign == '"' && !is_escaped;
+        is_escaped = sign == '\\' && !is_escaped;
+        in_string || !direction::is_mark(sign)
+    });
+    (mended.len() < text.len()).then_some(mended)
 }
 
 /// An object with one member, whose name is a tag or a code.
@@ -170,7 +187,7 @@ impl<'de> Visitor<'de> for ContentVisitor {
         while let Some(key) = map.next_key::<Text>()? {
             if let Some(at) = INDICATORS.iter().position(|name| key == name) {
                 let given = map.next_value::<Option<Text>>()?.unwrap_or_default();
-                let given = crate::marc::direction::unmarked(&given);
+                let given = direction::unmarked(&given);
                 if given.chars().nth(1).is_some() {
                     let cause = format!("{key} is {}, not one character", quoted(&given));
                     return Err(de::Error::custom(cause));

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::marc::direction;
 use crate::marc::source::{Source, TooLong};
 use crate::marc::warnings::Warnings;
+use crate::marc::{Field, Record, direction, leader, quoted};
 
 /// More than 4 MiB of data can have. It bounds the memory that a record of bare signs takes.
 const MAX_PARTS: usize = 5_000_000;
@@ -61,7 +61,7 @@ pub fn numbered<'a>(
     first: usize,
     signs: &'a [char],
     warnings: &mut Warnings,
-) -> impl Iterator<Item = (usize, Cow<'a, str>)> + use<'a> {
+) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
     let lines = || text.lines().flat_map(|line| line.split_terminator('\r'));
     let trimmed = |line: &'a str| line.trim_end_matches([' ', '\t']);
     let mut blanks = lines().map(|line| line.len() - trimmed(line).len());
@@ -77,7 +77,37 @@ pub fn numbered<'a>(
         Some(added) => &line[..line.len() - added],
         None => line,
     };
-    (first..).zip(lines().map(move |line| direction::unmarked_line(tidy(line), signs)))
+    (first..).zip(lines().map(move |line| direction::after_opening_marks(tidy(line))))
+}
+
+/// Adds a line that an editor has wrapped to the one before it, with the space that was there.
+pub fn join_wrapped(
+    previous: &mut Cow<str>,
+    (number, line): (usize, &str),
+    warnings: &mut Warnings,
+) {
+    let rest = line.trim_ascii_start();
+    let is_code = |code: char| code.is_ascii_alphanumeric();
+    let is_tight_subfield = rest.strip_prefix(['$', '*', '|']).is_some_and(|subfield| {
+        subfield.strip_prefix(is_code).is_some_and(|value| !value.starts_with(' '))
+    });
+    let space = if previous.ends_with(' ') || is_tight_subfield { "" } else { " " };
+    previous.to_mut().extend([space, rest]);
+    warnings.add(format_args!("line {number} has no tag; joined it to the one before"));
+}
+
+/// Warns of what can be read, but is more likely a slip in editing than meant.
+pub fn warn_of_slips(record: &Record, warnings: &mut Warnings) {
+    if record.leader.is_empty() && record.tagged("001").nth(1).is_some() {
+        warnings.add("there is a second 001; is an empty line missing between two records?");
+    }
+    let stated = record.leader.chars().nth(leader::INDICATOR_COUNT).and_then(|it| it.to_digit(10));
+    let has_one_more =
+        |field: &&Field| field.indicators().len() == 3 && stated.is_none_or(|count| count < 3);
+    for field in record.fields.iter().filter(has_one_more) {
+        let [tag, indicators] = [&field.tag, field.indicators()].map(quoted);
+        warnings.add(format_args!("field {tag} has three indicators, {indicators}; kept them"));
+    }
 }
 
 pub fn check_size(text: &str, signs: &[u8]) -> Result<(), String> {

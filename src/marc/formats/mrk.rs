@@ -10,7 +10,7 @@ use crate::marc::charset::{self, mnemonics};
 use crate::marc::source::{Source, TooLong};
 use crate::marc::structure::{MAX_INDICATORS, is_tag};
 use crate::marc::warnings::Warnings;
-use crate::marc::{Content, Field, Flavour, Record, Subfield, Text, leader, quoted};
+use crate::marc::{Content, Field, Flavour, Record, Subfield, Text, direction, leader, quoted};
 
 pub const SYNTAX: Syntax = Syntax {
     name: "mrk",
@@ -36,7 +36,7 @@ impl Parser for Mrk {
     ) -> Result<Option<Parsed>, TooLong> {
         let block = lines::take_block(source, |line, _| match line.trim_ascii_end() {
             b"" | b"\x1A" => Role::End,
-            _ if line.starts_with(b"=LDR") => Role::Leader,
+            _ if line.trim_ascii_start().starts_with(b"=LDR") => Role::Leader,
             _ => Role::Field,
         })?;
         Ok(Some(parse(&block, context)))
@@ -54,11 +54,12 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     let text = context.decode(block.bytes, None);
     lines::check_size(&text, b"$")?;
     let mut record = Record::default();
-    for (number, line) in &join_wrapped(&text, block.first_line, &mut context.warnings) {
+    for (number, line) in join_wrapped(&text, block.first_line, &mut context.warnings) {
+        let line = &direction::unmarked_head(line, &['$'], "=001  ".len());
         let not_a_field =
             || format!("line {number}: {} is not a field, such as =245  10$aTitle", quoted(line));
         let (tag, rest) = split_tag(line).ok_or_else(not_a_field)?;
-        if tag == "LDR" || (tag == "000" && *number == block.first_line && !rest.contains('$')) {
+        if tag == "LDR" || (tag == "000" && number == block.first_line && !rest.contains('$')) {
             record.leader = unescape_blanks(rest);
         } else {
             let field = parse_field(tag, rest, &mut context.warnings);
@@ -66,6 +67,7 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
         }
     }
     settle_empty_fields(&mut record);
+    lines::warn_of_slips(&record, &mut context.warnings);
     let says_marc8 = record.leader.as_bytes().get(leader::CHARSET) == Some(&b' ');
     if says_marc8 && text.contains("&#x") && Flavour::detect(&record) == Flavour::Marc21 {
         for subfield in record.fields.iter_mut().filter_map(Field::subfields_mut).flatten() {
@@ -94,13 +96,11 @@ fn join_wrapped<'a>(
         let may_continue = has_subfields && !is_field && !line.starts_with('=');
         match joined.last_mut().filter(|_| may_continue) {
             Some((_, previous)) if line.starts_with([' ', '\t', '$']) || previous.len() >= LONG => {
-                let space = if previous.ends_with(' ') || rest.starts_with('$') { "" } else { " " };
-                previous.to_mut().extend([space, rest]);
-                warnings.add(format_args!("line {number} has no tag; joined it to the one before"));
+                lines::join_wrapped(previous, (number, line), warnings);
             }
             _ => {
                 has_subfields = line.contains('$');
-                joined.push((number, line));
+                joined.push((number, rest.into()));
             }
         }
     }

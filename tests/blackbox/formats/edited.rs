@@ -68,12 +68,61 @@ fn only_leading_zeros_of_a_tag_are_restored() {
 fn a_file_of_something_else_is_named_and_never_passes() {
     let aleph = "000000001 FMT   L BK\n000000001 24510 L $$aOne\n";
     let zip = [&b"PK\x03\x04"[..], &iso_titled('a', "One"), &iso_titled('a', "Two")].concat();
-    for (file, name) in [(aleph.as_bytes(), "Aleph's sequential"), (&zip, ".zip archive")] {
+    for (file, name) in [
+        (aleph.as_bytes(), "Aleph's sequential"),
+        (&zip, ".zip archive"),
+        (b"\x89PNG\r\n\x1A\n001 ", "an image"),
+        (b"### 00001nM2.01200024      h\n001 123\n331 Titel\n", "MAB2"),
+    ] {
         let outcome = convert("mrk", &[], file);
         assert!(outcome.code == 2 && outcome.stderr.contains(name), "{}", outcome.stderr);
         assert_eq!(outcome.stderr.lines().count(), 1);
     }
-    for file in ["<collection><mods/></collection>", "<?xml version=\"1.0\"?>\n", "[1]", "{}"] {
+    for file in
+        ["<collection><mods/></collection>", "<?xml version=\"1.0\"?>\n", "[1]", "{}", "\0\0\0\0\0"]
+    {
         assert_ne!(convert("mrk", &[], file).code, 0, "{file}");
+    }
+}
+
+#[test]
+fn marks_in_a_value_survive_a_continued_line_and_those_between_values_do_not() {
+    let long = format!("{}\u{200F}ب $\u{200E}5", "كتاب ".repeat(20));
+    for format in FORMATS {
+        let written = convert(format, &[], xml_titled(&long)).ok();
+        assert_eq!(read(written.bytes).clean().titles(), [&long], "{format}");
+    }
+    let json = format!(
+        "{{\"leader\":\"{LEADER}\"\u{200E},\"fields\":[{{\"001\":\"\\\"\u{200E}\"\u{200E}}}]}}"
+    );
+    assert_eq!(read(json).clean().fields(), ["001 \"\u{200E}"]);
+    let lines = "001 00 *a1\n245 00\u{200B} *aOne\n$\u{200E}\n001 00 *a2\n245 00 *aTwo\n$\n";
+    assert_eq!(read(lines).clean().titles(), ["One", "Two"]);
+}
+
+#[test]
+fn files_that_were_joined_or_indented_keep_their_records_apart() {
+    let saved = |title| format!("\u{FEFF}=LDR  {LEADER}\r\n=245  10$a{title}\r\n");
+    assert_eq!(read(saved("One") + &saved("Two")).clean().titles(), ["One", "Two"]);
+    let indented = format!("  =LDR  {LEADER}\n  =245  10$aOne\n  =LDR  {LEADER}\n  =245  10$aTwo");
+    assert_eq!(read(indented).clean().titles(), ["One", "Two"]);
+    let indented = "    001 00 *a1\n    245 00 *aOne\n    $\n    001 00 *a2\n    245 00 *aTwo\n";
+    assert_eq!(read(indented).clean().titles(), ["One", "Two"]);
+    read("=001  a1\n=245  10$aOne\n=001  a2\n=245  10$aTwo\n").warns("a second 001");
+    read("001 00 *a1\n245  00 *aOne\n").warns("three indicators");
+}
+
+#[test]
+fn the_dumps_of_other_systems_are_read() {
+    for dump in [
+        "LEADER ~\n001 a1\n245 10$aOne long\n    title /$cMe\n650  0$aCats\n",
+        "LEADER ~\n001    a1\n245 10 One long \n       title /|cMe\n650  0 Cats\n",
+        "LDR    ~\n001    a1\n245 10 ‡aOne long\n\ttitle /‡cMe\n650 #0 ‡aCats\n",
+        "LDR ~\n001 a1\n245 10 One long\n title / ǂc Me\n650  0 Cats\n",
+        "000 ~\n001 a1\n245 10 |a One long title /\n  |c Me\n650 _0 |a Cats\n",
+        "LDR ~\n001 a1\n245 10 *aOne long\n  title /*cMe\n650  0 *aCats\n",
+    ] {
+        let converted = read(dump.replace('~', LEADER)).warns("joined it to the one before");
+        assert_eq!(converted.fields(), ["001 a1", "245 10|aOne long title /|cMe", "650  0|aCats"]);
     }
 }

@@ -2,6 +2,7 @@
 //! Other flavours add a line for the leader, and control fields such as `001 12345`.
 
 mod read;
+mod sign;
 mod write;
 
 pub use write::padded_line;

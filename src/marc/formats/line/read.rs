@@ -1,5 +1,6 @@
 use std::borrow::Cow;
 
+use super::sign::{SIGNS, Sign};
 use super::{CONTINUATION, LEADER_TAG, WIDTH, starts_padded};
 use crate::marc::charset::danmarc2;
 use crate::marc::formats::delimited::{
@@ -10,25 +11,11 @@ use crate::marc::formats::{Context, Parsed, Parser};
 use crate::marc::source::{Source, TooLong};
 use crate::marc::structure::{MAX_INDICATORS, is_tag};
 use crate::marc::warnings::Warnings;
-use crate::marc::{Charset, Content, Field, Flavour, Record, Subfield, Text, leader, quoted};
+use crate::marc::{
+    Charset, Content, Field, Flavour, Record, Subfield, Text, direction, leader, quoted,
+};
 
 pub struct Line;
-
-/// What opens a subfield. Only the asterisk comes with escapes.
-#[derive(Clone, Copy, PartialEq)]
-enum Sign {
-    Asterisk,
-    /// `$aTitle$cMore`
-    Dollar,
-    /// `$a Title $c More`, as yaz-marcdump writes it.
-    PaddedDollar,
-}
-
-impl Sign {
-    fn character(self) -> char {
-        if self == Self::Asterisk { '*' } else { '$' }
-    }
-}
 
 pub fn opens(head: &[u8]) -> bool {
     let line = head.split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
@@ -53,16 +40,19 @@ fn leader_start(line: &[u8]) -> Option<usize> {
             && line[..5].iter().all(u8::is_ascii_digit)
     };
     let after = |tag: &str| line.strip_prefix(tag.as_bytes())?.strip_prefix(b" ");
-    let rest = after(LEADER_TAG).or_else(|| after("LEADER"));
+    // Koha and Voyager show it as field 000.
+    let as_field = || after("000").filter(|rest| rest.trim_ascii_end().ends_with(b"4500"));
+    let rest = after(LEADER_TAG).or_else(|| after("LEADER")).or_else(as_field);
     rest.map(|rest| line.len() - rest.len()).or_else(|| is_bare().then_some(0))
 }
 
 fn role(line: &[u8], previous: &[u8]) -> Role {
     // A run of spaces in a value can fill a whole continuation line.
     let continues = line.starts_with(CONTINUATION.as_bytes()) && previous.len() >= WIDTH;
-    match line.trim_ascii_end() {
-        b"" if continues => Role::Field,
-        b"" | b"$" | b"\x1A" => Role::End,
+    match line.trim_ascii() {
+        _ if continues => Role::Field,
+        b"" | b"\x1A" => Role::End,
+        [b'$', rest @ ..] if direction::after_marks(rest).is_empty() => Role::End,
         _ if is_leader(line) => Role::Leader,
         _ => Role::Field,
     }
@@ -81,22 +71,19 @@ impl Parser for Line {
 
 fn parse(block: &Block, context: &mut Context) -> Parsed {
     let text = context.decode(block.bytes, None);
-    lines::check_size(&text, b"*$")?;
-    let lines = join_continuations(&text, block.first_line, &mut context.warnings);
-    let sign = subfield_sign(&lines);
+    lines::check_size(&text, b"*$|")?;
+    let lines: Vec<_> =
+        lines::numbered(&text, block.first_line, &SIGNS, &mut context.warnings).collect();
+    let sign = Sign::of(lines.iter().map(|it| it.1).filter(|line| !is_leader(line.as_bytes())));
     let mut record = Record::default();
-    for (number, line) in &lines {
+    for (number, line) in join_continuations(lines, sign, &mut context.warnings) {
+        let line = direction::unmarked_head(line, &[sign.character()], "001 ".len());
         if let Some(start) = leader_start(line.as_bytes()) {
             record.leader = line[start..].into();
         } else {
-            let field = parse_field(line, sign);
+            let field = parse_field(&line, sign);
             record.fields.push(field.map_err(|cause| format!("line {number}: {cause}"))?);
         }
-    }
-    if record.leader.is_empty() && record.tagged("001").nth(1).is_some() {
-        context
-            .warnings
-            .add("there is a second 001; is an empty line missing between two records?");
     }
     if sign == Sign::Asterisk {
         if is_padded(&record, &mut context.warnings) {
@@ -106,7 +93,11 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
         }
         let marks_first = context.options.charset == Some(Charset::Danmarc2);
         record.fields.iter_mut().for_each(|field| unescape(field, marks_first));
+    } else {
+        remove_alignment(&mut record, sign);
+        restore_blank_indicators(&mut record, &mut context.warnings);
     }
+    lines::warn_of_slips(&record, &mut context.warnings);
     settle_empty_fields(&mut record);
     let flavour = context.options.flavour.unwrap_or_else(|| Flavour::detect(&record));
     if record.leader.is_empty() && flavour == Flavour::Danmarc2 {
@@ -115,47 +106,91 @@ fn parse(block: &Block, context: &mut Context) -> Parsed {
     Ok(record)
 }
 
+/// Gives each field on one line. In the strict format, four spaces continue a line at any letter.
+/// Any other indented line was wrapped between two words, unless it is a field of its own.
 fn join_continuations<'a>(
-    text: &'a str,
-    first_line: usize,
+    lines: Vec<(usize, &'a str)>,
+    sign: Sign,
     warnings: &mut Warnings,
 ) -> Vec<(usize, Cow<'a, str>)> {
+    /// No writer wraps a line that is shorter.
+    const WRAPPED: usize = 60;
     let mut joined: Vec<(usize, Cow<str>)> = Vec::new();
-    for (number, line) in lines::numbered(text, first_line, &['*', '$'], warnings) {
-        match (line.strip_prefix(CONTINUATION), joined.last_mut()) {
-            (Some(rest), Some((_, previous))) => previous.to_mut().push_str(rest),
-            _ => joined.push((number, line)),
+    let mut has_indented_fields = false;
+    for (number, line) in lines {
+        let text = line.trim_ascii_start();
+        let is_field = opens(text.as_bytes());
+        let is_strict = sign == Sign::Asterisk && !(is_field && has_indented_fields);
+        let continued = line.strip_prefix(CONTINUATION).filter(|_| is_strict);
+        match (joined.last_mut(), continued) {
+            (Some((_, previous)), Some(rest)) if !is_field || previous.len() >= WRAPPED => {
+                previous.to_mut().push_str(rest);
+            }
+            (Some((_, previous)), _) if !is_field && text.len() < line.len() => {
+                lines::join_wrapped(previous, (number, line), warnings);
+            }
+            _ => {
+                has_indented_fields |= text.len() < line.len();
+                joined.push((number, text.into()));
+            }
         }
     }
     joined
 }
 
-fn subfield_sign(lines: &[(usize, Cow<str>)]) -> Sign {
-    let fields = || lines.iter().map(|(_, line)| line).filter(|line| !is_leader(line.as_bytes()));
-    let after_dollar = fields()
-        .filter(|line| !line.starts_with("00"))
-        .filter(|line| !line.get(4..6).is_some_and(|indicators| indicators.contains('@')))
-        .filter_map(|line| line.get(6..))
-        .filter_map(|rest| rest.strip_prefix(" $").or(rest.strip_prefix('$')));
-    let (padded, tight): (Vec<_>, Vec<_>) = after_dollar
-        .map(|rest| split_code(rest).1)
-        .partition(|it| it.is_empty() || it.starts_with(' '));
-    match (padded.len(), tight.len()) {
-        _ if fields().any(|line| line.get(6..8) == Some(" *")) => Sign::Asterisk,
-        (0, 0) => Sign::Asterisk,
-        (padded, tight) if tight > padded => Sign::Dollar,
-        _ => Sign::PaddedDollar,
+/// A dump may line its leader and control fields up with the data fields' text.
+fn remove_alignment(record: &mut Record, sign: Sign) {
+    const INDICATORS_PLACE: &str = "   ";
+    let leader =
+        record.leader.strip_prefix(INDICATORS_PLACE).filter(|it| it.len() >= leader::LENGTH);
+    if leader.is_none() && !sign.implies_a() {
+        return;
+    }
+    record.leader = leader.unwrap_or(&record.leader).into();
+    let mut values = record.fields.iter().filter_map(Field::control_value);
+    if values.all(|value| value.starts_with(INDICATORS_PLACE)) {
+        for field in &mut record.fields {
+            if let Content::Control(value) = &mut field.content {
+                *value = value[INDICATORS_PLACE.len()..].into();
+            }
+        }
+    }
+}
+
+/// A dump may show a blank indicator by a sign.
+fn restore_blank_indicators(record: &mut Record, warnings: &mut Warnings) {
+    const BLANKS: [char; 3] = ['_', '#', '\\'];
+    for field in &mut record.fields {
+        if let Content::Data { indicators, .. } = &mut field.content
+            && let Some(shown) = indicators.chars().find(|it| BLANKS.contains(it))
+        {
+            warnings.add(format_args!("read the indicator {shown} as a blank"));
+            *indicators = indicators.replace(BLANKS, " ").into();
+        }
     }
 }
 
 /// Padding and escapes are left in.
 fn parse_field(line: &str, sign: Sign) -> Result<Field, String> {
     let (tag, rest) = line.split_once(' ').unwrap_or((line, ""));
-    let start = find_sign(rest, sign, true);
+    if sign.implies_a()
+        && tag.bytes().all(|byte| byte.is_ascii_digit())
+        && !is_control_tag(tag)
+        && let Some((indicators, text)) = rest.split_at_checked("10 ".len())
+        && indicators.ends_with(' ')
+        && !text.is_empty()
+        && !text.starts_with(sign.character())
+    {
+        let coded = format!("{}a{text}", sign.character());
+        return Ok(Field::data(tag, &indicators[..2], parse_subfields(&coded, sign)));
+    }
+    let start = sign.find(rest, true);
     let head = &rest[..start.unwrap_or(rest.len())];
     let width = |text| danmarc2::unescape(text).count();
     let fits = width(head) <= MAX_INDICATORS + 1;
     let is_data = match start {
+        // A bar fills the places of a fixed field that have no code.
+        Some(_) if is_control_tag(tag) && sign.implies_a() => false,
         Some(_) if is_control_tag(tag) => {
             let is_tight = matches!(head.as_bytes(), [b'0', b'0'..=b'9']) && sign == Sign::Asterisk;
             is_tight || (fits && head.len() > 2 && head.ends_with(' '))
@@ -194,35 +229,14 @@ fn parse_subfields(mut text: &str, sign: Sign) -> Vec<Subfield> {
     while let Some(subfield) = text.strip_prefix(sign.character()) {
         let (code, rest) = split_code(subfield);
         let mut value;
-        (value, text) = rest.split_at(find_sign(rest, sign, false).unwrap_or(rest.len()));
-        if sign == Sign::PaddedDollar {
+        (value, text) = rest.split_at(sign.find(rest, false).unwrap_or(rest.len()));
+        if let Sign::Padded(_) = sign {
             value = value.strip_prefix(' ').unwrap_or(value);
             value = value.strip_suffix(' ').filter(|_| !text.is_empty()).unwrap_or(value);
         }
         subfields.push(Subfield::new(code, value));
     }
     subfields
-}
-
-/// Where the next subfield begins. A `$` may also be a price's, as in `$c$62.17` or `$c $62.17`.
-fn find_sign(text: &str, sign: Sign, is_first: bool) -> Option<usize> {
-    if sign != Sign::Asterisk {
-        return text.match_indices('$').map(|(at, _)| at).find(|&at| {
-            let (code, after) = split_code(&text[at + 1..]);
-            match sign {
-                _ if is_first => true,
-                Sign::PaddedDollar => text[..at].ends_with(' ') && after.starts_with(' '),
-                _ if code.starts_with(|code: char| code.is_ascii_digit()) => at > 0,
-                _ => code.starts_with(char::is_alphabetic),
-            }
-        });
-    }
-    let mut escaped = false;
-    text.bytes().position(|byte| {
-        let found = byte == b'*' && !escaped;
-        escaped = byte == b'@' && !escaped;
-        found
-    })
 }
 
 /// Decides for the whole record, so that one value that starts with a space stays as it is.
