@@ -13,7 +13,7 @@ use crate::marc::Flavour;
 
 const FILE: &str = include_str!("indexes.toml");
 /// Raise it when the same file would give other terms, as after a change to the folding.
-const REVISION: u32 = 3;
+const REVISION: u32 = 4;
 /// The place of every tag that is not three digits.
 const OTHER_TAGS: usize = 1000;
 

@@ -31,16 +31,31 @@ pub struct Edges {
 }
 
 /// Appends the text without case, accents or filing marks.
-pub fn fold(text: &str, out: &mut String) {
-    if text.is_ascii() {
-        // Without an early exit, the compiler vectorises the scan.
-        if text.bytes().fold(false, |any, byte| any | is_replaced(byte)) {
-            return out.extend(text.bytes().map(fold_ascii));
+pub fn fold(mut text: &str, out: &mut String) {
+    // Most text is ASCII with an accent here and there, and normalising is slow.
+    while !text.is_empty() {
+        let ascii;
+        (ascii, text) = text.split_at(encoding_rs::Encoding::ascii_valid_up_to(text.as_bytes()));
+        fold_all_ascii(ascii, out);
+        let other;
+        (other, text) = text.split_at(text.find(|it: char| it.is_ascii()).unwrap_or(text.len()));
+        if !other.is_empty() {
+            fold_any(other, out);
         }
-        let start = out.len();
-        out.push_str(text);
-        return out[start..].make_ascii_lowercase();
     }
+}
+
+fn fold_all_ascii(text: &str, out: &mut String) {
+    // Without an early exit, the compiler vectorises the scan.
+    if text.bytes().fold(false, |any, byte| any | is_replaced(byte)) {
+        return out.extend(text.bytes().map(fold_ascii));
+    }
+    let start = out.len();
+    out.push_str(text);
+    out[start..].make_ascii_lowercase();
+}
+
+fn fold_any(text: &str, out: &mut String) {
     let signs = text.chars().map(|sign| if is_apostrophe(sign) { '\'' } else { sign });
     for sign in signs.nfkd().flat_map(char::to_lowercase) {
         match sign {
@@ -94,8 +109,27 @@ fn is_replaced(byte: u8) -> bool {
     (byte < b' ') | (byte == b'`') | matches!(byte, b'{'..=b'}')
 }
 
+/// Persian's joiner of no width counts too: other keyboards give a space for it, or nothing.
 fn is_apostrophe(sign: char) -> bool {
-    matches!(sign, '´' | '\u{2BC}' | '\u{5F3}' | '‘' | '’' | '‛' | '′' | '\u{A78B}' | '\u{A78C}')
+    matches!(
+        sign,
+        '´' | '\u{2BC}'
+            | '\u{2C8}'
+            | '\u{2CA}'
+            | '\u{2CB}'
+            | '\u{384}'
+            | '\u{55A}'
+            | '\u{5F3}'
+            | '\u{1FBD}'
+            | '\u{1FBF}'
+            | '\u{200C}'
+            | '‘'
+            | '’'
+            | '‛'
+            | '′'
+            | '\u{A78B}'
+            | '\u{A78C}'
+    )
 }
 
 /// Folded text without the apostrophes inside its words, if it has any.
@@ -103,30 +137,48 @@ fn is_apostrophe(sign: char) -> bool {
 /// An apostrophe separates words, so that `etang` finds "l'étang". Such text is indexed and searched
 /// for in this second reading too, so that `omalley` and "O'Malley" find each other.
 pub fn without_apostrophes(folded: &str) -> Option<String> {
-    memchr::memchr(b'\'', folded.as_bytes())?;
-    let mut pieces = folded.split('\'');
-    let mut joined = String::from(pieces.next()?);
-    for piece in pieces {
+    join_at_apostrophes(folded, |_| true)
+}
+
+/// A third reading, for text in which a word has both an apostrophe and a genitive's: `omalley`
+/// finds "O'Malley's".
+pub fn without_apostrophes_but_genitives(folded: &str) -> Option<String> {
+    let is_genitive = |rest: &str| rest.strip_prefix('s').is_some_and(|it| !it.starts_with(joins));
+    let pieces: Vec<_> = folded.split('\'').collect();
+    let has_both = |[_, word, ending]: &[&str; 3]| word.chars().all(joins) && is_genitive(ending);
+    pieces
+        .array_windows()
+        .any(has_both)
+        .then(|| join_at_apostrophes(folded, |it| !is_genitive(it)))?
+}
+
+/// `is_wanted` is given what follows each apostrophe. Two in a row, as for a hard sign, are one.
+fn join_at_apostrophes(folded: &str, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
+    let first = memchr::memchr(b'\'', folded.as_bytes())?;
+    let (mut joined, mut is_changed) = (String::from(&folded[..first]), false);
+    for piece in folded[first..].split('\'').filter(|piece| !piece.is_empty()) {
         let word = piece.trim_start_matches(TITLE_START);
-        if joined.ends_with(joins) && word.starts_with(joins) {
+        if joined.ends_with(joins) && word.starts_with(joins) && is_wanted(word) {
             joined.push_str(word);
+            is_changed = true;
         } else {
             joined.extend(["'", piece]);
         }
     }
-    (joined.len() < folded.len()).then_some(joined)
+    is_changed.then_some(joined)
 }
 
 /// Not every combining mark: in Indic scripts and in kana they are part of the spelling.
 fn is_ignored(sign: char) -> bool {
     matches!(sign,
         '¤' | '\u{80}'..='\u{9F}' // filing marks
-        | '\u{AD}' | '\u{200C}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FEFF}' // invisible
+        | '\u{AD}' | '\u{200D}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FEFF}' // invisible
         | '\u{61C}' | '\u{2066}'..='\u{2069}' | '\u{640}' | '\u{670}' // the same, and Arabic strokes
         | '\u{2B9}'..='\u{2BF}' // ayn, alif and primes in romanised text
         | '\u{300}'..='\u{36F}' | '\u{1AB0}'..='\u{1AFF}' | '\u{1DC0}'..='\u{1DFF}' // accents
         | '\u{FE00}'..='\u{FE0F}' | '\u{FE20}'..='\u{FE2F}' // variants and ligature halves
-        | '\u{591}'..='\u{5BD}' | '\u{5BF}' | '\u{5C1}' | '\u{5C2}' | '\u{64B}'..='\u{65F}' // points
+        | '\u{591}'..='\u{5BD}' | '\u{5BF}' | '\u{5C1}' | '\u{5C2}' | '\u{5C4}' | '\u{5C5}' | '\u{5C7}' // points
+        | '\u{610}'..='\u{61A}' | '\u{64B}'..='\u{65F}' | '\u{6D6}'..='\u{6ED}' // vowel signs
     )
 }
 

@@ -104,9 +104,7 @@ const PARAMETERS: [&str; 20] = [
 /// Extensions, and SRU 2.0's requests for facets, such as `facetLimit` and `facetLimit:dc.subject`.
 /// A server need not give facets, and the search is answered without them.
 fn is_ignored(name: &str) -> bool {
-    const FACETS: [&str; 5] =
-        ["facetLimit", "facetStart", "facetSort", "facetCount", "facetRangeField"];
-    name.starts_with("x-") || FACETS.iter().any(|facet| name.split(':').next() == Some(facet))
+    name.starts_with("x-") || name.starts_with("facet")
 }
 
 pub struct Call {

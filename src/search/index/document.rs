@@ -55,9 +55,39 @@ pub fn field(source: SourceId) -> Field {
     Field::from_field_id(source as u32)
 }
 
-pub fn field_named(name: &str) -> Field {
-    SCHEMA.get_field(name).expect("the schema has the fields that the code names")
+/// The fields that the code fills or reads by name.
+pub struct Fields {
+    pub biblionumber: Field,
+    pub suppressed: Field,
+    changed: Field,
+    coded_year: Field,
+    oclc: Field,
+    /// The library, the schema and the flavour.
+    facts: [Field; 3],
+    headings: Field,
+    title_length: Field,
+    sort_title: Field,
+    sort_author: Field,
+    sort_year: Field,
 }
+
+pub static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
+    let named =
+        |name| SCHEMA.get_field(name).expect("the schema has the fields that the code names");
+    Fields {
+        biblionumber: named(BIBLIONUMBER),
+        suppressed: named(SUPPRESSED),
+        changed: named(CHANGED),
+        coded_year: named("year"),
+        oclc: named("oclc"),
+        facts: ["library", "schema", "flavour"].map(named),
+        headings: named(HEADINGS),
+        title_length: named(TITLE_LENGTH),
+        sort_title: named(SORT_TITLE),
+        sort_author: named(SORT_AUTHOR),
+        sort_year: named(SORT_YEAR),
+    }
+});
 
 /// Keeps its buffers from one record to the next.
 #[derive(Default)]
@@ -75,7 +105,7 @@ impl Builder {
     /// The document, and roughly its size in bytes.
     pub fn build(&mut self, stored: &Stored) -> (TantivyDocument, usize) {
         self.gather(stored);
-        let year = self.settle_years();
+        let (year, fields) = (self.settle_years(), &*FIELDS);
         let texts = self.words.iter().chain(&self.headings);
         let size = texts.map(String::len).sum::<usize>() + 32 * self.keys.len() + 512;
         let mut document = TantivyDocument::with_capacity(size);
@@ -87,37 +117,30 @@ impl Builder {
             document.add_text(field(source), key);
         }
         for heading in self.headings.drain(..) {
-            document.add_bytes(field_named(HEADINGS), heading.as_bytes());
+            document.add_bytes(fields.headings, heading.as_bytes());
         }
         for number in numbers::oclc_numbers(&stored.record) {
-            document.add_text(field_named("oclc"), text::clip(&number));
+            document.add_text(fields.oclc, text::clip(&number));
         }
         if stored.record.is_suppressed(stored.flavour) {
-            document.add_text(field_named(SUPPRESSED), SUPPRESSED);
+            document.add_text(fields.suppressed, SUPPRESSED);
         }
-        let facts = [
-            ("library", &*stored.library),
-            ("schema", &stored.schema),
-            ("flavour", stored.flavour.name()),
-        ];
-        for (name, value) in facts {
-            document.add_text(
-                field_named(name),
-                Kind::Code.key(&text::folded(value)).unwrap_or_default(),
-            );
+        let facts = [&*stored.library, &stored.schema, stored.flavour.name()];
+        for (field, value) in fields.facts.into_iter().zip(facts) {
+            document.add_text(field, Kind::Code.key(&text::folded(value)).unwrap_or_default());
         }
-        document.add_u64(field_named(BIBLIONUMBER), stored.biblionumber);
-        document.add_u64(field_named(CHANGED), kind::milliseconds(stored.changed));
-        document.add_u64(field_named(TITLE_LENGTH), std::mem::take(&mut self.title_length) as u64);
+        document.add_u64(fields.biblionumber, stored.biblionumber);
+        document.add_u64(fields.changed, kind::milliseconds(stored.changed));
+        document.add_u64(fields.title_length, std::mem::take(&mut self.title_length) as u64);
         if let Some(year) = year {
-            document.add_u64(field_named(SORT_YEAR), year.into());
+            document.add_u64(fields.sort_year, year.into());
         }
         let feeds = DEFINITION.feeds(stored.flavour);
-        for (name, selectors) in
-            [(SORT_TITLE, &feeds.sort_title), (SORT_AUTHOR, &feeds.sort_author)]
+        for (field, selectors) in
+            [(fields.sort_title, &feeds.sort_title), (fields.sort_author, &feeds.sort_author)]
         {
             if let Some(key) = selectors.iter().find_map(|selector| sort_key(stored, selector)) {
-                document.add_bytes(field_named(name), key.as_bytes());
+                document.add_bytes(field, key.as_bytes());
             }
         }
         (document, size)
@@ -206,7 +229,7 @@ impl Builder {
 
     /// Turns the dates into terms, and gives the year that the record sorts by.
     fn settle_years(&mut self) -> Option<u16> {
-        let is_coded = |source: SourceId| field(source) == field_named("year");
+        let is_coded = |source: SourceId| field(source) == FIELDS.coded_year;
         let mut codes = self.dates.iter().filter(|(source, _)| is_coded(*source));
         let coded = codes.find_map(|(_, text)| years::coded(text));
         let mut first = coded;
@@ -248,8 +271,10 @@ fn push_subfields<'a>(words: &mut String, values: impl Iterator<Item = &'a str>)
 fn end_field(words: &mut String, start: usize) {
     if words.len() > start {
         words.push_str(FIELD_END);
-        let again = text::without_apostrophes(&words[start..]);
-        words.extend(again);
+        if let Some(again) = text::without_apostrophes(&words[start..]) {
+            let with_genitives = text::without_apostrophes_but_genitives(&words[start..]);
+            words.extend([again].into_iter().chain(with_genitives));
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use tantivy::columnar::{BytesColumn, TermOrdHit};
 
 use super::scan::{Scan, Side, Term};
 use super::snapshot::{Segment, Snapshot};
+use crate::limits;
 use crate::marc::{Flavour, Subfield};
 use crate::search::Error;
 use crate::search::definition::SourceId;
@@ -121,6 +122,7 @@ fn nearest_among(
 ) -> Result<Found, Error> {
     let mut reach = 2 * count as u64 + 8;
     loop {
+        limits::check()?;
         let places = match side {
             Side::Before => all.end.saturating_sub(reach).max(all.start)..all.end,
             _ => all.start..all.end.min(all.start + reach),

@@ -127,6 +127,7 @@ pub fn is_in_use(
     term: &TermInfo,
     audience: Audience,
 ) -> Result<bool, Error> {
+    limits::check()?;
     let mut postings = source.read_postings_from_terminfo(term, Basic)?;
     while postings.doc() != TERMINATED && !segment.shows(postings.doc(), audience) {
         postings.advance();

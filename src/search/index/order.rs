@@ -8,12 +8,16 @@ use tantivy::DocId;
 use super::matching;
 use super::score::Scorer;
 use super::snapshot::{Segment, Snapshot};
+use crate::limits;
 use crate::search::Error;
 use crate::search::definition::SortBy;
 use crate::search::query::{MOST_SORT_KEYS, Query};
 
 /// Records that lack a key come last in either direction.
 const MISSING: u64 = u64::MAX;
+
+/// A title or an author that is read for sorting, with what holds it.
+const USUAL_KEY_BYTES: usize = 128;
 
 pub struct Page {
     pub total: usize,
@@ -44,10 +48,12 @@ pub fn page(
         }
         return Ok(Page { total, biblionumbers: cut(numbers, offset, end) });
     }
+    limits::hold(total * size_of::<Row>() + total.min(end) * USUAL_KEY_BYTES)?;
     let is_ranked = total > 1 && order.iter().any(|(by, _)| *by == SortBy::Relevance);
     let scorer = is_ranked.then(|| Scorer::new(snapshot, query)).transpose()?;
     let mut best = Vec::new();
     for (segment, hits) in segments.iter().zip(hits).filter(|(_, hits)| !hits.is_empty()) {
+        limits::check()?;
         let mut rows = rows(segment, &hits, &order, scorer.as_ref())?;
         keep_first(&mut rows, end);
         rows.shrink_to_fit();

@@ -9,7 +9,7 @@ use tantivy::{DocId, SegmentReader};
 
 use super::bitset::Bitset;
 use super::document::{
-    self, BIBLIONUMBER, CHANGED, SORT_AUTHOR, SORT_TITLE, SORT_YEAR, SUPPRESSED, TITLE_LENGTH,
+    BIBLIONUMBER, CHANGED, FIELDS, SORT_AUTHOR, SORT_TITLE, SORT_YEAR, SUPPRESSED, TITLE_LENGTH,
 };
 use crate::search::query::Audience;
 
@@ -89,7 +89,7 @@ impl Contents {
         let (biblionumbers, changed, years) =
             (column(BIBLIONUMBER)?, column(CHANGED)?, column(SORT_YEAR)?);
         let (title_lengths, mut suppressed) = (column(TITLE_LENGTH)?, Bitset::default());
-        let source = reader.inverted_index(document::field_named(SUPPRESSED))?;
+        let source = reader.inverted_index(FIELDS.suppressed)?;
         if let Some(term) = source.terms().get(SUPPRESSED)? {
             suppressed.insert_term(&source, &term)?;
         }

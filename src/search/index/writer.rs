@@ -10,7 +10,7 @@ use tantivy::index::{SegmentComponent, SegmentMeta};
 use tantivy::indexer::{IndexWriterOptions, LogMergePolicy, MergePolicy};
 use tantivy::{Directory, IndexMeta, IndexSettings, IndexWriter, Term};
 
-use super::document::{self, BIBLIONUMBER, Builder, SCHEMA};
+use super::document::{Builder, FIELDS, SCHEMA};
 use super::folder::{Fingerprint, Folder, MANAGED, META};
 use super::mark::Mark;
 use super::snapshot::Snapshot;
@@ -95,10 +95,7 @@ impl Writer {
 
     pub fn remove(&mut self, biblionumber: u64) -> Result<()> {
         if biblionumber <= self.highest {
-            self.work()?.delete_term(Term::from_field_u64(
-                document::field_named(BIBLIONUMBER),
-                biblionumber,
-            ));
+            self.work()?.delete_term(Term::from_field_u64(FIELDS.biblionumber, biblionumber));
         }
         Ok(())
     }

@@ -146,10 +146,18 @@ impl<'a> Parser<'a> {
         Ok((words.join(" "), words.len() > 1))
     }
 
+    /// Each with its value, if it has one, as in `locale=da`.
     fn modifiers(&mut self) -> Result<Vec<String>, Error> {
         let mut modifiers = Vec::new();
         while self.sign("/") {
-            modifiers.push(self.term("a modifier")?.into());
+            let mut modifier = String::from(self.term("a modifier")?);
+            if let Some(Token::Sign(sign)) = self.peek(0)
+                && sign.starts_with(['=', '<', '>'])
+            {
+                self.next += 1;
+                modifier.extend([sign, self.term("a modifier's value")?]);
+            }
+            modifiers.push(modifier);
         }
         Ok(modifiers)
     }

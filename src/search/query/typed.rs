@@ -16,10 +16,10 @@ const CQL_SIGNS: [char; 3] = ['=', '<', '>'];
 const CQL_WORDS: [&str; 8] = ["and", "or", "not", "all", "any", "adj", "exact", "sortby"];
 /// What may stand before a number without a colon, and its index. `No.` is how a list shows it.
 #[rustfmt::skip]
-const NUMBER_LABELS: [(&str, &str); 13] = [
+const NUMBER_LABELS: [(&str, &str); 14] = [
     ("isbn-13", "isbn"), ("isbn-10", "isbn"), ("isbn13 ", "isbn"), ("isbn10 ", "isbn"),
     ("isbn", "isbn"), ("issn", "issn"), ("lccn", "lccn"), ("oclc", "oclc"), ("faust", "faust"),
-    ("record", "rec.id"), ("no", "rec.id"), ("nr", "rec.id"), ("#", "rec.id"),
+    ("record", "rec.id"), ("biblionumber", "rec.id"), ("no", "rec.id"), ("nr", "rec.id"), ("#", "rec.id"),
 ];
 
 pub struct Reading {
@@ -29,8 +29,28 @@ pub struct Reading {
     pub is_likeliest: bool,
 }
 
-/// Some of the text, and the index that it is looked for in.
-type Passage = (&'static NamedIndex, String);
+/// Some of the text, the index that it is looked for in, and how it joins what stands before it.
+struct Passage {
+    boolean: Boolean,
+    index: &'static NamedIndex,
+    text: String,
+}
+
+impl Passage {
+    fn new(index: &'static NamedIndex, text: &str) -> Self {
+        Self { boolean: Boolean::And, index, text: text.into() }
+    }
+
+    /// Takes a boolean off the end. Titles end in "not", as in "Forget me not", so it takes capitals.
+    fn take_boolean(&mut self) -> Option<Boolean> {
+        let last = self.text.split_whitespace().next_back()?;
+        let is_it = |it: &Boolean| it.name().eq_ignore_ascii_case(last);
+        let boolean = Boolean::ALL.into_iter().find(is_it);
+        let boolean = boolean.filter(|it| *it != Boolean::Not || last == "NOT")?;
+        self.text.truncate(self.text.trim_end().len() - boolean.name().len());
+        Some(boolean)
+    }
+}
 
 /// In the order in which to try them. Exactly one is the likeliest. A blank box finds every record.
 pub fn readings(typed: &str) -> Vec<Reading> {
@@ -61,7 +81,7 @@ pub fn readings(typed: &str) -> Vec<Reading> {
 
 fn word_readings(typed: &str) -> Vec<Result<Query, Error>> {
     let anywhere = DEFINITION.index(SERVER_CHOICE).expect("the default index");
-    let plain = query_of(&[(anywhere, typed.into())]).map(|query| or_numbered(query, typed));
+    let plain = query_of(&[Passage::new(anywhere, typed)]).map(|query| or_numbered(query, typed));
     let mut readings = Vec::new();
     if let Some(passages) = labelled(typed, anywhere, usize::MAX) {
         let mut query = query_of(&passages);
@@ -76,14 +96,15 @@ fn word_readings(typed: &str) -> Vec<Result<Query, Error>> {
     }
     readings.push(plain);
     if typed.contains('*') {
-        readings.push(query_of(&[(anywhere, typed.replace('*', " "))]));
+        readings.push(query_of(&[Passage::new(anywhere, &typed.replace('*', " "))]));
     }
     readings
 }
 
 /// Cuts the text at its labels, each of which holds for up to `reach` words or quoted phrases.
+/// A boolean between two labels joins their passages, as in `au:austen or au:eliot`.
 fn labelled(typed: &str, anywhere: &'static NamedIndex, reach: usize) -> Option<Vec<Passage>> {
-    let (mut passages, mut has_label) = (vec![(anywhere, String::new())], false);
+    let (mut passages, mut has_label) = (vec![Passage::new(anywhere, "")], false);
     let (mut is_quoted, mut room) = (false, usize::MAX);
     let parts = typed.split(|sign: char| {
         is_quoted ^= QUOTES.contains(&sign);
@@ -94,18 +115,20 @@ fn labelled(typed: &str, anywhere: &'static NamedIndex, reach: usize) -> Option<
             .split_once(':')
             .and_then(|(label, rest)| Some((DEFINITION.labelled(label)?, rest)));
         if let Some((index, rest)) = label {
-            passages.push((index, String::new()));
+            let boolean = if has_label { passages.last_mut()?.take_boolean() } else { None };
+            let boolean = boolean.unwrap_or(Boolean::And);
+            passages.push(Passage { boolean, ..Passage::new(index, "") });
             (part, room, has_label) = (rest, reach, true);
         } else if room == 0 {
-            passages.push((anywhere, String::new()));
+            passages.push(Passage::new(anywhere, ""));
             room = usize::MAX;
         }
         if !part.is_empty() {
-            passages.last_mut()?.1.extend([part, " "]);
+            passages.last_mut()?.text.extend([part, " "]);
             room -= 1;
         }
     }
-    passages.retain(|(_, text)| !text.is_empty());
+    passages.retain(|passage| !passage.text.is_empty());
     (has_label && !passages.is_empty()).then_some(passages)
 }
 
@@ -113,10 +136,12 @@ fn labelled(typed: &str, anywhere: &'static NamedIndex, reach: usize) -> Option<
 fn query_of(passages: &[Passage]) -> Result<Query, Error> {
     let (mut budget, mut wish) = (Budget::default(), Wish::default());
     let (mut as_typed, mut widened, mut has_variants) = (Vec::new(), Vec::new(), false);
-    for (index, text) in passages {
+    for Passage { boolean, index, text } in passages {
         let clause =
             |text: &str| Clause::new(index, Relation::Phrase, text.replace(['?', '^', '\\'], " "));
-        wish.sought.push(Sought::of(&clause(text)));
+        let is_wanted = *boolean != Boolean::Not;
+        wish.sought.extend(is_wanted.then(|| Sought::of(&clause(text))));
+        let (mut typed_parts, mut widened_parts) = (Vec::new(), Vec::new());
         for (part, is_quoted) in parts_of(text, index) {
             let clause = clause(part);
             let folded = clause.folded();
@@ -125,16 +150,20 @@ fn query_of(passages: &[Passage]) -> Result<Query, Error> {
                 continue;
             }
             let mut spellings = vec![clause.compile(&mut budget)?];
-            as_typed.push(spellings[0].clone());
-            if let ([word], false) = (&words[..], is_quoted) {
+            typed_parts.push(spellings[0].clone());
+            if let ([word], false, true) = (&words[..], is_quoted, is_wanted) {
                 spellings.extend(other_spellings(index, word)?);
             }
             has_variants |= spellings.len() > 1;
-            widened.push(Node::joined(Boolean::Or, spellings));
+            widened_parts.push(Node::joined(Boolean::Or, spellings));
+        }
+        if !typed_parts.is_empty() {
+            as_typed.push((*boolean, Node::joined(Boolean::And, typed_parts)));
+            widened.push((*boolean, Node::joined(Boolean::And, widened_parts)));
         }
     }
-    wish.as_typed = has_variants.then(|| Node::joined(Boolean::And, as_typed));
-    Ok(Query { wish, ..Query::of(Node::joined(Boolean::And, widened)) })
+    wish.as_typed = has_variants.then(|| Node::chain(as_typed));
+    Ok(Query { wish, ..Query::of(Node::chain(widened)) })
 }
 
 /// The parts that must each be found, and whether they are to be taken as they stand.

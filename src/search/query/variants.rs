@@ -19,11 +19,15 @@ const ENGLISH: Endings = &[
     ("s", ""), ("ies", "y"), ("ves", "f"), ("ves", "fe"), ("ses", "s"), ("ses", "sis"), ("xes", "x"),
     ("zes", "z"), ("ches", "ch"), ("shes", "sh"), ("oes", "o"), ("men", "man"), ("children", "child"),
     ("feet", "foot"), ("teeth", "tooth"), ("geese", "goose"), ("mice", "mouse"),
+    ("people", "person"), ("ices", "ex"), ("ices", "ix"), ("zzes", "z"),
 ];
 #[rustfmt::skip]
 const DANISH: Endings = &[
     ("e", ""), ("er", ""), ("er", "e"), ("ene", ""), ("erne", ""), ("erne", "e"), ("erne", "er"),
-    ("b|ger", "bog"), ("b|rn", "barn"), ("m{nd", "mand"),
+    ("b|ger", "bog"), ("b|rn", "barn"), ("m{nd", "mand"), ("ler", "el"), ("tre", "ter"), ("dre", "der"),
+    ("h{nder", "h}nd"), ("t{nder", "tand"), ("{nder", "and"), ("b|nder", "bonde"), ("f|dder", "fod"),
+    ("n{tter", "nat"), ("g{s", "g}s"), ("m|dre", "mor"), ("f{dre", "far"), ("br|dre", "bror"),
+    ("d|tre", "datter"), ("|jne", "|je"),
 ];
 
 pub struct Variant {

@@ -9,7 +9,7 @@ use proptest::test_runner::TestRunner;
 
 use super::hits;
 use crate::support::records::{danmarc, marc21};
-use crate::support::{OWNER, Server};
+use crate::support::{OWNER, Server, encode};
 
 /// Each word as it is compared, and the ways in which it is written. In the Danish order.
 const WORDS: [(&str, [&str; 3]); 10] = [
@@ -97,9 +97,12 @@ impl Book {
             let subfields = |field: &Field| {
                 field.iter().zip(place[3..].chars()).map(subfield).collect::<String>()
             };
-            lines.extend(
-                fields.iter().map(|field| format!("{} 00 {}", &place[..3], subfields(field))),
-            );
+            let line = |(at, field)| match (flavour, at) {
+                // In MARC 21, a second field stands in for one in its original script.
+                (1, 1) => format!("880 00 $6{}-01{}", &place[..3], subfields(field)),
+                _ => format!("{} 00 {}", &place[..3], subfields(field)),
+            };
+            lines.extend(fields.iter().enumerate().map(line));
         }
         let place = ["260 00 $c", "260 00 $c", "210 00 $d"][flavour];
         lines.extend(self.year.map(|year| format!("{place}{year}")));
@@ -187,6 +190,24 @@ fn has_words(fields: &[Field], relation: &str, asked: &[(Word, Mask)]) -> bool {
     }
 }
 
+/// The search box finds the same records by other spellings, and by a plural.
+fn assert_box_agrees(server: &Server, books: &BTreeMap<u64, Book>) {
+    const TYPED: [(&str, &str); 5] =
+        [("blaek", "blæk"), ("BLAA", "blå"), ("cafés", "cafe"), ("il'ia", "ilia"), ("oe", "ø")];
+    for (index, label) in [(None, ""), (Some(0), "ti:"), (Some(1), "au:"), (Some(2), "su:")] {
+        for pair in TYPED.array_windows::<2>() {
+            let word = |meant| (WORDS.iter().position(|it| it.0 == meant).unwrap(), 0);
+            let words = pair.map(|(_, meant)| (word(meant), Mask::None));
+            let question = Question::Words(index, "all", words.into());
+            let expected = books.keys().copied().filter(|it| question.holds_for(&books[it]));
+            let typed = format!("{label}{} {}", pair[0].0, pair[1].0);
+            let page = server.get(&format!("/search?sort=rec.id&q={}", encode(&typed))).send();
+            let found = crate::doors::web::search::hits(&page.body);
+            assert_eq!(found, Vec::from_iter(expected.take(20)), "{typed}");
+        }
+    }
+}
+
 /// Adds, replaces and deletes records, and waits until searches show it.
 fn change(server: &Server, runner: &mut TestRunner, books: &mut BTreeMap<u64, Book>, round: u64) {
     let mut fresh = || book().new_tree(runner).unwrap().current();
@@ -221,6 +242,7 @@ fn searches_agree_with_a_plain_scan_of_the_same_records() {
     let mut telling = 0;
     for round in 0..3 {
         change(&server, &mut runner, &mut books, round);
+        assert_box_agrees(&server, &books);
         for _ in 0..120 {
             let strategy = (question(), select(&["", "title", "date/descending"][..]), 0..8_usize);
             let (question, order, skipped) = strategy.new_tree(&mut runner).unwrap().current();

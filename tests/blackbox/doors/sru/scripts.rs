@@ -34,6 +34,7 @@ fn apostrophes_and_keyboards_do_not_hide_a_word() {
         &["100 1  $aO'Malley, Nora.", "245 14 $aThe keeper’s daughter"],
         &["245 12 $aL'étang gelé"],
         &["100 1  $aأحمد، مصطفى", "245 10 $aكتاب"],
+        &["245 10 $aD'Arcy's obʺekt", "246 3  $aدانش\u{200C}نامه"],
     ]);
     assert_hits(
         &server,
@@ -50,6 +51,12 @@ fn apostrophes_and_keyboards_do_not_hide_a_word() {
             ("author=مصطفي", &[4]),
             ("author=احمد", &[4]),
             ("title=کتاب", &[4]),
+            ("title=darcy", &[5]),
+            ("title=darcys", &[5]),
+            ("title=dˊarcy", &[5]),
+            ("title=ob''ekt", &[5]),
+            ("title=دانشنامه", &[5]),
+            ("title=\"دانش نامه\"", &[5]),
         ],
     );
 }
@@ -120,7 +127,13 @@ fn other_versions_of_the_protocol_are_understood() {
     let server = holding(&[&["245 10 $aCats"]]);
     let set = ">x=\"info:srw/cql-context-set/1/cql-v1.1\" x.serverChoice=cats";
     assert_eq!(server.sru_hits(set), [1]);
-    assert_eq!(server.get("/biblios?query=cats&facetLimit=10").send().text("numberOfRecords"), "1");
+    for facets in ["facetLimit=10", "facetLimit:dc.subject=5&facetLowValue=a"] {
+        let reply = server.get(&format!("/biblios?query=cats&{facets}")).send();
+        assert_eq!(reply.text("numberOfRecords"), "1");
+    }
+    for (query, number) in [("title =/locale=da cats", 20), ("cats sortby title/locale=da", 82)] {
+        assert_eq!(diagnostic(&server.sru_search(query, "")), Some(number), "{query}");
+    }
     let scan = server.get("/biblios?scanClause=title%3Dc").send();
     let namespace = scan.document().root_element().tag_name().namespace().map(String::from);
     assert_eq!(namespace.unwrap(), "http://docs.oasis-open.org/ns/search-ws/scan");

@@ -73,7 +73,7 @@ fn the_box_takes_what_people_type() {
     }
     let page = |typed: &str| server.get(&format!("/search?q={}", encode(typed))).send().is(200);
     eventually("the index", || hits(&page("").body).len() == 7);
-    let cases: [(&str, &[u64]); 11] = [
+    let cases: [(&str, &[u64]); 16] = [
         ("EDA is not fully complying", &[2]),
         ("Renting an apartment or house", &[3]),
         ("ISBN 979-8-6377-8666-4", &[1]),
@@ -81,6 +81,11 @@ fn the_box_takes_what_people_type() {
         ("au:austen", &[1]),
         ("ti:emma", &[1, 4]),
         ("3", &[3]),
+        ("No. 3", &[3]),
+        ("au:austen and ti:emma", &[1]),
+        ("ti:whale or ti:apartment", &[4, 3]),
+        ("ti:emma NOT au:austen", &[4]),
+        ("ti:renting an apartment or house", &[3]),
         ("whales", &[4]),
         ("Koebenhavn", &[5]),
         ("fyrtaarne", &[7, 6, 5]),
