@@ -13,11 +13,15 @@ use crate::catalog::record::{size, stamps};
 use crate::catalog::refusal::{Refusal, fatal};
 use crate::catalog::rights::{Actor, Right};
 use crate::catalog::{Catalog, clock};
+use crate::limits;
 use crate::marc::{Flavour, Record};
 use crate::messages;
 use crate::schema::{Finding, NOT_BIBLIOGRAPHIC, Schema, Severity};
 use crate::store::records::{self, Door, Stored};
 use crate::store::{Read, Transaction};
+
+/// The memory that a door may need for one finding in its answer.
+const BYTES_TO_WORD_A_FINDING: usize = 2048;
 
 /// Which record a save is for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -278,6 +282,8 @@ impl Catalog {
             findings.extend(items::faults(&items, earlier.as_ref(), save.keep_item_numbers));
             findings.extend(size::fault(&record));
         }
+        // Doors word the findings after the write, when it is too late to refuse.
+        limits::hold(findings.len() * BYTES_TO_WORD_A_FINDING)?;
         Ok(Examined { earlier, schema, named_owner, id, deletes, record, items, findings })
     }
 
