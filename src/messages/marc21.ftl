@@ -28,6 +28,10 @@ obsolete-code =
     .en = the code { $code } is obsolete; use a current one
     .da = koden { $code } er forældet; brug en gældende kode
 
+codes-out-of-place =
+    .en = { $value } should have each code once, with any blanks at the end
+    .da = { $value } skal have hver kode én gang og eventuelle blanktegn til sidst
+
 unlisted-code =
     .en = { $code } is not in MARC 21's list of codes
     .da = { $code } findes ikke i kodelisten for MARC 21
@@ -113,8 +117,8 @@ source-missing =
     .da = indikator { $indicator } er 7, så $2 skal angive kilden
 
 source-not-announced =
-    .en = a source is named, so the second indicator should be 7, not { $given }
-    .da = der er angivet en kilde, så anden indikator skal være 7, ikke { $given }
+    .en = a source is named, so the second indicator should be 7
+    .da = der er angivet en kilde, så anden indikator skal være 7
 
 obsolete-field =
     .en = the field is obsolete
@@ -159,6 +163,14 @@ no-article-to-skip =
 article-not-skipped =
     .en = indicator { $indicator } is { $given }, but filing should skip the article { $article }; use { $wanted }
     .da = indikator { $indicator } er { $given }, men artiklen { $article } skal springes over ved sortering; brug { $wanted }
+
+perhaps-article =
+    .en = indicator { $indicator } is 0, but { $article } may be an article; if it is, use { $wanted }
+    .da = indikator { $indicator } er 0, men { $article } kan være en artikel; brug i så fald { $wanted }
+
+link-repeated =
+    .en = { $value } in $6 is also the link of an earlier field
+    .da = { $value } i $6 er også koblingen i et tidligere felt
 
 link-missing =
     .en = $6 is missing; it names the field that this one gives in another script

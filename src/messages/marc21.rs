@@ -8,6 +8,7 @@ messages! {
     not_fixed_number(value: Quoted);
     undefined_position(value: Quoted);
     obsolete_code(code: Quoted);
+    codes_out_of_place(value: Quoted);
     unlisted_code(code: Quoted);
     marc_language_code();
     marc_country_code();
@@ -29,7 +30,7 @@ messages! {
     title_is_main_entry();
     series_not_traced();
     source_missing(indicator: Number);
-    source_not_announced(given: Text);
+    source_not_announced();
     obsolete_field();
     superseded_field(tag: Text);
     title_not_first();
@@ -41,7 +42,9 @@ messages! {
     final_stop_missing();
     no_article_to_skip(indicator: Number, given: Number, skipped: Quoted);
     article_not_skipped(indicator: Number, given: Number, article: Quoted, wanted: Number);
+    perhaps_article(indicator: Number, article: Quoted, wanted: Number);
     link_missing();
+    link_repeated(value: Quoted);
     bad_link(value: Quoted, example: Text);
     link_not_first();
     partner_missing(tag: Text, link: Text);

@@ -44,6 +44,10 @@ repeated-unknown-field =
     .en = field { $tag } occurs { $count } times, and is not in the schema
     .da = felt { $tag } forekommer { $count } gange og findes ikke i skabelonen
 
+empty-control-field =
+    .en = the field is empty; fill it in
+    .da = feltet er tomt; udfyld det
+
 empty-field =
     .en = the field has no subfields
     .da = feltet har ingen delfelter

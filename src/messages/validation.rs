@@ -13,6 +13,7 @@ messages! {
     repeated_field(field: Phrase, count: Number);
     repeated_unknown_field(tag: Text, count: Number);
     empty_field();
+    empty_control_field();
     must_be_control_field();
     must_be_data_field();
     blank_indicator();

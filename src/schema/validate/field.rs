@@ -35,6 +35,11 @@ pub fn check_free<'a>(run: &Run<'a>, at: usize, field: &'a Field) {
 /// Says whether the field is of the kind that its tag calls for, and so worth a closer look.
 fn check_shape(run: &Run<'_>, place: Place<'_>, field: &Field, def: &FieldDef) -> bool {
     let (code, message) = match (&field.content, run.schema.is_control(&def.tag)) {
+        // Only a warning, since clients send such fields for the server to fill in.
+        (Content::Control(value), true) if def.mandatory && value.trim().is_empty() => {
+            run.report(place, Severity::Warning, "empty-field", messages::empty_control_field());
+            return check_characters(run, place, value);
+        }
         (Content::Control(value), true) => return check_characters(run, place, value),
         (Content::Data { indicators, subfields }, false) if !subfields.is_empty() => {
             check_indicators(run, place, indicators, def);

@@ -26,17 +26,7 @@ pub fn date_agreement(_: &mut Params) -> Read {
     on_field(demand, |site, _| {
         let Some(value) = first_008(site) else { return };
         let (kind, first, second) = (&value[6..7], &value[7..11], &value[11..15]);
-        let is_blank = |date: &str| date.trim().is_empty();
-        let suits = match kind {
-            _ if first == "||||" || second == "||||" => true,
-            "b" => is_blank(first) && is_blank(second),
-            "s" => !is_blank(first) && is_blank(second),
-            "c" => !is_blank(first) && second == "9999",
-            "d" => !is_blank(first) && !is_blank(second) && second != "9999",
-            "e" | "i" | "k" | "m" | "p" | "q" | "r" | "t" => !is_blank(first) && !is_blank(second),
-            _ => true,
-        };
-        if !suits {
+        if !suits(kind, first, second) {
             site.fail_unnamed(messages::dates_do_not_suit_type(kind, first, second));
         }
         // A serial's first year may be unknown, or lie before that of the issue that was described.
@@ -49,6 +39,37 @@ pub fn date_agreement(_: &mut Params) -> Read {
             compare(site, "11-14", second, &years(site.record, is_copyright));
         }
     })
+}
+
+/// Whether Date 1 and Date 2 are what the type of date calls for.
+fn suits(kind: &str, first: &str, second: &str) -> bool {
+    let is_blank = |date: &str| date.trim().is_empty();
+    let is_unknown = |date: &str| is_blank(date) || date == "uuuu";
+    let are_given = !is_blank(first) && !is_blank(second);
+    let is_span = are_given && first.replace('u', "0") <= second.replace('u', "9");
+    match kind {
+        _ if first == "||||" || second == "||||" => true,
+        "b" => is_blank(first) && is_blank(second),
+        "n" => is_unknown(first) && is_unknown(second),
+        "s" => !is_blank(first) && is_blank(second),
+        "u" => is_unknown(second),
+        "c" => !is_blank(first) && second == "9999",
+        "d" => is_span && second != "9999",
+        "e" => !is_blank(first) && is_month_and_day(second),
+        "i" | "k" | "m" | "q" => is_span,
+        "p" | "r" | "t" => are_given,
+        _ => true,
+    }
+}
+
+/// `mmdd`. The day is blank if the resource has none, and `u` stands for a digit that is not known.
+fn is_month_and_day(date: &str) -> bool {
+    let is_within = |part: &str, most: u8| {
+        part.bytes().all(|byte| byte.is_ascii_digit() || byte == b'u')
+            && part.parse().ok().is_none_or(|number| (1..=most).contains(&number))
+    };
+    let (month, day) = date.split_at(2);
+    is_within(month, 12) && (day == "  " || is_within(day, 31))
 }
 
 /// The record's first 008, when the rule is at it. Looking at no other keeps the cost linear when

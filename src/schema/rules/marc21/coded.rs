@@ -39,7 +39,8 @@ impl Check for Listed {
         let list = codes(self.list);
         let is_known =
             |code| str::from_utf8(code).is_ok_and(|it| list.standing(it) != Standing::Unknown);
-        match list.standing(value.trim_end()) {
+        // A country code of two letters may be filled up with a blank, as it is in 008.
+        match list.standing(if self.list == "countries" { value.trim_end() } else { value }) {
             Standing::Valid => {}
             Standing::Obsolete => site.fail(messages::obsolete_code(value)),
             _ if self.list == "languages" && value.as_bytes().chunks(3).all(is_known) => {
@@ -149,7 +150,9 @@ fn check_addresses(site: &Site, field: &Field) {
             continue;
         };
         let method = METHODS.iter().find(|(_, schemes)| schemes.contains(&&*scheme));
-        if let Some(&(wanted, _)) = method
+        // A name such as a URN says nothing of how the resource is reached.
+        let other = address.contains("://").then_some('7');
+        if let Some(wanted) = method.map(|(method, _)| *method).or(other)
             && wanted != given
             && METHODS.iter().any(|(method, _)| *method == given)
         {
@@ -168,11 +171,20 @@ fn scheme_of(address: &str) -> Option<String> {
         && !rest.is_empty()
         && !rest.contains(|sign: char| sign.is_whitespace() || "<>\"\\".contains(sign));
     let is_whole = match &*scheme {
-        "http" | "https" | "ftp" => {
-            host.is_some_and(|host| !host.is_empty() && !host.ends_with(':'))
-        }
+        "http" | "https" | "ftp" => host.is_some_and(is_host),
         // Such as `htp` and `htttp`, which are slips.
         other => !(other.starts_with("ht") && host.is_some()),
     };
     (is_sound && is_whole).then_some(scheme)
+}
+
+/// A name or an IP address, with any login before it and any port after it.
+fn is_host(authority: &str) -> bool {
+    let host = authority.rsplit('@').next().unwrap_or_default();
+    let (name, port) = match host.rsplit_once(':') {
+        Some(parts) if !host.ends_with(']') => parts,
+        _ => (host, "80"),
+    };
+    let is_label = |label: &str| !label.is_empty() && !label.contains([',', ';']);
+    port.parse::<u16>().is_ok() && name.strip_suffix('.').unwrap_or(name).split('.').all(is_label)
 }

@@ -70,11 +70,10 @@ impl Check for SourceNeeded {
         let (given, source) = (indicator(field, self.0 as usize), filled(field, "2").next());
         match source {
             None if given == '7' => site.fail(messages::source_missing(self.0)),
-            // Elsewhere $2 has other uses too, such as an edition of Dewey.
-            Some((at, _))
-                if self.0 == 2 && matches!(given, '0'..='6') && field.tag.starts_with('6') =>
-            {
-                site.at_subfield(at).fail(messages::source_not_announced(given));
+            // Where the first indicator names the source, $2 has other uses too, such as an
+            // edition of Dewey.
+            Some((at, _)) if self.0 == 2 && given != '7' => {
+                site.at_subfield(at).fail(messages::source_not_announced());
             }
             _ => {}
         }

@@ -1,5 +1,7 @@
 //! The leader, 006, 007 and 008, held against their layouts.
 
+use std::ops::Range;
+
 use jiff::civil::Date;
 
 use super::Plain;
@@ -12,6 +14,10 @@ use crate::schema::validate::Site;
 
 /// Up to this many codes are spelt out in a finding.
 const MOST_LISTED: usize = 30;
+/// These are the same in every record, so the editor does not offer them. Blanks are left for the
+/// writer of ISO 2709 to fill in.
+const LEADER_CONSTANTS: [(Range<usize>, &str, &str); 2] =
+    [(10..12, "Indicator count and subfield code count", "22"), (20..24, "Entry map", "4500")];
 
 pub fn fixed_field(_: &mut Params) -> Read {
     Ok(Box::new(Plain {
@@ -23,8 +29,18 @@ pub fn fixed_field(_: &mut Params) -> Read {
 }
 
 fn check_leader(site: &Site) {
-    if leader::is_sound(&site.record.leader) {
-        check(site, LEADER, &site.record.leader);
+    let leader = &site.record.leader;
+    if !leader::is_sound(leader) {
+        return;
+    }
+    check(site, LEADER, leader);
+    for (range, label, wanted) in LEADER_CONSTANTS {
+        let place = format!("{LEADER}/{}-{}", range.start, range.end - 1);
+        let found = &leader[range];
+        if found != wanted && !found.trim().is_empty() {
+            let fault = messages::not_among_choices(found, format!("\"{wanted}\""));
+            site.fail_unnamed(messages::at_position(place, label, fault));
+        }
     }
 }
 
@@ -49,7 +65,10 @@ fn check(site: &Site, tag: &str, value: &str) {
     }
     for position in &layout.positions {
         let Some(found) = characters(value, position) else { break };
-        if layout.may_be_filled(position) && found.bytes().all(|byte| byte == b'|') {
+        let is_filled = layout.may_be_filled(position) && found.bytes().all(|byte| byte == b'|');
+        // With a detailed date, Date 2 is a month and a day, which `date-agreement` checks.
+        let is_day = tag == "008" && position.range.start == 11 && value.get(6..7) == Some("e");
+        if is_filled || is_day {
             continue;
         }
         if let Some(fault) = fault(position, found) {
@@ -82,7 +101,8 @@ fn fault(position: &Position, found: &str) -> Option<Message> {
         }
         Form::Codes => {
             let mut each = found.matches(|_| true).filter(|code| *code != "|");
-            each.find_map(|code| code_fault(codes?, code))
+            let unknown = each.find_map(|code| code_fault(codes?, code));
+            unknown.or_else(|| (!is_packed(found)).then(|| messages::codes_out_of_place(found)))
         }
         Form::Date => (!is_date(found)).then(|| messages::not_date_entered(found)),
         Form::Year => {
@@ -94,6 +114,12 @@ fn fault(position: &Position, found: &str) -> Option<Message> {
         }
         Form::Undefined => (!only(b" |")).then(|| messages::undefined_position(found)),
     }
+}
+
+/// Whether the codes stand from the left, each once.
+fn is_packed(codes: &str) -> bool {
+    let codes = codes.trim_end_matches([' ', '|']);
+    codes.char_indices().all(|(at, code)| !matches!(code, ' ' | '|') && !codes[..at].contains(code))
 }
 
 fn code_fault(codes: &Codes, code: &str) -> Option<Message> {

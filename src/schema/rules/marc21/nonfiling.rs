@@ -23,25 +23,17 @@ const ARTICLES: [(&str, &str, &str); 13] = [
     ("hun", "a az", "egy"),
     ("glg", "o os as unha", "a"),
 ];
-/// Articles that are no common word in another of those languages.
-const UNMISTAKABLE: &str = "the der das ein eine el la las los le les l il gli un una une uma";
+/// Articles that are worth a question in a record of any language, since a title is often in
+/// another than the text.
+const FOREIGN: &str = "das dem der ein eine einem einen einer eines el gl gli il l la las le les \
+    lo los os um uma un una une uno";
+/// Those of them that are ordinary words in a language.
+const ORDINARY: [(&str, &str); 4] =
+    [("dan", "dem der os"), ("nor", "dem der"), ("swe", "dem"), ("ger", "um")];
 /// Openings whose first word is part of a name or a phrase, in lower case.
-const NO_ARTICLE: [&str; 14] = [
-    "a & ",
-    "a and ",
-    "a is ",
-    "a isn't ",
-    "a l'",
-    "a la ",
-    "a posteriori",
-    "a priori",
-    "a to ",
-    "el niño",
-    "el salvador",
-    "las vegas",
-    "los alamos",
-    "los angeles",
-];
+const NO_ARTICLE: &str = "a & |a and |a is |a isn't |a l'|a la |a posteriori|a priori|a to |\
+    el nino|el niño|el paso|el salvador|la crosse|la jolla|la salle|las cruces|las vegas|lo cual|\
+    lo mein|lo que|los alamos|los angeles";
 
 pub fn nonfiling(_: &mut Params) -> Read {
     on_field(
@@ -64,24 +56,28 @@ fn check(site: &Site, field: &Field) {
     // The record's languages are those of its title proper. Another title may be in any.
     let languages = site.once_per_record(|| languages(site));
     let languages = if field.tag == "245" { &languages[..] } else { &[] };
-    let (given, opening) = (given as usize, Opening::of(title));
-    let wanted = match opening {
-        Some(opening) if given == 0 => opening.is_article_in(languages).then_some(opening.length),
-        Some(opening) if opening.may_be_article() => Some(opening.length),
-        _ if given == 0 => None,
-        _ => {
-            let is_known = |code: &Text| ARTICLES.iter().any(|(known, ..)| code == known);
-            let knows_articles = !languages.is_empty() && languages.iter().all(is_known);
-            (knows_articles || splits_word(title, given)).then_some(0)
+    let given = given as usize;
+    // An indicator has one digit, so it cannot skip a longer opening.
+    let fault = match Opening::of(title).filter(|opening| opening.is_article(languages, given)) {
+        Some(Opening { length, .. }) if length == given || length > 9 => return,
+        Some(opening @ Opening { length, .. }) if given > 0 || opening.is_sure_in(languages) => {
+            messages::article_not_skipped(number, given, start(title, length), length)
         }
+        Some(Opening { length, .. }) => {
+            messages::perhaps_article(number, start(title, length), length)
+        }
+        None if given > 0 && (are_known(languages) || splits_word(title, given)) => {
+            messages::no_article_to_skip(number, given, start(title, given))
+        }
+        None => return,
     };
-    match wanted.filter(|wanted| *wanted != given && *wanted <= 9) {
-        Some(0) => site.fail(messages::no_article_to_skip(number, given, start(title, given))),
-        Some(wanted) => {
-            site.fail(messages::article_not_skipped(number, given, start(title, wanted), wanted))
-        }
-        None => {}
-    }
+    site.fail(fault);
+}
+
+/// Whether `ARTICLES` has every article that a title in these languages may open with.
+fn are_known(languages: &[Text]) -> bool {
+    let is_known = |code: &Text| ARTICLES.iter().any(|(known, ..)| code == known);
+    !languages.is_empty() && languages.iter().all(is_known)
 }
 
 fn start(title: &str, length: usize) -> String {
@@ -139,23 +135,37 @@ impl<'a> Opening<'a> {
         words.split(' ').any(|word| word.eq_ignore_ascii_case(self.word))
     }
 
-    fn may_be_article(&self) -> bool {
-        ARTICLES.iter().any(|(_, sure, unsure)| self.is_among(sure) || self.is_among(unsure))
+    /// Whether the word is among those that a table gives for any of the languages.
+    fn is_listed<'t>(
+        &self,
+        languages: &[Text],
+        mut table: impl Iterator<Item = (&'t str, &'t str)>,
+    ) -> bool {
+        table.any(|(code, words)| languages.iter().any(|it| it == code) && self.is_among(words))
     }
 
-    fn is_article_in(&self, languages: &[Text]) -> bool {
-        let is_own = |(code, sure, _): &(&str, &str, &str)| {
-            languages.iter().any(|language| language == code) && self.is_among(sure)
-        };
-        // In another language's title, a capital after the word suggests a name, as in "La Crosse".
-        let is_foreign = self.is_among(UNMISTAKABLE) && self.rest.starts_with(char::is_lowercase);
-        if !(self.is_among("the") || is_foreign || ARTICLES.iter().any(is_own)) {
-            return false;
+    fn is_sure_in(&self, languages: &[Text]) -> bool {
+        let sure = ARTICLES.iter().map(|&(code, sure, _)| (code, sure));
+        self.is_among("the") || self.is_listed(languages, sure)
+    }
+
+    /// Whether to treat the word as an article. A cataloguer who has given a count takes it for
+    /// one, and is believed unless it is part of a known name or phrase.
+    fn is_article(&self, languages: &[Text], given: usize) -> bool {
+        let opening = start(self.text, 16).to_lowercase();
+        let is_phrase = NO_ARTICLE.split('|').any(|phrase| opening.starts_with(phrase));
+        if given > 0 {
+            // In Spanish, "El niño" is also just a boy.
+            let is_name = is_phrase && languages.iter().all(|language| language == "eng");
+            let in_any = |(_, sure, unsure): &(&str, &str, &str)| {
+                self.is_among(sure) || self.is_among(unsure)
+            };
+            return !is_name && ARTICLES.iter().any(in_any);
         }
         let is_acronym = self.word.len() > 1
             && !self.word.contains(char::is_lowercase)
             && self.rest.contains(char::is_lowercase);
-        let opening = start(self.text, 16).to_lowercase();
-        !is_acronym && !NO_ARTICLE.iter().any(|phrase| opening.starts_with(phrase))
+        let is_foreign = self.is_among(FOREIGN) && !self.is_listed(languages, ORDINARY.into_iter());
+        !is_phrase && !is_acronym && (is_foreign || self.is_sure_in(languages))
     }
 }

@@ -5,12 +5,15 @@ use std::collections::HashSet;
 use super::{indicator, on_record};
 use crate::marc::Field;
 use crate::messages;
-use crate::schema::FieldDef;
 use crate::schema::model::{is_number, is_tag};
+use crate::schema::rules::Check;
 use crate::schema::rules::params::{Params, Read};
 use crate::schema::validate::Site;
+use crate::schema::{FieldDef, Rule};
 
 const ALTERNATE: &str = "880";
+/// The rules of a field that hold for its 880 too, whatever the script.
+const IN_ANY_SCRIPT: [&str; 5] = ["isbn", "isbn-form", "issn", "source-needed", "web-address"];
 
 pub fn script_link(_: &mut Params) -> Read {
     on_record("An 880 and its field must name each other in $6, and have the same form.", check)
@@ -31,6 +34,7 @@ fn check(site: &Site) {
     let links: HashSet<_> = linked()
         .filter_map(|(_, field)| Some((field.tag.as_str(), link(field.value("6")?)?)))
         .collect();
+    let mut seen = HashSet::new();
     for (at, field) in linked() {
         let is_alternate = field.tag == ALTERNATE;
         // Local fields, such as Koha's items, have their own uses for $6.
@@ -54,7 +58,13 @@ fn check(site: &Site) {
         if number > 0 && !links.contains(&(tag, (field.tag.as_str(), number))) {
             site.fail(messages::partner_missing(tag, format!("{}-{number:02}", field.tag)));
         }
-        if let Some(def) = site.schema().field(tag).filter(|def| is_alternate && !def.free) {
+        // A field has one 880 for each script. Those without a partner may repeat if it could.
+        let partner = site.schema().field(tag);
+        let is_single = number > 0 || partner.is_some_and(|def| !def.repeatable);
+        if is_single && !seen.insert(value) {
+            site.fail(messages::link_repeated(value));
+        }
+        if let Some(def) = partner.filter(|def| is_alternate && !def.free) {
             check_form(&site, field, def);
         }
     }
@@ -68,8 +78,11 @@ fn check_form(site: &Site, field: &Field, def: &FieldDef) {
             site.fail(messages::partner_lacks_indicator(number, given.to_string(), &def.tag));
         }
     }
+    in_any_script(&def.rules).for_each(|rule| rule.field(site, field));
     let mut seen = HashSet::new();
     for (at, subfield) in field.subfields().iter().enumerate() {
+        let rules = def.subfield(&subfield.code).map_or(&[][..], |known| &known.rules);
+        in_any_script(rules).for_each(|rule| rule.subfield(&site.at_subfield(at), field, subfield));
         let is_repeat = !seen.insert(&subfield.code);
         let fault = match def.subfield(&subfield.code) {
             Some(known) if is_repeat && !known.repeatable => messages::partner_has_one(&def.tag),
@@ -83,4 +96,8 @@ fn check_form(site: &Site, field: &Field, def: &FieldDef) {
     for wanted in def.subfields.iter().filter(|it| it.mandatory && !seen.contains(&it.code)) {
         site.fail(messages::missing_subfield(format!("${}", wanted.code)));
     }
+}
+
+fn in_any_script(rules: &[Rule]) -> impl Iterator<Item = &dyn Check> {
+    rules.iter().filter(|rule| IN_ANY_SCRIPT.contains(&rule.name())).map(Rule::check)
 }

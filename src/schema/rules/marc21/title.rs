@@ -65,7 +65,7 @@ fn punctuation(site: &Site, field: &Field) {
         let text = visible(&before.value);
         let is_marked = |mark: &&str| match *mark {
             "." => ends_sentence(text),
-            "," => text.ends_with([',', '،']),
+            "," => text.ends_with([',', '،']) && !is_set_off(text),
             mark => text.ends_with(mark),
         };
         if !marks.is_empty() && !marks.iter().any(is_marked) {
@@ -97,16 +97,19 @@ fn visible(text: &str) -> &str {
 
 fn ends_sentence(text: &str) -> bool {
     let text = text.trim_end_matches(['"', '”']);
-    let is_set_off = text.ends_with(" .") && !text.ends_with("- .");
-    text.ends_with(['.', '?', '!', '。', '؟']) && !is_set_off
+    text.ends_with(['.', '?', '!', '。', '؟']) && !is_set_off(text)
+}
+
+/// Whether it ends in a full stop or a comma with a space before it, which only a dash calls for.
+fn is_set_off(text: &str) -> bool {
+    text.strip_suffix(['.', ',']).is_some_and(|rest| rest.ends_with(' ') && !rest.ends_with("- "))
 }
 
 /// As in `J. R. Smith`, where the rules ask for `J.R. Smith`.
 fn has_spaced_initials(text: &str) -> bool {
-    let is_initial = |word: &str| {
-        let mut signs = word.chars();
-        signs.next().is_some_and(char::is_uppercase) && signs.as_str() == "."
-    };
-    let words = || text.split(' ');
-    words().zip(words().skip(1)).any(|(one, other)| is_initial(one) && is_initial(other))
+    let signs: Vec<char> = [' '].into_iter().chain(text.chars()).collect();
+    signs.windows(6).any(|signs| {
+        matches!(*signs, [before, one, '.', ' ', other, '.']
+            if !before.is_alphanumeric() && one.is_uppercase() && other.is_alphabetic())
+    })
 }
