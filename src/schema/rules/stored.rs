@@ -1,10 +1,13 @@
 //! Rules that read other danMARC2 records: the stored version, a linked one, parents and children.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use serde_json::Value;
 
 use super::Check;
 use super::params::{Condition, Param, Params, Path, Read, Setting, Values};
-use crate::marc::{Field, Subfield, Text};
+use crate::marc::{Field, Record, Subfield, Text};
 use crate::messages;
 use crate::schema::load::{Node, Problem};
 use crate::schema::model::is_number;
@@ -132,13 +135,19 @@ impl Check for LinkedRecord {
     }
 
     fn subfield(&self, site: &Site, _: &Field, subfield: &Subfield) {
-        let stated = site.once_per_record(|| self.stated_library(site));
+        // Many subfields may name the same long record, so each id's verdict is kept.
+        let memo =
+            site.once_per_record(|| (self.stated_library(site), RefCell::new(HashMap::new())));
+        let (stated, verdicts) = &*memo;
         let Some(library) = stated.as_deref().or_else(|| own_library(site)) else { return };
         let id = &subfield.value;
         let linked = is_number(library).then(|| site.relatives().fetch(library, id));
+        let holds = |demand: &Condition, linked: &Record| {
+            *verdicts.borrow_mut().entry(id.clone()).or_insert_with(|| demand.holds(linked))
+        };
         match (linked.flatten(), &self.demand) {
             (None, _) => site.fail(messages::no_linked_record(library, id)),
-            (Some(linked), Some(demand)) if !demand.holds(&linked) => {
+            (Some(linked), Some(demand)) if !holds(demand, &linked) => {
                 site.fail(messages::unfit_linked_record(id, demand));
             }
             _ => {}
