@@ -1,6 +1,6 @@
 //! Works in volumes: the order of the volumes, and finding a head.
 
-use crate::catalog::record::danmarc::RecordId;
+use crate::catalog::record::danmarc::{RecordId, is_head_or_section};
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::Record;
 use crate::store::records::Stored;
@@ -13,24 +13,6 @@ impl Catalog {
         Ok(volumes)
     }
 
-    /// The section and head that deleting this record would leave empty, and so delete too.
-    pub fn heads_deleted_with(&self, stored: &Stored) -> Result<Vec<Stored>, Refusal> {
-        let mut heads: Vec<Stored> = Vec::new();
-        if RecordId::of(stored).is_none_or(|id| id.is_common()) {
-            return Ok(heads);
-        }
-        while let Some(parent) = self.parent_of(heads.last().unwrap_or(stored))?
-            && let Some(id) = RecordId::of(&parent)
-            && is_head(&parent)
-            && parent.items.is_empty()
-            && id.children_key().holders(&self.store, 2)?.len() == 1
-            && heads.iter().all(|head| head.biblionumber != parent.biblionumber)
-        {
-            heads.push(parent);
-        }
-        Ok(heads)
-    }
-
     /// The head or section that a record with this 001 *b would name by this 014 *a.
     pub fn head_with_id(&self, library: &str, id: &str) -> Result<Option<Stored>, Refusal> {
         Ok(RecordId::new(library, id).live(&self.store)?.filter(is_head))
@@ -39,7 +21,7 @@ impl Catalog {
 
 /// Whether it is a head or a section, and so may have volumes.
 pub fn is_head(stored: &Stored) -> bool {
-    RecordId::of(stored).is_some() && matches!(stored.record.value("004", "a"), Some("h" | "s"))
+    RecordId::of(stored).is_some() && is_head_or_section(&stored.record)
 }
 
 /// The numbers in the volume's designation, so that 2 comes before 10, and then its words. A volume

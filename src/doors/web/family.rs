@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::trouble::Trouble;
 use super::visit::{Outcome, Visit};
-use super::{render, summary};
-use crate::catalog::{enrichment_draft, is_head};
+use super::{abridge, render, summary};
+use crate::catalog::{Refusal, enrichment_draft, is_head};
 use crate::search;
 use crate::store::records::Stored;
 
@@ -20,15 +20,22 @@ pub fn of(visit: &Visit<'_>, stored: &Stored) -> Result<Value, Trouble> {
     let briefs = |records: &[Stored]| json!(records.iter().map(summary::brief).collect::<Vec<_>>());
     let parent = catalog.parent_of(stored)?;
     let siblings = parent.as_ref().map(|parent| catalog.volumes_of(parent)).transpose()?;
+    let (siblings, volumes) = (siblings.unwrap_or_default(), catalog.volumes_of(stored)?);
+    abridge::reserve(siblings.len() + volumes.len())?;
     let writer = visit.writer().ok();
     Ok(json!({
         "parent": parent.as_ref().map(summary::brief),
-        "siblings": briefs(&siblings.unwrap_or_default()),
-        "volumes": briefs(&catalog.volumes_of(stored)?),
-        "deleted_with": briefs(&catalog.heads_deleted_with(stored)?),
+        "siblings": briefs(&siblings),
+        "volumes": briefs(&volumes),
+        "deleted_with": briefs(&deleted_with(visit, stored)?),
         "takes_volumes": writer.and_then(|actor| catalog.volume_schema(actor, stored)).is_some(),
         "enrichment": writer.map(|actor| enrichment(visit, &actor.caller.library, stored)).transpose()?,
     }))
+}
+
+/// The section and head that would go too, if the visitor deleted this record.
+pub fn deleted_with(visit: &Visit<'_>, stored: &Stored) -> Result<Vec<Stored>, Refusal> {
+    visit.actor().map_or(Ok(Vec::new()), |actor| visit.app.catalog.heads_deleted_by(actor, stored))
 }
 
 /// Null if the library cannot have one, and without a number if it has none yet.

@@ -81,7 +81,9 @@ pub fn form(
 pub fn add(visit: &Visit<'_>) -> Outcome {
     let mut subfields = Vec::new();
     fill_in(visit, &mut subfields);
-    let added = checked(visit).and_then(|()| match subfields.is_empty() {
+    // The form comes with the library filled in.
+    let is_empty = subfields.iter().all(|subfield| subfield.code == "a");
+    let added = checked(visit).and_then(|()| match is_empty {
         true => Err(Trouble::bad_request("the item is empty; give it a barcode or a call number")),
         false => Ok(visit.app.catalog.add_item(
             visit.actor()?,

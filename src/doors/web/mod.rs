@@ -38,7 +38,8 @@ macro_rules! page {
 /// Marks the pages whose cost grows with the catalogue or with a file, and those for logging in.
 const fn bounded(route: Route) -> Route {
     match route.path.as_bytes() {
-        b"/batches" => route.searching().taking_files(),
+        b"/batches" => route.importing().taking_files(),
+        b"/batches/{number}/commit" | b"/batches/{number}/revert" => route.importing(),
         b"/search" | b"/heads" | b"/batches/{number}" | b"/records/{number}/history" => {
             route.searching()
         }

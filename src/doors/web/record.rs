@@ -36,9 +36,11 @@ pub fn page(visit: &Visit<'_>, status: StatusCode, refused: Option<items::Refuse
         None => labelled::schema_of(visit, &stored),
     };
     let mut record = with_items(&stored);
+    let item_count = stored.items.len();
     let abridged = abridge::to_page(&mut record.fields)?;
     if abridged {
         abridge::to_page(&mut stored.record.fields)?;
+        stored.items.truncate(record.fields.len().saturating_sub(stored.record.fields.len()));
         abridge::reserve(stored.items.len())?;
     }
     let fields: Vec<_> =
@@ -58,6 +60,7 @@ pub fn page(visit: &Visit<'_>, status: StatusCode, refused: Option<items::Refuse
         "fields": fields,
         "sign": stored.flavour.subfield_sign(),
         "items": items::table(&stored),
+        "item_count": item_count,
         "item_form": item_form,
         "family": family,
         "formats": formats.collect::<Vec<_>>(),
@@ -102,7 +105,7 @@ pub fn delete(visit: &Visit<'_>) -> Outcome {
     let (catalog, announced) = (&visit.app.catalog, numbers(visit, "with"));
     let stored = catalog.record(number)?;
     let heads: Vec<_> =
-        catalog.heads_deleted_with(&stored)?.iter().map(|it| it.biblionumber).collect();
+        family::deleted_with(visit, &stored)?.iter().map(|it| it.biblionumber).collect();
     if visit.may_edit(&stored)?
         && let Some(head) = heads.iter().find(|head| !announced.contains(head))
     {

@@ -34,6 +34,11 @@ if (form instanceof HTMLFormElement) {
     }
   };
 
+  // Some scanners end a barcode with two Enters, and the second must not add an item without one.
+  barcode.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && !barcode.value.trim()) event.preventDefault();
+  });
+
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const body = fieldsOf(form);

@@ -23,6 +23,10 @@ await inBrowser(async (open) => {
   for (const text of [upload.name, "300 to add", "1 to replace", "1 to skip"]) await sees(page, text);
   assert.deepEqual([await title(), await statusOf(301)], ["245 10 *a Water", 404]);
 
+  const colleague = await open();
+  await logIn(colleague);
+  await colleague.goto(page.url());
+
   // The answer is held back until the bar has been seen.
   await page.route("**/commit", async (route) => {
     await page.getByRole("progressbar").waitFor();
@@ -32,7 +36,12 @@ await inBrowser(async (open) => {
   await sees(page, "Committed.");
   assert.deepEqual([await title(), await statusOf(301)], ["245 10 *a Fire", 200]);
 
+  await press(colleague, "Discard");
+  await sees(colleague, "Reload the page to see where the batch stands.");
+  assert.equal(await statusOf(301), 200, "a preview that is out of date discards nothing");
+
   await press(page, "Revert");
   await sees(page, "Reverted. 301 changes were undone.");
   assert.deepEqual([await title(), await statusOf(301)], ["245 10 *a Water", 404]);
-});
+  for (const text of [/^0 added/, /^0 replaced/, "301 undone"]) await sees(page, text);
+}, /status of 409/);

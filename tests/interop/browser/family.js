@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { audit, inBrowser, linesOf, logIn, press, sees, subfield } from "./support.js";
+import { audit, edit, inBrowser, linesOf, logIn, press, sees, subfield, typeLines } from "./support.js";
 
 await inBrowser(async (open) => {
   const page = await open();
@@ -34,7 +34,7 @@ await inBrowser(async (open) => {
   }
   await sees(page, "Other volumes");
   await page.goto("/records/1");
-  const volumes = await page.locator(".results .title a, .results a.title").evaluateAll((links) => links.map((it) => it.pathname));
+  const volumes = await page.locator(".results a.title").evaluateAll((links) => links.map((it) => it.pathname));
   assert.deepEqual(volumes, ["/records/4", "/records/3"], "volume 9 comes before volume 10");
 
   await start(2, "Make a copy");
@@ -43,14 +43,37 @@ await inBrowser(async (open) => {
   await press(page, "Make the copy");
   assert.equal(await subfield(page, "648 *a").inputValue(), "x");
 
+  await start(2, "Make a copy");
+  await page.getByLabel("Leave them out").check();
+  await press(page, "Make the copy");
+  await subfield(page, "245 *a").waitFor();
+  assert.equal(await subfield(page, "648 *a").count(), 0);
+
+  for (const [choice, head] of [[/Leave 014 empty/, ""], [/a volume of that head too/, "head"]]) {
+    await start(3, "Make a copy");
+    await page.getByLabel(choice).check();
+    await press(page, "Make the copy");
+    assert.equal(await subfield(page, "014 *a").inputValue(), head);
+  }
+
   await start(2, "Add our own data");
   await page.locator("#tally.badge").waitFor();
-  await page.keyboard.press("Alt+m");
-  const text = page.locator("#text");
-  await text.waitFor();
-  await text.fill(`${(await text.inputValue()).trimEnd()}\n512 00 *a Signeret\n`);
+  await typeLines(page, "512 00 *a Signeret");
   await saveAnyway();
   await sees(page, "enrichment of record 2");
   await sees(page.locator("h1"), "Fælles");
   assert.match((await linesOf(page, 5))[0], /^001 00 \*a 20171065 \*b 710100/);
+
+  for (const [volume, isLast] of [[3, false], [4, true]]) {
+    await page.goto(`/records/${volume}`);
+    await page.getByText("Delete this record").click();
+    assert.equal(await page.getByText("which will be deleted too").isVisible(), isLast);
+    await press(page, "Delete");
+    await sees(page, `Record ${volume} is deleted`);
+  }
+  await sees(page, "It was the last volume of record 1, which is deleted too.");
+  await edit(page, "/records/1/edit");
+  await sees(page, "Saving it brings it back.");
+  await saveAnyway();
+  assert.ok((await linesOf(page, 1)).includes("004 00 *r n *a h"));
 });

@@ -11,11 +11,12 @@ await inBrowser(async (open) => {
   await page.goto("/records/1");
   await page.getByLabel("Call number").fill("A 1");
   await page.getByLabel("Barcode").focus();
-  // A scanner does not wait for the page.
-  await page.keyboard.type("5001\n5002\n5001\n");
+  // A scanner does not wait for the page, and may end a barcode with two Enters.
+  await page.keyboard.type("5001\n\n5002\n5001\n");
   await sees(page, /The item 5001 was not added.*barcode/);
   await rows.nth(1).waitFor();
   assert.match((await rows.allInnerTexts()).join(), /5001.*A 1.*5002.*A 1/s);
+  assert.equal(await rows.count(), 2);
   await audit(page);
 
   await page.getByRole("link", { name: "Change item 5002" }).click();

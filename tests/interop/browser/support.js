@@ -75,6 +75,19 @@ export function subfield(page, place) {
   return page.locator(`#grid .value[aria-label^="${place}"]`);
 }
 
+/** The editor's control for a position, such as `008/22`. */
+export function position(page, name) {
+  return page.locator(`#grid .position[aria-label^="${name} "]`);
+}
+
+/** Switches the editor to text mode, and types these lines after the last. */
+export async function typeLines(page, lines) {
+  await page.keyboard.press("Alt+m");
+  await page.locator("#text").waitFor();
+  await page.locator("#text").press("Control+End");
+  await page.keyboard.type(lines);
+}
+
 /** Opens the editor, and waits for its first check. */
 export async function edit(page, address) {
   await page.goto(address);
@@ -92,12 +105,11 @@ export async function linesOf(page, number) {
   return (await response.text()).trimEnd().split("\n");
 }
 
-/** Fails on any serious or critical fault that axe-core finds, and on a page that scrolls sideways. */
+/** Fails on any fault that axe-core finds, and on a page that scrolls sideways. */
 export async function audit(page) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ["violations"] }));
-  const grave = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  const faults = grave.flatMap(({ id, nodes }) => nodes.slice(0, 3).map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+  const faults = violations.flatMap(({ id, nodes }) => nodes.slice(0, 3).map((node) => `${id}: ${node.html} ${node.failureSummary}`));
   assert.deepEqual(faults, [], `${page.url()}\n${faults.join("\n")}`);
   const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
   assert.ok(overflow <= 0, `${page.url()} is ${overflow} px too wide`);

@@ -11,14 +11,17 @@ use super::{conflict, text};
 use crate::catalog::{Expect, Refusal, Save, Target, reserved};
 use crate::doors::web::trouble::{Trouble, sentence};
 use crate::doors::web::visit::{Outcome, Visit};
-use crate::doors::web::{labelled, render};
+use crate::doors::web::{abridge, family, labelled, render};
 use crate::http::{Note, PAGE_OPERATION, Response};
+use crate::limits;
 use crate::marc::{Flavour, Record};
 use crate::schema::Finding;
 
 /// Past this many, more findings help nobody who is typing.
 const MOST_FINDINGS: usize = 200;
 const MOST_ATTEMPTS: usize = 50;
+/// How many times its own size a call may take in memory, once it is parsed.
+const CALL_GROWTH: usize = 16;
 
 #[derive(Deserialize)]
 struct Call {
@@ -53,6 +56,7 @@ enum Work {
 }
 
 pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
+    limits::reserve(visit.request.body.len().saturating_mul(CALL_GROWTH)).map_err(Refusal::from)?;
     let mut call: Call = serde_json::from_slice(&visit.request.body)
         .map_err(|cause| Trouble::bad_request(format!("the call cannot be read: {cause}")))?;
     call.attempts.truncate(MOST_ATTEMPTS);
@@ -72,8 +76,9 @@ pub fn answer(visit: &Visit<'_>, opening: &Opening) -> Outcome {
             Err(cause) => return Err(Trouble::bad_request(cause)),
         },
     };
+    abridge::admit_to_editor(&record.fields)?;
     let as_typed = record.clone();
-    let undone = put_back(&mut record, opening, call.version);
+    let undone = put_back(visit, &mut record, opening, call.version)?;
     let (schema, stored) = (catalog.schema(&call.schema)?, opening.stored.as_ref());
     let (tidy, origins) = tidied(&record, &schema, stored.map(|stored| &stored.record));
     let save = Save {
@@ -132,16 +137,23 @@ fn landed(visit: &Visit<'_>, attempts: &[String]) -> Result<Option<Value>, Troub
 }
 
 /// Undoes any change to what is reserved, and reports those that the cataloguer made. What a draft
-/// lacks only because its first save has added it is not one of them.
-fn put_back(record: &mut Record, opening: &Opening, version: u64) -> Vec<Finding> {
+/// lacks only because its first save has added it is not one of them, nor is a colleague's change.
+fn put_back(
+    visit: &Visit<'_>,
+    record: &mut Record,
+    opening: &Opening,
+    version: u64,
+) -> Result<Vec<Finding>, Refusal> {
     let flavour = opening.schema.flavour;
     let is_as_drafted = opening.draft.as_ref().is_some_and(|draft| {
         let has_same_id = record.value("001", "a") == draft.record.value("001", "a");
         has_same_id && reserved::put_back(&mut record.clone(), &draft.record, flavour).is_empty()
     });
     let is_behind = opening.stored.as_ref().is_some_and(|stored| stored.version != version);
+    let earlier = is_behind.then(|| opening.as_of(visit, version)).transpose()?;
+    let own = earlier.map(|(base, _)| reserved::put_back(&mut record.clone(), &base, flavour));
     let undone = reserved::put_back(record, &opening.record, flavour);
-    if is_as_drafted || is_behind { Vec::new() } else { undone }
+    Ok(if is_as_drafted { Vec::new() } else { own.unwrap_or(undone) })
 }
 
 /// If the record is marked so that saving deletes it: the heads that would go with it.
@@ -152,7 +164,7 @@ fn deletion(
 ) -> Result<Option<Vec<u64>>, Refusal> {
     let is_marked = opening.schema.flavour == Flavour::Danmarc2 && record.is_marked_deleted();
     let Some(stored) = opening.stored.as_ref().filter(|_| is_marked) else { return Ok(None) };
-    let heads = visit.app.catalog.heads_deleted_with(stored)?;
+    let heads = family::deleted_with(visit, stored)?;
     Ok(Some(heads.iter().map(|head| head.biblionumber).collect()))
 }
 

@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::merge::Merge;
-use super::opening::{Opening, to_edit};
+use super::opening::Opening;
 use super::sheet::Sheet;
-use crate::catalog::Refusal;
+use crate::doors::web::trouble::Trouble;
 use crate::doors::web::visit::Visit;
-use crate::doors::web::{difference, history};
+use crate::doors::web::{abridge, difference, history};
 use crate::marc::Record;
 use crate::schema::Schema;
 use crate::store::records::Stored;
@@ -20,15 +20,9 @@ pub fn describe(
     started_from: u64,
     (mine, schema): (&Record, &Schema),
     theirs: &[String],
-) -> Result<Value, Refusal> {
-    let (base, base_schema) =
-        match (visit.app.catalog.version(newer.biblionumber, started_from), &opening.draft) {
-            (Err(Refusal::NoSuchVersion { .. }), Some(draft)) => {
-                (draft.record.clone(), draft.schema.clone())
-            }
-            (Err(Refusal::NoSuchVersion { .. }), None) => (Record::default(), schema.name.clone()),
-            (base, _) => base.and_then(|base| Ok((to_edit(visit, &base)?, base.schema)))?,
-        };
+) -> Result<Value, Trouble> {
+    let (base, base_schema) = opening.as_of(visit, started_from)?;
+    abridge::admit_to_editor(&base.fields)?;
     let mut merge = Merge::new(schema, theirs);
     let merged = merge.records(&base, mine, &opening.record);
     let merged_schema = merge.texts("the schema", [&base_schema, &schema.name, &newer.schema]);

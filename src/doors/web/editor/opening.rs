@@ -57,6 +57,20 @@ impl Opening {
         }
     }
 
+    /// The record and its schema's name when work on it began, at this version or as a draft.
+    pub fn as_of(&self, visit: &Visit<'_>, version: u64) -> Result<(Record, String), Refusal> {
+        let stored = self.stored.as_ref();
+        match (stored.map(|it| visit.app.catalog.version(it.biblionumber, version)), &self.draft) {
+            (None | Some(Err(Refusal::NoSuchVersion { .. })), Some(draft)) => {
+                Ok((draft.record.clone(), draft.schema.clone()))
+            }
+            (None | Some(Err(Refusal::NoSuchVersion { .. })), None) => {
+                Ok((Record::default(), self.schema.name.clone()))
+            }
+            (Some(base), _) => base.and_then(|base| Ok((to_edit(visit, &base)?, base.schema))),
+        }
+    }
+
     fn of(visit: &Visit<'_>, stored: Stored, draft: Option<Draft>) -> Result<Self, Trouble> {
         let (schema, record) = (labelled::schema_of(visit, &stored), to_edit(visit, &stored)?);
         Ok(Self { schema, record, stored: Some(stored), draft })
@@ -91,7 +105,7 @@ fn first_state(
 }
 
 /// A version's record. That of a deletion is marked as deleted, so the one before it is taken.
-pub fn to_edit(visit: &Visit<'_>, stored: &Stored) -> Result<Record, Refusal> {
+fn to_edit(visit: &Visit<'_>, stored: &Stored) -> Result<Record, Refusal> {
     if !stored.deleted || stored.version == 1 {
         return Ok(stored.record.clone());
     }

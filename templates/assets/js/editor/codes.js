@@ -1,6 +1,7 @@
 // Drop-downs of codes, in which what is typed is the code.
 //
 // A browser's own typing goes by prefix and cycles on a repeated key, so `xx` would choose `xy`.
+// A native list that is open keeps the keys to itself, so editor.css asks for one within the page.
 
 import { make } from "../dom.js";
 
@@ -34,7 +35,10 @@ export function codeSelect(codes, value) {
     else if (key === "Delete") typed = "";
     else typed = goesOn ? typed + key : key;
     typedAt = event.timeStamp;
+    const isOpen = event.target !== select;
     showCode(select, typed);
+    // Enter chooses the option that has the focus.
+    if (isOpen) select.selectedOptions[0]?.focus();
     select.dispatchEvent(new Event("input", { bubbles: true }));
   });
   return select;

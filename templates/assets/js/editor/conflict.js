@@ -2,7 +2,8 @@
 
 /** @import { ComparedField, Examined, Newer } from "./types.js" */
 import { find, localTime, make } from "../dom.js";
-import { unsay } from "./message.js";
+import { undoneIn } from "./findings.js";
+import { say, unsay } from "./message.js";
 import { schema } from "./schema.js";
 import { change, events, work } from "./state.js";
 
@@ -14,12 +15,15 @@ const keepMine = find("#keep-mine", HTMLButtonElement);
 export const yielded = new Set();
 
 /** @param {Examined} checked */
-export function showConflict({ newer, sheet }) {
+export function showConflict({ newer, sheet, findings }) {
   conflict.hidden = !newer;
   if (!newer) return;
   const { number, by, at, door, deleted } = newer.version;
   const deed = deleted ? "deleted the record" : `saved version ${number}`;
-  const sequel = deleted ? "Saving your version brings it back." : "This is what changed:";
+  const sequel =
+    deleted ? "Saving your version brings it back."
+    : newer.rows.length > 0 || newer.former_schema ? "This is what changed:"
+    : "None of its fields changed, though its items may have.";
   find("#conflict-story", HTMLElement).textContent =
     `${by} ${deed} through ${door}, ${localTime(at)}. Your work is untouched. ${sequel}`;
   const schemaNote = newer.former_schema && make("p", {}, `The schema is no longer ${newer.former_schema}.`);
@@ -28,7 +32,10 @@ export function showConflict({ newer, sheet }) {
   takeIn.hidden = deleted;
   takeIn.disabled = false;
   takeIn.onclick = () => settle({ version: number, ...newer.merged, text: null });
-  keepMine.onclick = () => settle({ version: number, sheet, text: null });
+  keepMine.onclick = () => {
+    settle({ version: number, sheet, text: null });
+    if (undoneIn(findings)) say("undone", "warning", `Left out: ${undoneIn(findings)}`);
+  };
   keepMine.disabled = false;
 }
 

@@ -13,8 +13,13 @@ export function randomName() {
   return [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(36)).join("");
 }
 
-/** Answers other tabs that this draft is being worked on here. @param {string} id */
-export function claimDraft(id) {
+/**
+ * Answers other tabs that this draft is being worked on here.
+ * @param {string} id
+ * @param {() => void} keepAgain Runs if another tab removes the draft all the same.
+ */
+export function claimDraft(id, keepAgain) {
+  addEventListener("storage", (event) => event.key?.endsWith(` ${id}`) && keepAgain());
   tabs.onmessage = ({ data }) => data === "roll call" && tabs.postMessage({ id });
 }
 

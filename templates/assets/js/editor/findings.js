@@ -1,6 +1,6 @@
 // Shows findings beside their subfields, and all together in the panel.
 
-/** @import { Field, Finding, Subfield } from "./types.js" */
+/** @import { Field, Finding, Sheet, Subfield } from "./types.js" */
 import { counted, find, make } from "../dom.js";
 import { drawn, focusOn, grid } from "./grid.js";
 import { cursor, events, work } from "./state.js";
@@ -14,7 +14,7 @@ const tally = find("#tally", HTMLElement);
 
 /**
  * Each finding holds on to its part of the sheet, so it follows a field that is moved.
- * @type {(Finding & { part?: Field | Subfield })[]}
+ * @type {(Finding & { part?: Sheet | Field | Subfield })[]}
  */
 let current = [];
 
@@ -30,10 +30,19 @@ events.addEventListener("change", () => {
 /** @param {Finding[]} findings Their positions are those of the work as it is now. */
 export function setFindings(findings) {
   current = findings.map((finding) => {
-    const field = work.text === null ? work.sheet.fields[finding.field ?? -1] : undefined;
+    if (work.text !== null) return finding;
+    if (finding.code === "bad-leader" || positionIn(finding)?.startsWith("LDR")) {
+      return { ...finding, field: -1, part: work.sheet };
+    }
+    const field = work.sheet.fields[finding.field ?? -1];
     return { ...finding, part: field?.subfields[finding.subfield ?? -1] ?? field };
   });
   showFindings();
+}
+
+/** The position that a finding opens with, such as `008/15-17`. @param {Finding} finding */
+function positionIn({ message }) {
+  return /^(LDR|00\d)\/[\d-]+/.exec(message)?.[0];
 }
 
 /** From now on, marks the subfields that have not been touched too. */
@@ -96,9 +105,12 @@ function showTally() {
 }
 
 /** @param {typeof current[number]} finding */
-function goTo({ part, field }) {
+function goTo(finding) {
+  const { part, field } = finding;
   const first = part && "subfields" in part ? part.subfields[0] : undefined;
-  if (part) focusOn(drawn.get(first ?? part)?.control);
+  const control = part && drawn.get(first ?? part)?.control;
+  const position = control?.closest(".field")?.querySelector(`[open] [aria-label^="${positionIn(finding)} "]`);
+  if (part) focusOn(position ?? control);
   else if (field !== null) goToField(field);
 }
 
@@ -111,6 +123,11 @@ export function goToNextFinding() {
   if (!next) return;
   Object.assign(cursor, { field: next.field, subfield: next.subfield ?? 0 });
   goTo(next);
+}
+
+/** Says what a save leaves out of the reserved fields, if anything. @param {Finding[]} findings */
+export function undoneIn(findings) {
+  return findings.filter(({ code }) => code === "reserved").map(({ message }) => message).join(". ");
 }
 
 export function goToFirstError() {

@@ -9,8 +9,8 @@ import { change, events, work } from "./state.js";
 /** A longer list is offered as suggestions. */
 const LONGEST_DROP_DOWN = 60;
 
-/** The tags whose positions the cataloguer has folded away. @type {Set<string>} */
-const folded = new Set();
+/** The tags whose positions are folded away. On a phone they would put the title three screens down. */
+const folded = new Set(matchMedia("(width < 44rem)").matches ? ["LDR", "006", "007", "008"] : []);
 /** @type {Map<HTMLElement, () => void>} */
 const refreshers = new Map();
 let made = 0;
@@ -61,18 +61,22 @@ export function positionsOf(tag, text, store) {
       text.value = signs.join("");
       change(() => store(text.value), control);
     });
-    updates.push(update);
     const name = make("span", {}, make("span", { className: "code" }, position.name), ` ${position.label}`);
-    return make("label", {}, name, control, ...extras);
+    const label = make("label", {}, name, control, ...extras);
+    updates.push(update, () => {
+      // An undefined position is shown only to be emptied, as after a change of material.
+      label.hidden = position.form === "undefined" && /^[ |]*$/.test(read()) && control !== document.activeElement;
+    });
+    return label;
   }
 
   function refresh() {
     const layout = layoutOf(tag, text.value);
     if (layout && layout !== shown) {
-      const focused = body.contains(document.activeElement) ? document.activeElement?.ariaLabel : null;
+      const focused = body.querySelector(".position:focus-within")?.ariaLabel;
       [shown, updates] = [layout, []];
       summary.textContent = layout.material ? `Positions for ${layout.material.toLowerCase()}` : "Positions";
-      body.replaceChildren(...layout.positions.filter((it) => it.form !== "undefined").map((it) => row(layout, it)));
+      body.replaceChildren(...layout.positions.map((it) => row(layout, it)));
       for (const control of body.querySelectorAll("select")) if (control.ariaLabel === focused) control.focus();
     }
     updates.forEach((update) => update());

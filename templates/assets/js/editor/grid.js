@@ -1,6 +1,6 @@
 // Draws the fields as controls, and writes what is typed back into the work.
 
-/** @import { Field, Place, Subfield } from "./types.js" */
+/** @import { Field, Place, Sheet, Subfield } from "./types.js" */
 import { find, make } from "../dom.js";
 import { codeSelect, dataList } from "./codes.js";
 import { positionsOf } from "./fixed.js";
@@ -15,8 +15,8 @@ import { change, cursor, isReserved, start, work } from "./state.js";
 export const grid = find("#grid", HTMLElement);
 
 /**
- * Where each field and subfield is drawn, and where its findings go.
- * @type {WeakMap<Field | Subfield, { control: Control, notes: HTMLElement }>}
+ * Where each field and subfield is drawn, and where its findings go. The sheet stands for the leader.
+ * @type {WeakMap<Sheet | Field | Subfield, { control: Control, notes: HTMLElement }>}
  */
 export const drawn = new WeakMap();
 
@@ -53,7 +53,10 @@ function leaderRow() {
   lock(tag, true);
   const head = make("div", { className: "field-head" }, tag, make("span", {}, "Leader"));
   const positions = positionsOf("LDR", input, (value) => (work.sheet.leader = value));
-  const row = make("div", { className: "field" }, head, make("div", {}, input, positions));
+  const notes = make("ul", { className: "findings", id: "notes-leader" });
+  input.setAttribute("aria-describedby", notes.id);
+  drawn.set(work.sheet, { control: input, notes });
+  const row = make("div", { className: "field" }, head, make("div", {}, input, positions, notes));
   return tracked(row, { field: -1, subfield: 0 });
 }
 

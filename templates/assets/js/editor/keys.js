@@ -31,14 +31,14 @@ grid.addEventListener("focusin", () => (typedIn = null));
 grid.addEventListener("keydown", (event) => {
   const { target, key } = event;
   const isModified = event.altKey || event.ctrlKey || event.metaKey || event.isComposing;
-  if (isModified || !(target instanceof Element) || target.matches("summary, button")) return;
+  if (isModified || !(target instanceof Element) || target.matches("summary, button, option")) return;
   const isArrow = key === "ArrowDown" || key === "ArrowUp";
   if (key !== "Enter" && (!isArrow || event.shiftKey || needsArrow(target, key))) return;
   event.preventDefault();
   const backwards = key === "ArrowUp" || event.shiftKey;
   const side = backwards ? Node.DOCUMENT_POSITION_PRECEDING : Node.DOCUMENT_POSITION_FOLLOWING;
   // The positions of a fixed field are passed over, except from one of them.
-  const positions = target.closest(".positions")?.querySelectorAll(".position") ?? [];
+  const positions = target.closest(".positions")?.querySelectorAll("label:not([hidden]) .position") ?? [];
   const stops = new Set([...positions, ...grid.querySelectorAll(".value:not([readonly])")]);
   const values = [...grid.querySelectorAll(".value, .position")].filter((it) => stops.has(it));
   const beyond = values.filter((value) => target.compareDocumentPosition(value) & side);

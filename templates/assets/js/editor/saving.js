@@ -5,7 +5,7 @@ import { counted, find } from "../dom.js";
 import { Failure } from "../requests.js";
 import { conflict, showConflict, yielded } from "./conflict.js";
 import { randomName } from "./drafts.js";
-import { goToFirstError, markAll, setFindings } from "./findings.js";
+import { goToFirstError, markAll, setFindings, undoneIn } from "./findings.js";
 import { isSaid, say, unsay } from "./message.js";
 import { ensureLogin, send } from "./server.js";
 import { attempts, change, events, keep, release, showAsText, work } from "./state.js";
@@ -101,7 +101,7 @@ export async function switchMode() {
       say("mode", "error", `The text must be mended first. ${checked.unreadable}`);
     } else if (work.text !== null) {
       change(() => Object.assign(work, { sheet: checked.sheet, text: null }));
-      const undone = undoneIn(checked);
+      const undone = undoneIn(checked.findings);
       if (undone) say("undone", "warning", `Left out: ${undone}`);
     } else if (checked.text === null) {
       say("mode", "error", "The line format cannot hold this record. Mend its tags and codes first.");
@@ -132,16 +132,11 @@ export async function save(action = "save") {
   }
 }
 
-/** What was typed into the reserved fields, which a save leaves as they are. @param {Examined} checked */
-function undoneIn({ findings }) {
-  return findings.filter(({ code }) => code === "reserved").map(({ message }) => message).join(". ");
-}
-
 /** Says why the work cannot be saved, if it cannot. @param {Examined} checked @param {"save" | "override"} action */
 function objectTo(checked, action) {
   const fatal = checked.findings.find(({ severity }) => severity === "fatal");
   const errors = checked.findings.filter(({ severity }) => severity === "error").length;
-  const undone = undoneIn(checked);
+  const undone = undoneIn(checked.findings);
   const saveWithout = () => {
     change(() => Object.assign(work, { sheet: checked.sheet, text: null }));
     save(action);
@@ -149,7 +144,7 @@ function objectTo(checked, action) {
   if (checked.newer) {
     say("save", "warning", "Not saved. First choose what to do about the newer version.");
   } else if (undone) {
-    const text = `Not saved. ${undone}. Items are added on the record's page.`;
+    const text = `Not saved. ${undone}.${/952|995/.test(undone) ? " Items are added on the record's page." : ""}`;
     say("save", "warning", text, ["Save without that", saveWithout]);
   } else if (fatal) {
     say("save", "error", `Not saved, and this cannot be overridden: ${fatal.message}`);

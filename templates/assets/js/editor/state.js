@@ -22,7 +22,8 @@ const wanted = location.hash.slice(1) || history.state?.draft;
 /** The draft that this tab had, or that the address names, or else the newest that no tab has. */
 export const recovered = left.find((draft) => draft.id === wanted) ?? left[0];
 
-const id = recovered ? (recovered.id ?? "") : randomName();
+// A recovered draft gets a new id too. A tab that was too busy to claim it may still have it open.
+const id = randomName();
 const query = new URLSearchParams(location.search);
 // The server knows a new record by its number, or else by a name, and so stores it only once.
 if (start.version === 0 && !recovered && !["number", "enrich", "draft"].some((name) => query.has(name))) {
@@ -30,7 +31,8 @@ if (start.version === 0 && !recovered && !["number", "enrich", "draft"].some((na
 }
 history.replaceState({ draft: id }, "", query.has("draft") ? `${location.pathname}?${query}` : here());
 const address = here();
-claimDraft(id);
+claimDraft(id, keep);
+if (recovered && keepDraft(start.login, { ...recovered, id })) forgetDraft(start.login, recovered);
 
 /** The saves that got no answer. @type {Attempt[]} */
 export const attempts = recovered?.attempts ?? [];

@@ -92,3 +92,13 @@ fn the_preview_warns_of_a_second_upload_and_shows_who_has_a_finding() {
     assert!(found.contains("No stop") && !found.contains("Старый"), "{found}");
     assert_contains(&visitor.upload(&[b"PK\x03\x04", FILE].concat(), &[]).is(400).body, ".zip");
 }
+
+#[test]
+fn an_upload_can_keep_kohas_numbers() {
+    let server = Server::start();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    let file = b"245 10 *aWater\n952    *pB1*941\n999    *c120*d120\n$\n";
+    visitor.upload(file, &[("keep_ids", "on"), ("items", "")]).is(303);
+    visitor.post("/batches/1/commit", &[]).is(303);
+    assert_eq!(server.bib(OWNER, "GET", "120?items=1").send().subfield("952", "9").unwrap(), "41");
+}

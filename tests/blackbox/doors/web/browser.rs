@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use super::Visitor;
+use super::{Visitor, production};
 use crate::support::records::{bog, danmarc, local, marc21, titled};
 use crate::support::{OWNER, STRANGER, Server, output_of, shared};
 
@@ -100,8 +100,31 @@ fn a_lost_answer_and_a_second_tab_cost_no_work() {
 }
 
 #[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn an_upload_says_what_is_wrong_with_the_file_or_the_session() {
+    run(&Server::start(), "uploads.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn the_build_box_goes_by_the_session_in_production() {
+    run(&production(&[]), "production.js", &[]);
+}
+
+#[test]
+#[ignore = "needs Chromium, node and `npm ci`"]
+fn the_pages_fit_a_phone_and_a_laptop() {
+    let fixed = ["008 260101s2026    xx            000 0 eng d", "245 00 $aWater."];
+    let item = ["952    $p50010001$a710100$cMain hall$oA 1$yBK"];
+    let long = marc21(&[&fixed[..], &["650  0 $aRivers$xHistory"; 40], &item].concat());
+    let server = Server::start();
+    server.new_bib(OWNER, "?items=1", &long).biblionumber();
+    run(&server, "screens.js", &[]);
+}
+
+#[test]
 #[ignore = "needs Chromium, node, `npm ci` and ../shared"]
-fn axe_finds_no_serious_fault_on_any_page() {
+fn axe_finds_no_fault_on_any_page() {
     let server = Server::start();
     let with_item = marc21(&["856 40 $uhttps://example.org/", "952    $p1$oA 1"]);
     server.new_bib(OWNER, "?items=1&override=1", &with_item).biblionumber();
@@ -122,7 +145,7 @@ fn axe_finds_no_serious_fault_on_any_page() {
         visitor.upload(&file[..100_000], &[]).is(303);
     }
     visitor.post("/batches/1/commit", &[]).is(303);
-    let pages = "/ /search /search?q=nothingatall /search?q=colour%3Dred /schemas /schemas/bog /new \
+    let pages = "/ /search /search?q=nothingatall /search?q=colour%3Dred /schemas /schemas/bog /schemas/unimarc /new \
         /records/1 /records/1/history /records/2 /records/3 /records/4 /records/5 /records/5/edit \
         /batches /batches/1 /batches/2 /requests /nowhere";
     run(&server, "accessibility.js", &pages.split(' ').collect::<Vec<_>>());

@@ -160,3 +160,58 @@ fn a_colleagues_changes_are_merged_by_field_and_by_position() {
         assert_contains(&newer["merged"].to_string(), kept);
     }
 }
+
+/// The fields that the editor makes of a text, with `|` for the subfield's sign.
+fn read_as_typed(visitor: &Visitor<'_>, text: &str) -> String {
+    let checked = visitor.script("/new/marc21", &call("check", "marc21", 0, text)).is(200).json();
+    let text_of = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    let field = |field: &Value| {
+        let subfields = field["subfields"].as_array().unwrap().iter();
+        let subfields =
+            subfields.map(|it| format!("|{}{}", text_of(&it["code"]), text_of(&it["value"])));
+        format!(
+            "{} {}{}",
+            text_of(&field["tag"]),
+            text_of(&field["indicators"]),
+            String::from_iter(subfields)
+        )
+    };
+    assert!(checked["text"].is_string(), "{text} cannot be shown as text again: {checked}");
+    checked["sheet"]["fields"].as_array().unwrap().iter().map(field).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn text_mode_tells_a_subfields_sign_from_one_in_the_text() {
+    let server = Server::start();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    for (typed, read) in [
+        ("500 _# $a info@cafe.dk", "500   |ainfo@cafe.dk"),
+        ("245 10 *a Water : $b a survey /$cAnn", "245 10|aWater :|ba survey /|cAnn"),
+        ("650 _7 *a Tides$xMaps $2 fast", "650  7|aTides|xMaps|2fast"),
+        ("650 _0 $a Tides *x Maps", "650  0|aTides|xMaps"),
+        ("245 10 *a Ke$ha on $5 a day", "245 10|aKe$ha on $5 a day"),
+        ("245 10 $a M*A*S*H, a *very* good 2 * 2", "245 10|aM*A*S*H, a *very* good 2 * 2"),
+        ("500 __ *a Use @$a for a title", "500   |aUse $a for a title"),
+        ("500 __ $a It costs $5", "500   |aIt costs $5"),
+        ("500 __ $a They cost $5 each $5 DLC", "500   |aThey cost $5 each|5DLC"),
+        ("020 __ $a0306406152$cUS$5.00", "020   |a0306406152|cUS$5.00"),
+        ("082 04 $a551.46$223", "082 04|a551.46|223"),
+        (r"=500  \\$aOnly {dollar}b", "500   |aOnly $b"),
+        ("500 __ $a One\n    650 _0 $a Two", "500   |aOne\n650  0|aTwo"),
+        ("500 __ $a Up to \n    100 of them", "500   |aUp to 100 of them"),
+    ] {
+        assert_eq!(read_as_typed(&visitor, typed), read);
+    }
+}
+
+#[test]
+fn a_typed_item_is_reported_also_when_a_colleague_has_saved_meanwhile() {
+    let server = Server::start();
+    server.new_bib(OWNER, "", &titled("Water")).biblionumber();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    let mine = opened(&visitor, "/records/1/edit");
+    server.bib(OWNER, "POST", 1).xml(marc21(&["245 10 $aFire", "942    $cBK"])).send().is(200);
+    let check = call("check", "marc21", 1, &format!("{mine}952 __ $p 1"));
+    let checked = visitor.script("/records/1/edit", &check).is(200).body;
+    assert!(checked.contains("952 is reserved") && !checked.contains("942 is"), "{checked}");
+}

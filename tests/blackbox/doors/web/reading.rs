@@ -181,3 +181,13 @@ fn a_deleted_record_says_so_and_comes_back_from_its_history() {
     visitor.post("/records/1/restore", &[("version", "1"), ("current", "2")]).is(303);
     visitor.get("/records/1").is(200);
 }
+
+#[test]
+fn an_item_needs_more_than_the_library_that_the_form_fills_in() {
+    let server = Server::start();
+    server.new_bib(OWNER, "", &titled("Water")).biblionumber();
+    let visitor = Visitor::logged_in(&server, OWNER);
+    let empty = visitor.post("/records/1/items", &[("a", "710100"), ("p", " ")]).is(400);
+    assert_contains(&empty.body, "The item is empty");
+    visitor.post("/records/1/items", &[("a", "710100"), ("o", "A 1")]).is(303);
+}

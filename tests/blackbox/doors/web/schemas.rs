@@ -48,3 +48,10 @@ fn at_every_door_a_finding_without_a_link_of_its_own_links_to_its_schema() {
     let untitled = server.new_bib(OWNER, "", &marc21(&["500    $aNote"]));
     assert_eq!(untitled.text("url"), "https://www.loc.gov/marc/bibliographic/bd245.html");
 }
+
+#[test]
+fn a_marc21_schema_shows_the_positions_of_its_fixed_fields() {
+    let page = words(&Server::start().get("/schemas/marc21-book").send().is(200));
+    assert_contains(&page, "LDR Leader 05 Record status a Increase in encoding level");
+    assert_contains(&page, "008 Books 00-05 Date entered on file");
+}
