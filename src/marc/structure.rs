@@ -39,8 +39,13 @@ pub fn repair(
         if !is_tag(field.tag.as_bytes()) {
             repair_tag(field, warnings)?;
         }
-        let Field { tag, content: Content::Data { indicators, subfields } } = field else {
-            continue;
+        let Field { tag, content } = field;
+        let (indicators, subfields) = match content {
+            Content::Data { indicators, subfields } => (indicators, subfields),
+            Content::Control(value) => {
+                repair_blanks(tag, value, warnings);
+                continue;
+            }
         };
         if indicators.len() < 2 || !indicators.chars().all(is_indicator) {
             repair_indicators(tag, indicators, warnings);
@@ -122,6 +127,14 @@ fn repair_tag(field: &mut Field, warnings: &mut Warnings) -> Result<(), String> 
     field.tag = format!("{digits:0>3}").into();
     warnings.add(format_args!("the tag {given} is not three digits; read it as {}", field.tag));
     Ok(())
+}
+
+/// A web page keeps a fixed field's blanks from collapsing by showing them as no-break spaces.
+fn repair_blanks(tag: &str, value: &mut Text, warnings: &mut Warnings) {
+    if !value.is_ascii() && matches!(tag, "006" | "007" | "008") && value.contains('\u{A0}') {
+        warnings.add(format_args!("field {tag}: replaced the no-break spaces with blanks"));
+        *value = value.replace('\u{A0}', " ").into();
+    }
 }
 
 fn repair_indicators(tag: &str, indicators: &mut Text, warnings: &mut Warnings) {

@@ -102,8 +102,9 @@ pub fn warn_of_slips(record: &Record, warnings: &mut Warnings) {
         warnings.add("there is a second 001; is an empty line missing between two records?");
     }
     let stated = record.leader.chars().nth(leader::INDICATOR_COUNT).and_then(|it| it.to_digit(10));
-    let has_one_more =
-        |field: &&Field| field.indicators().len() == 3 && stated.is_none_or(|count| count < 3);
+    let has_one_more = |field: &&Field| {
+        field.indicators().chars().count() == 3 && stated.is_none_or(|count| count < 3)
+    };
     for field in record.fields.iter().filter(has_one_more) {
         let [tag, indicators] = [&field.tag, field.indicators()].map(quoted);
         warnings.add(format_args!("field {tag} has three indicators, {indicators}; kept them"));

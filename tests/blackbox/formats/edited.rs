@@ -53,6 +53,12 @@ fn blanks_at_the_ends_of_lines_are_never_kept_silently() {
 }
 
 #[test]
+fn a_fixed_field_from_a_web_page_gets_its_blanks_back() {
+    let copied = read(xml_record("<controlfield tag='008'>s2001\u{A0}\u{A0}fr</controlfield>"));
+    assert_eq!(copied.warns("no-break spaces").fields(), ["008 s2001  fr"]);
+}
+
+#[test]
 fn only_leading_zeros_of_a_tag_are_restored() {
     assert_eq!(
         read(iso('a', &[(" 42", b"  |ax")])).warns("read it as 042").fields(),
@@ -117,7 +123,7 @@ fn the_dumps_of_other_systems_are_read() {
     for dump in [
         "LEADER ~\n001 a1\n245 10$aOne long\n    title /$cMe\n650  0$aCats\n",
         "LEADER ~\n001    a1\n245 10 One long \n       title /|cMe\n650  0 Cats\n",
-        "LDR    ~\n001    a1\n245 10 ‡aOne long\n\ttitle /‡cMe\n650 #0 ‡aCats\n",
+        "LDR    ~\n001    a1\n245 10 ‡aOne long\n\ttitle / ‡cMe\n650 #0 ‡aCats \n",
         "LDR ~\n001 a1\n245 10 One long\n title / ǂc Me\n650  0 Cats\n",
         "000 ~\n001 a1\n245 10 |a One long title /\n  |c Me\n650 _0 |a Cats\n",
         "LDR ~\n001 a1\n245 10 *aOne long\n  title /*cMe\n650  0 *aCats\n",

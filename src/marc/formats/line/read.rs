@@ -234,6 +234,10 @@ fn parse_subfields(mut text: &str, sign: Sign) -> Vec<Subfield> {
             value = value.strip_prefix(' ').unwrap_or(value);
             value = value.strip_suffix(' ').filter(|_| !text.is_empty()).unwrap_or(value);
         }
+        // A display sets its subfields apart with blanks, which are not the record's.
+        if sign.implies_a() {
+            value = value.trim_end_matches(' ');
+        }
         subfields.push(Subfield::new(code, value));
     }
     subfields
