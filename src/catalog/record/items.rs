@@ -235,3 +235,25 @@ pub fn place_of_item(stored: &Stored, itemnumber: u64) -> Result<usize, Refusal>
     let place = stored.items.iter().position(|item| item.itemnumber == itemnumber);
     place.ok_or(Refusal::NoSuchItem(itemnumber))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No door stores such a record any more, so no black-box test can make one.
+    #[test]
+    fn a_995_that_an_earlier_release_stored_as_a_field_stays_one() {
+        let field = |barcode| Field::data("995", "  ", vec![Subfield::new("f", barcode)]);
+        let heading = r#"{"biblionumber": 1, "version": 1, "flavour": "unimarc", "library": "710100",
+            "schema": "unimarc", "created": 0, "changed": 0, "by": "710100/api", "door": "rest"}"#;
+        let mut stored: Stored = serde_json::from_str(heading).unwrap();
+        stored.record.fields.push(field("old"));
+        let are_items = |as_items, earlier| {
+            let is_item = recogniser(Flavour::Unimarc, as_items, earlier);
+            [is_item(&field("old")), is_item(&field("new"))]
+        };
+        assert_eq!(are_items(false, Some(&stored)), [false, false]);
+        assert_eq!(are_items(true, Some(&stored)), [false, true]);
+        assert_eq!(are_items(false, None), [true, true]);
+    }
+}

@@ -155,7 +155,8 @@ fn tables(text: &str) -> Result<[Vec<Definition>; 2], String> {
         let entry = Definition { line, cells: columns.iter().cloned().zip(row.cells).collect() };
         let is_subfield = columns.iter().any(|name| name == CODE);
         // Koha's forms let a row be saved without a tag or a code. It describes nothing.
-        if !entry.get(TAG).is_empty() && !(is_subfield && entry.get(CODE).is_empty()) {
+        let is_blank = entry.get(TAG).is_empty() || (is_subfield && entry.get(CODE).is_empty());
+        if !is_blank {
             tables[usize::from(is_subfield)].push(entry);
         }
     }

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use crate::support::postgres::Cluster;
 use crate::support::records::{MARCXCHANGE, MARCXML, local, marc21, titled};
 use crate::support::{Call, OWNER, READER, Reply, STRANGER, Server, encode, eventually, output_of};
 
@@ -151,6 +152,20 @@ fn a_token_outlives_a_restart_and_what_changes_meanwhile_comes_again() {
     let garbled = first.text("resumptionToken").replacen('W', "X", 1);
     let reply = ask(&server, &format!("verb=ListRecords&resumptionToken={garbled}"));
     assert!(reply.body.contains("badResumptionToken"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn one_server_takes_up_anothers_token() {
+    let (cluster, config) = (Cluster::start(), tempfile::NamedTempFile::new().unwrap());
+    std::fs::write(&config, SMALL_PAGES).unwrap();
+    let flags = ["--config", config.path().to_str().unwrap()];
+    let [one, two] = [(); 2].map(|()| Server::on_database(&cluster.url, &flags));
+    fill(&one, 3);
+    let first = ask(&one, "verb=ListIdentifiers&metadataPrefix=marcxml");
+    two.bib(OWNER, "DELETE", 1).send().is(200);
+    let second = next_page(&two, &first).unwrap();
+    assert_eq!([headers(&first), headers(&second)], [[1, 2], [3, -1]]);
 }
 
 #[test]
