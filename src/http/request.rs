@@ -126,8 +126,11 @@ impl Request {
         if let Some(url) = &app.settings.public_url {
             return url.clone();
         }
+        // The longest name in DNS, and a port. A reply may repeat it in each of its findings.
+        const LONGEST_HOST: usize = 253 + 6;
         let is_plain = |host: &&str| {
-            host.parse::<Authority>().is_ok()
+            host.len() <= LONGEST_HOST
+                && host.parse::<Authority>().is_ok()
                 && host.chars().all(|sign| sign.is_ascii_alphanumeric() || ".-_:[]".contains(sign))
         };
         let scheme = if self.secure { "https" } else { "http" };
