@@ -1,6 +1,7 @@
 //! Whatever others ask of a server with little memory, builds and saves get through.
 
 mod memory;
+mod multiplied;
 mod time;
 
 use crate::support::records::titled;

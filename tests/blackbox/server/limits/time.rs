@@ -15,7 +15,55 @@ fn a_search_stops_at_its_deadline() {
     let server = capped(&["--search-timeout=0.05"]);
     fill(&server, 2000, &"a".repeat(300));
     let list = server.get("/api/v1/biblios").basic(OWNER).body("application/json", slow_filter());
-    assert_turned_away(&list.send(), "stopped at its limit of 1 s");
+    assert_turned_away(&list.send(), "stopped at its limit of 0.05 s");
+    await_idle(&server);
+    assert_builds_and_saves(&server);
+}
+
+#[test]
+fn a_filter_stops_in_the_middle_of_a_long_record() {
+    let server = capped(&["--search-timeout=0.05"]);
+    fill(&server, 1, &"a".repeat(100_000));
+    let list = server.get("/api/v1/biblios").basic(OWNER);
+    assert_turned_away(&list.body("application/json", slow_filter()).send(), "stopped");
+    await_idle(&server);
+    assert_builds_and_saves(&server);
+}
+
+#[test]
+fn every_kind_of_list_has_the_deadline() {
+    let server = capped(&["--search-timeout=0.000001"]);
+    fill(&server, 500, "#");
+    for target in [
+        "/biblios?query=title&maximumRecords=500",
+        "/search?q=title",
+        "/oai?verb=ListRecords&metadataPrefix=marcxml",
+        "/api/v1/changes?_per_page=500",
+        "/api/v1/items?callnumber=x",
+        "/api/v1/batches/1/records?_per_page=500",
+    ] {
+        eventually(target, || server.get(target).basic(OWNER).send().body.contains("was stopped"));
+    }
+    assert_builds_and_saves(&server);
+}
+
+#[test]
+#[ignore = "needs several seconds and 600 MB"]
+fn the_server_is_not_ready_while_every_thread_for_saves_is_taken() {
+    let server = capped(&["--search-timeout=3600"]);
+    fill(&server, 2000, &"a".repeat(300));
+    let list = server.get("/api/v1/biblios").basic(OWNER).header("x-koha-query", &slow_filter());
+    let search = list.open().unwrap();
+    eventually("the search", || gauge(&server, "searches_running") == 1);
+    // A reset waits for the search, and later calls wait behind the reset, each on its thread.
+    let mut waiting = Vec::new();
+    eventually("the threads to be taken", || {
+        waiting = vec![server.post("/_test/reset").open().unwrap()];
+        waiting.extend((0..200).map(|_| server.post("/svc/new_bib").open().unwrap()));
+        server.get("/readyz").send().status == 503
+    });
+    server.get("/healthz").send().is(200);
+    drop(search);
     await_idle(&server);
     assert_builds_and_saves(&server);
 }
@@ -41,17 +89,28 @@ fn searches_whose_clients_hang_up_stop_and_hold_nothing_up() {
 }
 
 #[test]
-fn a_record_with_many_isbns_is_matched_against_its_holder_once() {
+fn the_holder_of_many_isbns_is_read_once_by_a_match_and_by_a_filter() {
     let isbn = |at: u32| {
         let stem = format!("978{at:09}");
         let digits = stem.bytes().zip([1, 3].into_iter().cycle());
         let sum: u32 = digits.map(|(digit, weight)| u32::from(digit - b'0') * weight).sum();
-        format!("020    $a{stem}{}", (10 - sum % 10) % 10)
+        format!("{stem}{}", (10 - sum % 10) % 10)
     };
-    let record = marc21(&(0..10_000).map(isbn).chain(["245 10 $aT".into()]).collect::<Vec<_>>());
+    let isbns: Vec<_> = (0..10_000).map(isbn).collect();
+    let fields = isbns.iter().map(|isbn| format!("020    $a{isbn}"));
+    let record = marc21(&fields.chain(["245 10 $aT".into()]).collect::<Vec<_>>());
     let server = capped(&[]);
     server.new_bib(OWNER, "", &record).biblionumber();
     let import = server.post("/svc/import_bib?import_mode=direct&match=ISBN").basic(STRANGER);
     assert_eq!(import.xml(&record).send().text("match_status"), "auto_match");
+    let single = server.new_bib(
+        OWNER,
+        "",
+        &marc21(&[format!("020    $a{}", isbns[7]), "245 10 $aT".into()]),
+    );
+    let filter = serde_json::json!({"isbn": isbns}).to_string();
+    let list = server.get("/api/v1/biblios").basic(OWNER).header("Accept", "application/json");
+    let found = list.body("application/json", filter).send().is(200).json();
+    assert_eq!(found[0]["biblio_id"], single.biblionumber());
     assert_builds_and_saves(&server);
 }
