@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hyper::StatusCode;
-use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
 use super::connection::Client;
+use super::threads::spawn_blocking;
 use crate::doors;
 use crate::http::unpack::{self, Rejection};
 use crate::http::{App, Door, Request, Response, Route};
@@ -34,7 +34,7 @@ impl Job<'_> {
         let slot = self.capacity.slot(self.lane).await;
         let (allowance, route, mut copy) = (self.allowance.clone(), self.route, request.clone());
         let work = move || allowance.run(slot, || unpack::unpack(&mut copy, route).map(|()| copy));
-        *request = spawn_blocking(work).await.map_err(|_| panicked())??;
+        *request = spawn_blocking(self.lane, work).await.map_err(|_| panicked())??;
         Ok(())
     }
 
@@ -52,7 +52,7 @@ impl Job<'_> {
             allowance.send(response.body.len())?;
             Ok(response)
         };
-        Ok(spawn_blocking(work).await.map_err(|_| panicked())??)
+        Ok(spawn_blocking(self.lane, work).await.map_err(|_| panicked())??)
     }
 
     /// Completes when the request is not worth finishing. The handler stops at its next check.

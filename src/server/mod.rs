@@ -9,6 +9,7 @@ mod handler;
 pub mod log;
 mod request_line;
 mod socket;
+mod threads;
 mod tls;
 
 use std::sync::Arc;

@@ -114,3 +114,24 @@ fn the_holder_of_many_isbns_is_read_once_by_a_match_and_by_a_filter() {
     assert_eq!(found[0]["biblio_id"], single.biblionumber());
     assert_builds_and_saves(&server);
 }
+
+#[test]
+fn searches_alone_run_at_a_lower_priority() {
+    let server = capped(&["--search-timeout=3600"]);
+    fill(&server, 500, &"a".repeat(300));
+    let list = server.get("/api/v1/biblios").basic(OWNER).header("x-koha-query", &slow_filter());
+    let _search = list.open().unwrap();
+    // A thread's name and its nice value are the 2nd and the 19th fields.
+    let priorities = || {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", server.pid())).unwrap();
+        let each = threads.filter_map(|thread| {
+            let stat = std::fs::read_to_string(thread.ok()?.path().join("stat")).ok()?;
+            let nice: i32 = stat.rsplit_once(") ")?.1.split(' ').nth(16)?.parse().ok()?;
+            Some((stat.contains("(search)"), nice))
+        });
+        Vec::from_iter(each.collect::<std::collections::BTreeSet<_>>())
+    };
+    let (_, usual) = priorities()[0];
+    eventually("the search", || priorities() == [(false, usual), (true, (usual + 10).min(19))]);
+    assert_builds_and_saves(&server);
+}
