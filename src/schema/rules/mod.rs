@@ -1,7 +1,7 @@
 //! The rules that a schema can attach to a record, a field or a subfield.
 //!
 //! To add one, implement [`Check`] beside its kin, give it a line in `kinds.rs` and a row in
-//! `docs/rules.md`.
+//! `docs/schemas.md`.
 
 mod field;
 mod form;

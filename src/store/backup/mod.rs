@@ -1,4 +1,4 @@
-//! A whole store as one file, and back. `docs/backup.md` describes the file.
+//! A whole store as one file, and back. `docs/storage.md` describes the file.
 
 mod file;
 mod restore;

@@ -1,4 +1,4 @@
-//! The PostgreSQL backend, which any number of servers share. `docs/postgresql.md` describes it.
+//! The PostgreSQL backend, which any number of servers share. `docs/operations.md` describes it.
 
 mod address;
 mod connection;

@@ -201,7 +201,7 @@ fn every_rule_does_the_same_when_converted_to_toml() {
 #[test]
 fn every_rule_in_the_manual_has_a_failing_case() {
     let (_, tables) =
-        include_str!("../../../docs/rules.md").split_once("### On the record").unwrap();
+        include_str!("../../../docs/schemas.md").split_once("### On the record").unwrap();
     let documented = tables.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next());
     let codes = cases().into_iter().flat_map(|(_, findings)| findings.split([' ', '@']));
     let tested: BTreeSet<_> = codes.collect();

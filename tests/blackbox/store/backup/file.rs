@@ -1,4 +1,4 @@
-//! The backup file, read and written from its description in `docs/backup.md` alone.
+//! The backup file, read and written from its description in `docs/storage.md` alone.
 
 use std::collections::BTreeMap;
 
