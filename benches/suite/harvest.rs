@@ -8,7 +8,7 @@ use memchr::memmem;
 use crate::program::measure;
 use crate::records::{RECORDS, gpo};
 use crate::scale::import;
-use crate::service::{MARCSMITH, Service};
+use crate::service::{LOGIN, MARCSMITH, Service};
 use crate::table::{Target, row};
 
 const TIMES: usize = 102;
@@ -20,12 +20,15 @@ pub fn run() {
     let export = measure(&[&words[..], &[data.path().into()]].concat(), None);
     let service = Service::marcsmith(data.path());
     let (started, mut count) = (Instant::now(), 0);
+    // One buffer for all pages, so that the time is the server's and not this client's.
+    let mut page = Vec::new();
     let mut next = Some("metadataPrefix=marcxml".to_owned());
     while let Some(arguments) = next {
-        let (_, page) = service.call(&format!("/oai?verb=ListRecords&{arguments}"), b"");
-        count += memmem::find_iter(page.as_bytes(), "<metadata>").count();
-        let end = memmem::rfind(page.as_bytes(), b"</resumptionToken>");
-        let token = end.and_then(|end| page[..end].rsplit('>').next()).filter(|it| !it.is_empty());
+        service.exchange(LOGIN, &format!("GET /oai?verb=ListRecords&{arguments}"), b"", &mut page);
+        count += memmem::find_iter(&page, "<metadata>").count();
+        let end = memmem::rfind(&page, b"</resumptionToken>");
+        let token = end.and_then(|end| page[..end].rsplit(|byte| *byte == b'>').next());
+        let token = token.filter(|token| !token.is_empty()).map(String::from_utf8_lossy);
         next = token.map(|token| format!("resumptionToken={token}"));
     }
     let seconds = started.elapsed().as_secs_f64();

@@ -46,15 +46,22 @@ impl Service {
     }
 
     pub fn call_as(&self, login: &str, line: &str, body: &[u8]) -> (u16, String) {
+        let mut reply = Vec::new();
+        self.exchange(login, line, body, &mut reply);
+        let reply = String::from_utf8(reply).unwrap();
+        (reply[9..12].parse().unwrap(), reply.split_once("\r\n\r\n").unwrap().1.to_owned())
+    }
+
+    /// Puts the whole reply, with its head, in place of what `reply` holds.
+    pub fn exchange(&self, login: &str, line: &str, body: &[u8], reply: &mut Vec<u8>) {
         let mut stream = TcpStream::connect(self.address).unwrap();
         let head = format!(
             "{line} HTTP/1.0\r\n{login}\r\nContent-Type: text/xml\r\nContent-Length: {}\r\n\r\n",
             body.len()
         );
         stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
-        let mut reply = String::new();
-        stream.read_to_string(&mut reply).unwrap();
-        (reply[9..12].parse().unwrap(), reply.split_once("\r\n\r\n").unwrap().1.to_owned())
+        reply.clear();
+        stream.read_to_end(reply).unwrap();
     }
 
     /// A line of the kernel's account of the process's memory.
