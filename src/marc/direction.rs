@@ -4,16 +4,9 @@
 use std::borrow::Cow;
 
 use super::{Content, Record, Text};
+pub use crate::xml::is_invisible_mark as is_mark;
 
 const BYTE_ORDER_MARK: char = '\u{FEFF}';
-
-/// The spaces of no width count too, since text from a web page brings them along.
-pub fn is_mark(sign: char) -> bool {
-    matches!(sign,
-        '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}'
-        | '\u{200B}' | '\u{2060}'
-    )
-}
 
 pub fn unmarked(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.replace(is_mark, "").into() }

@@ -112,6 +112,10 @@ fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Fie
     let count = given.iter().rposition(Option::is_some).filter(|_| any).map_or(0, |last| last + 1);
     let mut indicators = Text::default();
     for (name, value) in INDICATORS.iter().zip(given).take(count) {
+        if let Some(&[byte]) = value.map(str::as_bytes) {
+            indicators.push(byte.into());
+            continue;
+        }
         let value = direction::unmarked(value.unwrap_or(""));
         let value = if value.is_empty() { " " } else { &value };
         if value.chars().nth(1).is_some() {
@@ -122,17 +126,26 @@ fn read_data_field(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Fie
         indicators.push_str(value);
     }
     let mut subfields = Vec::new();
-    while let Some(child) = reader.child()? {
+    let mut add = |code: &str, value: &str| {
+        // Filled where it lies: moving a short text that was just written stalls the processor.
+        let subfield = subfields.push_mut(Subfield::new("", ""));
+        subfield.code.push_str(code);
+        subfield.value.push_str(value);
+    };
+    loop {
+        if let Some((code, value)) = reader.plain_leaf("subfield", "code") {
+            add(code, value);
+            continue;
+        }
+        let Some(child) = reader.child()? else { break };
         if child.name != "subfield" {
             return Err(reader.error(format!(
                 "field {tag} holds <{}> where only <subfield> belongs",
                 child.name
             )));
         }
-        // Filled where it lies: moving a short text that was just written stalls the processor.
-        let subfield = subfields.push_mut(Subfield::new("", ""));
-        subfield.code.push_str(required(reader, &child, "code")?);
-        subfield.value.push_str(&reader.text()?);
+        let code = Text::from(required(reader, &child, "code")?);
+        add(&code, &reader.text()?);
     }
     Ok(Field::data(tag, indicators, subfields))
 }

@@ -9,7 +9,7 @@ use quick_xml::errors::IllFormedError;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, BytesText, Event};
 
-use super::{Error, first_illegal, is_legal, name, plain};
+use super::{Error, first_illegal, is_blank, is_legal, name, plain};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 128;
@@ -32,6 +32,13 @@ pub enum Node<'a> {
     End,
 }
 
+/// An element that is not closed yet.
+struct Open<'a> {
+    written: &'a str,
+    /// What is written before the local name, with the colon.
+    prefix: &'a str,
+}
+
 struct Binding<'a> {
     depth: usize,
     prefix: &'a str,
@@ -45,7 +52,7 @@ pub struct Reader<'a> {
     position: usize,
     /// No text in the document can need its line ends changed, or hold `]]>`.
     has_plain_text: bool,
-    open: Vec<&'a str>,
+    open: Vec<Open<'a>>,
     bindings: Vec<Binding<'a>>,
     attributes: Vec<(&'a str, Cow<'a, str>)>,
     /// The latest start tag closed itself, and its `End` is still to be given.
@@ -100,7 +107,7 @@ impl<'a> Reader<'a> {
         let error = match self.node() {
             Ok(Some(node)) => return Ok(node),
             Ok(None) => {
-                let name = self.open.last().unwrap_or(&"");
+                let name = self.innermost();
                 self.error(format!("the document ends before <{name}> is closed"))
             }
             Err(error) => error,
@@ -118,15 +125,29 @@ impl<'a> Reader<'a> {
         self.plain_start().map_or_else(|| self.any_child(), |element| Ok(Some(element)))
     }
 
+    /// Reads the next child whole, if it is written as `<name attribute="value">text</name>` with
+    /// its parent's prefix and nothing to resolve. Returns the value and the text. `None` means
+    /// only that [`Self::child`] must read it. Two thirds of a record's elements are like this.
+    #[inline(always)]
+    pub fn plain_leaf(&mut self, name: &str, attribute: &str) -> Option<(&'a str, &'a str)> {
+        self.skip_spaces();
+        let parent = self.open.last().filter(|_| self.depth() < MAX_DEPTH)?;
+        let leaf = plain::leaf(self.rest(), parent.prefix, name, attribute)?;
+        self.is_plain(leaf.text).then(|| {
+            self.advance(leaf.length);
+            (leaf.value, leaf.text)
+        })
+    }
+
     fn any_child(&mut self) -> Result<Option<Element<'a>>, Error> {
         loop {
             self.skip_spaces();
             match self.next()? {
                 Node::Start(element) => return Ok(Some(element)),
                 Node::End => return Ok(None),
-                Node::Text(text) if text.trim_ascii().is_empty() => {}
+                Node::Text(text) if is_blank(&text) => {}
                 Node::Text(text) => {
-                    let parent = self.open.last().unwrap_or(&"");
+                    let parent = self.innermost();
                     let text: String = text.trim().chars().take(30).collect();
                     return Err(self.error(format!(
                         "<{parent}> holds the text {text:?} where only elements belong"
@@ -144,7 +165,7 @@ impl<'a> Reader<'a> {
     }
 
     fn more_text(&mut self, mut text: Cow<'a, str>) -> Result<Cow<'a, str>, Error> {
-        let parent = self.open.last().copied().unwrap_or("");
+        let parent = self.innermost();
         loop {
             match self.next()? {
                 Node::End => return Ok(text),
@@ -224,11 +245,17 @@ impl<'a> Reader<'a> {
 
     fn error_at(&self, offset: usize, cause: impl Into<String>) -> Error {
         // The cause would quote a piece of the password, and goes into the log.
-        if self.open.iter().any(|name| name.to_ascii_lowercase().contains("password")) {
+        if self.open.iter().any(|open| open.written.to_ascii_lowercase().contains("password")) {
             let cause = "the password is not well-formed text; write & as &amp; and < as &lt;";
             return Error::at(self.source, offset, cause);
         }
         Error::at(self.source, offset, cause)
+    }
+
+    /// The name of the innermost open element, as it is written.
+    #[inline]
+    fn innermost(&self) -> &'a str {
+        self.open.last().map_or("", |open| open.written)
     }
 
     /// What is still to be read. It is nothing while an end or a fault is owed to the caller.
@@ -255,11 +282,16 @@ impl<'a> Reader<'a> {
         &rest[..memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len())]
     }
 
+    /// Whether text without markup or references means just what is written.
+    #[inline]
+    fn is_plain(&self, text: &str) -> bool {
+        self.has_plain_text || !text.contains(['\r', ']'])
+    }
+
     #[inline]
     fn plain_text(&mut self) -> Option<&'a str> {
         let text = self.text_ahead();
-        let is_plain = self.has_plain_text || !text.contains(['\r', ']']);
-        (is_plain && !text.is_empty()).then(|| {
+        (self.is_plain(text) && !text.is_empty()).then(|| {
             self.advance(text.len());
             text
         })
@@ -267,11 +299,13 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn plain_end(&mut self) -> bool {
-        let name = self.rest().strip_prefix("</").zip(self.open.last());
-        let name = name.filter(|(rest, name)| {
-            rest.as_bytes().get(name.len()) == Some(&b'>') && rest.starts_with(**name)
-        });
-        let Some((_, name)) = name else { return false };
+        let Some((rest, open)) = self.rest().strip_prefix("</").zip(self.open.last()) else {
+            return false;
+        };
+        let name = open.written;
+        if rest.as_bytes().get(name.len()) != Some(&b'>') || !rest.starts_with(name) {
+            return false;
+        }
         self.advance(name.len() + "</>".len());
         self.close();
         true
@@ -286,7 +320,7 @@ impl<'a> Reader<'a> {
         let (prefix, name) = tag.written.split_at_checked(tag.local)?;
         let namespace = self.namespace_of(prefix.strip_suffix(':').unwrap_or(prefix))?;
         self.advance(tag.length);
-        self.open.push(tag.written);
+        self.open.push(Open { written: tag.written, prefix });
         (self.markup_seen, self.owes_end) = (true, tag.closes_itself);
         Some(Element { namespace, name })
     }
@@ -363,9 +397,9 @@ impl<'a> Reader<'a> {
     }
 
     fn end(&mut self, found: &str) -> Result<Node<'a>, Error> {
-        let fault = match self.open.last() {
-            Some(&expected) if expected == found => return Ok(self.close()),
-            Some(&expected) => {
+        let fault = match self.open.last().map(|open| open.written) {
+            Some(expected) if expected == found => return Ok(self.close()),
+            Some(expected) => {
                 IllFormedError::MismatchedEndTag { expected: expected.into(), found: found.into() }
             }
             None => IllFormedError::UnmatchedEndTag(found.into()),
@@ -384,7 +418,7 @@ impl<'a> Reader<'a> {
                 "<{written}> is nested deeper than the limit of {MAX_DEPTH} levels"
             )));
         }
-        self.open.push(written);
+        self.open.push(Open { written, prefix: written.strip_suffix(name).unwrap_or("") });
         self.attributes.clear();
         if length > name_length {
             self.read_attributes(tag, written)?;

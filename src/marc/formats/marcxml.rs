@@ -62,7 +62,7 @@ struct Document {
     /// The namespace prefixes declared so far. Which namespaces they stand for decides nothing.
     prefixes: Vec<String>,
     has_entries: bool,
-    /// An XML declaration has been read, and no element since.
+    /// An XML declaration, or a comment that opens the input, has been read, and no element since.
     awaits_root: bool,
     /// The collection holds an element that is no record.
     has_strangers: bool,
@@ -101,7 +101,7 @@ impl Document {
         let Some(tag) = markup::next_tag(source, 0)? else { return Ok(self.cut_short(source)) };
         let before = source.take(tag.start);
         let is_among_records = self.depth == 0 || (self.depth == 1 && self.root == "collection");
-        if is_among_records && !before.trim_ascii().is_empty() {
+        if is_among_records && !str::from_utf8(before).is_ok_and(xml::is_blank) {
             return Ok(Some(Err(stray(before))));
         }
         let tag = Tag { start: 0, end: tag.end - tag.start, ..tag };
@@ -226,6 +226,7 @@ impl Document {
             let label = xml::declared_label(markup);
             self.encoding = label.and_then(Encoding::for_label_no_replacement);
         }
+        self.awaits_root |= self.root.is_empty() && !self.has_entries;
         let has_subset = markup.starts_with(b"<!DOCTYPE") && markup.contains(&b'[');
         has_subset.then(|| "a DOCTYPE with declarations of its own is not allowed".into())
     }
@@ -234,7 +235,7 @@ impl Document {
         let rest = source.take(source.window().len());
         Some(Err(match std::mem::take(&mut self.depth) {
             0 if std::mem::take(&mut self.awaits_root) && rest.trim_ascii().is_empty() => {
-                "the input ends after the XML declaration".into()
+                "the input ends before its first XML element".into()
             }
             0 => stray(rest),
             _ => format!("the input ends before the element {} is closed", quoted(&self.root)),

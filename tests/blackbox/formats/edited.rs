@@ -11,6 +11,7 @@ fn direction_marks_are_data_only_inside_a_value() {
         "LEADER\n245 10~ $~aKitab~\n",
         json,
         &xml_titled("Kitab~").replace("ind2=\"0", "ind2=\"0~").replace("\"a\"", "\"a~\""),
+        &format!("<collection>~{}~</collection>", xml_titled("Kitab~").replace("><", ">~\n<")),
     ];
     for mark in ["\u{200E}", "\u{200F}", "\u{202C}"] {
         let marked = |text: &str| text.replace("LEADER", LEADER).replace('~', mark);
@@ -85,7 +86,7 @@ fn a_file_of_something_else_is_named_and_never_passes() {
         assert_eq!(outcome.stderr.lines().count(), 1);
     }
     for file in
-        ["<collection><mods/></collection>", "<?xml version=\"1.0\"?>\n", "[1]", "{}", "\0\0\0\0\0"]
+        ["<collection><mods/></collection>", "<!-- empty -->", "<?xml version=\"1.0\"?>\n", "[1]", "{}", "\0\0\0\0\0"]
     {
         assert_ne!(convert("mrk", &[], file).code, 0, "{file}");
     }

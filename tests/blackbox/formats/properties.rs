@@ -132,6 +132,34 @@ proptest! {
         }
     }
 
+    /// The reader's short cuts must let nothing through that a plain XML parser refuses or reads otherwise.
+    #[test]
+    fn damaged_xml_is_read_as_another_parser_reads_it_or_refused(
+        record in record(),
+        prefix in select(&["", "m:"][..]),
+        damage in vec((any::<Index>(), 0..2_usize, select(PIECES)), 12),
+    ) {
+        let xml = to_bytes(&record, Flavour::detect(&record), Format::Marcxml).unwrap();
+        let xml = String::from_utf8(xml).unwrap();
+        let fields = &xml[xml.find("<leader").unwrap()..xml.rfind("</record>").unwrap()];
+        let fields = fields.replace('<', &format!("<{prefix}")).replace(&format!("<{prefix}/"), &format!("</{prefix}"));
+        for (at, removed, inserted) in damage {
+            let mut fields = fields.clone();
+            let at = fields.floor_char_boundary(at.index(fields.len()));
+            fields.replace_range(at..fields.ceil_char_boundary(at + removed), inserted);
+            let xml = format!("<record xmlns:m='http://www.loc.gov/MARC21/slim'>{fields}</record>");
+            let options = ReadOptions { keep_faults: true, ..ReadOptions::default() };
+            let Ok(loaded) = read_one(xml.as_bytes(), Format::Marcxml, options) else { continue };
+            let document = roxmltree::Document::parse(&xml).unwrap_or_else(|cause| panic!("{cause}: {xml}"));
+            let theirs = document.descendants().filter(|node| node.tag_name().name() == "subfield");
+            let ours = loaded.record.fields.iter().flat_map(Field::subfields);
+            prop_assert_eq!(
+                Vec::from_iter(ours.map(|subfield| subfield.value.as_str())),
+                Vec::from_iter(theirs.map(|node| node.text().unwrap_or("")))
+            );
+        }
+    }
+
     #[test]
     fn damaged_input_gives_sound_records_or_none(
         records in vec(record(), 1..3),
