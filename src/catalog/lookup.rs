@@ -1,13 +1,33 @@
-//! Finds stored danMARC2 records by library and id, for saves and reads alike.
+//! Finds stored records by a key, or in danMARC2 by library and id, for saves and reads alike.
 
 use std::cell::{Cell, RefCell};
 
 use super::record::danmarc::{RecordId, is_part};
+use super::record::key::Key;
 use crate::limits;
 use crate::marc::{Field, Record};
 use crate::schema::StoredRecords;
 use crate::store::records::{self, Stored};
-use crate::store::{self, Read};
+use crate::store::{self, Read, Table, entries, trailing_number};
+
+impl Key {
+    /// The biblionumbers that have this key, oldest first.
+    pub fn holders(&self, store: &dyn Read, limit: usize) -> store::Result<Vec<u64>> {
+        let found = store.scan(Table::Keys, &self.span(), limit)?;
+        found.iter().map(|(entry, _)| trailing_number(entry)).collect()
+    }
+
+    pub fn all_holders<'a>(
+        &self,
+        store: &'a dyn Read,
+    ) -> impl Iterator<Item = store::Result<u64>> + use<'a> {
+        entries(store, Table::Keys, self.span()).map(|entry| trailing_number(&entry?.0))
+    }
+
+    pub fn holder(&self, store: &dyn Read) -> store::Result<Option<u64>> {
+        Ok(self.holders(store, 1)?.pop())
+    }
+}
 
 impl RecordId {
     /// The record with this id, even if it is deleted: the id stays its owner's.
@@ -77,5 +97,30 @@ impl StoredRecords for Neighbours<'_> {
     fn children(&self, library: &str, id: &str) -> Vec<Record> {
         let children = self.or_nothing(RecordId::new(library, id).children(self.store));
         children.into_iter().filter(is_part).map(|stored| stored.record).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::catalog::record::key::KeyKind;
+    use crate::store::{Error, Store, Transaction};
+
+    #[test]
+    fn no_key_is_a_prefix_of_another() {
+        let long = "x".repeat(5000);
+        let keys = [["1", "23"], ["12", "3"], ["1", "2"], ["1", &long], ["1", &long[1..]]]
+            .map(|parts| Key::new(KeyKind::Id, &parts));
+        let store = Store::ephemeral().unwrap();
+        let put = |transaction: &mut Transaction<'_>| {
+            (1..).zip(&keys).for_each(|(number, key)| {
+                transaction.put(Table::Keys, key.entry(number), Vec::new())
+            });
+            Ok::<_, Error>(())
+        };
+        store.transact(put).unwrap();
+        for (number, key) in (1..).zip(&keys) {
+            assert_eq!(key.holders(&store, 9).unwrap(), [number]);
+        }
     }
 }

@@ -14,6 +14,7 @@ mod policy;
 mod read;
 mod record;
 mod refusal;
+mod register;
 mod rights;
 mod saves;
 mod templates;

@@ -14,7 +14,7 @@ pub(super) const IDENTITY: &[u8] = b"identity";
 /// In `Meta` while a restore is unfinished.
 pub(super) const RESTORING: &[u8] = b"restoring";
 /// The keys in `Meta` that are about this store, and not about what it holds.
-pub(super) const OWN_KEYS: [&[u8]; 3] = [b"format", IDENTITY, RESTORING];
+pub const OWN_KEYS: [&[u8]; 3] = [b"format", IDENTITY, RESTORING];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -26,11 +26,7 @@ pub enum Environment {
 
 impl fmt::Display for Environment {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::Test => "test",
-            Self::Staging => "staging",
-            Self::Production => "production",
-        })
+        self.serialize(out)
     }
 }
 

@@ -2,7 +2,6 @@
 //! bytes mean is decided here, once, for all of them. `docs/storage.md` describes the format.
 
 pub mod backup;
-mod baseline;
 pub mod checksum;
 pub mod codec;
 mod counter;
@@ -12,7 +11,6 @@ mod identity;
 mod memory;
 mod postgres;
 pub mod records;
-pub mod register;
 mod rehearsal;
 mod sqlite;
 mod transaction;
@@ -27,10 +25,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::de::DeserializeOwned;
 
-pub use baseline::Mark;
 pub use counter::Counter;
 use folder::Folder;
-pub use identity::{Environment, Identity};
+pub use identity::{Environment, Identity, OWN_KEYS};
 pub use postgres::Address;
 pub use transaction::{Transaction, last_counted};
 
@@ -128,7 +125,7 @@ impl Table {
         [&[self as u8], key].concat()
     }
 
-    fn prefixed_span(self, span: &Span) -> Range<Vec<u8>> {
+    pub fn prefixed_span(self, span: &Span) -> Range<Vec<u8>> {
         let to = span.to.as_ref().map_or_else(|| vec![self as u8 + 1], |to| self.prefixed(to));
         self.prefixed(&span.from)..to
     }

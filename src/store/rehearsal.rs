@@ -1,13 +1,12 @@
 //! The backend of a rehearsal: it reads through to a real store, and keeps its writes to itself in a
 //! temporary database, so that memory does not grow with them.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
 use super::sqlite::Tables;
-use super::transaction::Work;
+use super::transaction::{Overlay, Work};
 use super::{Backend, Error, Read, Result, Row, Snapshot, Span, Table};
 
 /// The first byte of a value that the rehearsal has written.
@@ -39,22 +38,16 @@ impl Read for Rehearsal {
     fn rows(&self, table: Table, span: &Span, limit: usize) -> Result<Vec<Row>> {
         let (mut found, mut span) = (Vec::new(), span.clone());
         while found.len() < limit {
-            let real = self.real.rows(table, &span, limit)?;
             let own = self.own.lock().scan(table, &span, limit)?;
-            // Beyond the end of a full page, that side may have keys that are not seen yet.
-            let ends = [real.get(limit - 1).map(|it| &it.0), own.get(limit - 1).map(|it| &it.0)];
-            let known_to = ends.into_iter().flatten().min().cloned();
-            let mut merged: BTreeMap<_, _> =
-                real.into_iter().map(|(key, value)| (key, Some(value))).collect();
-            merged.extend(own.into_iter().map(|(key, value)| (key, unmarked(&value).map(Ok))));
-            let known = merged
-                .into_iter()
-                .take_while(|(key, _)| known_to.as_ref().is_none_or(|last| key <= last));
-            found.extend(known.filter_map(|(key, value)| Some((key, value?))));
-            let Some(last) = known_to else { break };
-            span = span.after(&last);
+            // Beyond a full page there may be more of its own writes, so that part waits a round.
+            let rest = own.get(limit - 1).map(|(last, _)| span.after(last));
+            span.to = rest.as_ref().map(|rest| rest.from.clone()).or(span.to);
+            let writes = own.into_iter().map(|(key, it)| ((table, key), unmarked(&it))).collect();
+            let view = Overlay { committed: self.real.as_ref(), writes: &writes };
+            found.extend(view.rows(table, &span, limit - found.len())?);
+            let Some(rest) = rest else { break };
+            span = rest;
         }
-        found.truncate(limit);
         Ok(found)
     }
 }

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::records::{Door, Item, Key, KeyKind, Stored};
+use super::records::{Door, Item, Stored};
 use super::*;
 use crate::marc::{Field, Flavour, Record, Subfield};
 use crate::seeded;
@@ -206,22 +206,4 @@ fn a_newer_format_is_refused() {
     Store::on(backend.clone(), None).unwrap().transact(stamp).unwrap();
     let refusal = Store::on(backend, None).err().unwrap().to_string();
     assert!(refusal.contains("format 4") && refusal.contains("newer marcsmith"), "{refusal}");
-}
-
-#[test]
-fn no_key_is_a_prefix_of_another() {
-    let long = "x".repeat(5000);
-    let keys = [["1", "23"], ["12", "3"], ["1", "2"], ["1", &long], ["1", &long[1..]]]
-        .map(|parts| Key::new(KeyKind::Id, &parts));
-    let store = Store::ephemeral().unwrap();
-    let put = |transaction: &mut Transaction<'_>| {
-        (1..)
-            .zip(&keys)
-            .for_each(|(number, key)| transaction.put(Table::Keys, key.entry(number), Vec::new()));
-        Ok::<_, Error>(())
-    };
-    store.transact(put).unwrap();
-    for (number, key) in (1..).zip(&keys) {
-        assert_eq!(key.holders(&store, 9).unwrap(), [number]);
-    }
 }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::baseline::Copies;
 use super::records::Change;
 use super::{Backend, Error, Read, Result, Row, Span, Table, Writes, trailing_number};
 
@@ -48,11 +47,8 @@ impl<'a> Transaction<'a> {
     }
 
     pub fn put_json(&mut self, table: Table, key: impl Into<Vec<u8>>, value: &impl Serialize) {
-        self.put(
-            table,
-            key,
-            serde_json::to_vec(value).expect("stored types have only string keys"),
-        );
+        let json = serde_json::to_vec(value).expect("stored types have only string keys");
+        self.put(table, key, json);
     }
 
     pub fn remove(&mut self, table: Table, key: impl Into<Vec<u8>>) {
@@ -75,24 +71,10 @@ impl<'a> Transaction<'a> {
         &self.change.biblionumbers
     }
 
-    /// Runs a step on the tables that an entry of `table` belongs with. For `Baseline`, those are the
-    /// copies in it.
-    pub fn beside(
-        &mut self,
-        table: Table,
-        step: impl FnOnce(&mut Transaction<'_>) -> Result<()>,
-    ) -> Result<()> {
-        if table != Table::Baseline {
-            return step(self);
-        }
-        let copies = Copies(self);
-        let mut inner = Transaction::on(&copies);
-        step(&mut inner)?;
-        let copied =
-            inner.writes.into_iter().map(|((of, key), value)| ((table, of.prefixed(&key)), value));
-        let copied: Vec<_> = copied.collect();
-        self.writes.extend(copied);
-        Ok(())
+    /// What a step would write to a view of the store.
+    pub fn trial(view: &'a dyn Read, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<Writes> {
+        let mut transaction = Self::on(view);
+        step(&mut transaction).map(|()| transaction.writes)
     }
 
     /// Runs a step whose writes are kept only if it succeeds, while the transaction goes on.

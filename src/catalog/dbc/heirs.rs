@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use super::{Breach, holdings};
 use crate::catalog::Refusal;
 use crate::catalog::record::danmarc::{self, RecordId};
+use crate::catalog::record::key::Key;
 use crate::marc::Record;
 use crate::messages;
-use crate::store::records::{self, Key, Stored};
+use crate::store::records::{self, Stored};
 use crate::store::{self, Read};
 
 /// The live common record whose 002 *a is this id.

@@ -9,12 +9,13 @@ use super::Draw;
 use super::pages::{self, PAGE_SIZE};
 use crate::catalog::Catalog;
 use crate::catalog::record::danmarc::RecordId;
+use crate::catalog::record::key::{Key, KeyKind};
 use crate::catalog::record::keys;
 use crate::faust::Number;
 use crate::marc::Record;
 use crate::messages;
 use crate::schema::{Finding, Severity};
-use crate::store::records::{self, Key, KeyKind, Stored};
+use crate::store::records::{self, Stored};
 use crate::store::{self, Read, Span, Table};
 
 /// How much of the roll one library has used.

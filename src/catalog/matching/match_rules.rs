@@ -7,10 +7,11 @@ use super::selected;
 use super::volumes::Publication;
 use crate::catalog::Catalog;
 use crate::catalog::record::danmarc::RecordId;
+use crate::catalog::record::key::Key;
 use crate::catalog::record::{keys, stamps};
 use crate::marc::numbers::{is_placeholder, says_nothing};
 use crate::marc::{Flavour, Record};
-use crate::store::records::{self, Key, Stored};
+use crate::store::records::{self, Stored};
 use crate::store::{Read, Result};
 
 /// For each number in the record.

@@ -3,10 +3,10 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::catalog::record::key::{Key, KeyKind};
 use crate::catalog::record::keys;
 use crate::marc::numbers::{self, LIBRARY_OF_CONGRESS, OCLC};
 use crate::marc::{Flavour, Record, Selector};
-use crate::store::records::{Key, KeyKind};
 
 /// Placeholders are left out.
 pub fn keys(selectors: &str, record: &Record, flavour: Flavour) -> Vec<Key> {

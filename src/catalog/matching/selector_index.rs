@@ -11,7 +11,8 @@ use parking_lot::Mutex;
 
 use super::match_rules::MOST_CANDIDATES;
 use super::selected;
-use crate::store::records::{self, Key, Stored};
+use crate::catalog::record::key::Key;
+use crate::store::records::{self, Stored};
 use crate::store::{Result, Store};
 
 const CHANGES_AT_A_TIME: usize = 256;

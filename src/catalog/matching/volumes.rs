@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use crate::catalog::record::key::Key;
 use crate::catalog::record::{keys, likeness};
 use crate::marc::numbers::is_placeholder;
 use crate::marc::{Field, Flavour, Record, Selector};
 use crate::search;
-use crate::store::records::Key;
 
 /// The words beside an ISBN which say that it is a whole set's, as a search folds them.
 const SET_WORDS: &str = "set sæt samlet kplt komplet complete completa completo gesamtwerk gesamtw \

@@ -10,8 +10,9 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use crate::catalog::record::datestamp;
+use crate::catalog::record::key::{Key, KeyKind};
 use crate::catalog::{Catalog, Refusal, clock};
-use crate::store::records::{self, Key, KeyKind, Stored};
+use crate::store::records::{self, Stored};
 use crate::store::{self, Read, Span, Table};
 
 /// Which records a harvest is for, deleted ones included, and how far it has come.

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use jiff::Timestamp;
 
 use crate::catalog::record::{datestamp, keys};
+use crate::catalog::register::{Register, Series};
 use crate::catalog::{Catalog, Refusal};
 use crate::marc::numbers::isbn_key;
 use crate::search::{self, Presentation, Query};
 use crate::store::records::{self, Stored};
-use crate::store::register::{Register, Series};
 use crate::store::{self, Table};
 
 impl Catalog {

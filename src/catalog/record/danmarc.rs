@@ -1,12 +1,13 @@
 //! What danMARC2 adds to a save: an id within a library, a named owner, and links to a parent.
 
+use super::key::{Key, KeyKind};
 use crate::auth::LibraryNumber;
 use crate::catalog::refusal::fatal;
 use crate::marc::numbers::plain_id;
 use crate::marc::{Flavour, Record, Subfield};
 use crate::messages::{self, Message};
 use crate::schema::Finding;
-use crate::store::records::{Key, KeyKind, Stored};
+use crate::store::records::Stored;
 
 /// The agency of the records that all libraries share. Their owner is in 996 *a.
 const COMMON: &str = "870970";

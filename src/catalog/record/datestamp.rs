@@ -3,9 +3,10 @@
 use compact_str::format_compact;
 use jiff::Timestamp;
 
+use super::key::{Key, KeyKind};
 use crate::marc::Text;
 use crate::store::Span;
-use crate::store::records::{Key, KeyKind, Stored};
+use crate::store::records::Stored;
 
 pub fn keys(stored: &Stored) -> [Key; 2] {
     [of(stored), Key::new(KeyKind::Owner, &[&stored.library])]

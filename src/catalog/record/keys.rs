@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use compact_str::ToCompactString;
 
 use super::danmarc::{self, RecordId};
+use super::key::{Key, KeyKind};
 use super::{datestamp, items, likeness};
 use crate::faust::Number;
 use crate::marc::numbers::{self, isbn_key, issn_key};
 use crate::marc::{Field, Flavour, Record, Selector};
-use crate::store::records::{Key, KeyKind, Stored};
+use crate::store::records::Stored;
 
 pub fn of(stored: &Stored) -> BTreeSet<Key> {
     let Stored { record, flavour, .. } = stored;

@@ -2,10 +2,10 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::key::{Key, KeyKind};
 use crate::marc::Record;
 use crate::marc::numbers::{is_placeholder, isbn_key};
 use crate::messages::{self, Message, all_of, any_of};
-use crate::store::records::{Key, KeyKind};
 
 const STANDARD_NUMBERS: [(&str, &str); 7] = [
     ("021", "a"),

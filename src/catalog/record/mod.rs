@@ -4,6 +4,7 @@ pub mod danmarc;
 pub mod datestamp;
 pub mod enrichment;
 pub mod items;
+pub mod key;
 pub mod keys;
 pub mod likeness;
 pub mod reserved;

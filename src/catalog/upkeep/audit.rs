@@ -4,9 +4,10 @@ use std::hash::{BuildHasher, RandomState};
 use std::num::Wrapping;
 
 use crate::catalog::Catalog;
+use crate::catalog::record::key::{Key, KeyKind};
 use crate::catalog::record::keys;
 use crate::faust::{self, Number};
-use crate::store::records::{self, Change, Key, KeyKind, Stored};
+use crate::store::records::{self, Change, Stored};
 use crate::store::{self, Error, Read, Result, Span, Table, checksum, entries, last_counted};
 
 const LISTED_FAULTS: usize = 1000;

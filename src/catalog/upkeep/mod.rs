@@ -1,6 +1,7 @@
 //! Work on the catalogue as a whole: checking it, upgrading it, and resetting a disposable one.
 
 mod audit;
+mod baseline;
 mod reset;
 mod upgrade;
 

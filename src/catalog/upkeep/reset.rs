@@ -1,10 +1,11 @@
 //! Gives a disposable catalogue a start, and takes it back there. Nobody else may be at work in it
 //! meanwhile.
 
+use super::baseline::{Baseline, Mark};
 use crate::catalog::Catalog;
 use crate::catalog::read::Restart;
 use crate::search;
-use crate::store::{self, Environment, Mark};
+use crate::store::{self, Environment};
 
 #[derive(Debug, thiserror::Error)]
 pub enum ResetError {
@@ -28,7 +29,7 @@ impl Catalog {
         digest: &str,
         load: impl FnOnce() -> Result<(), E>,
     ) -> Result<(), E> {
-        let earlier = self.store.mark().map_err(ResetError::Store)?;
+        let earlier = self.baseline().mark().map_err(ResetError::Store)?;
         if earlier == Some(Mark::Ready(digest.into())) {
             return Ok(());
         }
@@ -41,49 +42,53 @@ impl Catalog {
     }
 
     pub fn reset(&self) -> Result<(), ResetError> {
-        let (digest, was_cut_short) = match self.store.mark()? {
+        let (digest, was_cut_short) = match self.baseline().mark()? {
             None => return Err(ResetError::NotDisposable),
             Some(Mark::Loading) => return self.empty(Some(Mark::Ready(String::new()))),
             Some(Mark::Resetting(digest)) => (digest, true),
             Some(Mark::Ready(digest)) => (digest, false),
         };
-        self.store.set_mark(Some(&Mark::Resetting(digest.clone())))?;
+        self.baseline().set_mark(Some(&Mark::Resetting(digest.clone())))?;
         self.rewind(was_cut_short)?;
         self.restart_changes(Restart::Reset)?;
-        Ok(self.store.set_mark(Some(&Mark::Ready(digest)))?)
+        Ok(self.baseline().set_mark(Some(&Mark::Ready(digest)))?)
     }
 
     /// Finishes a load or a reset that a crash cut short.
     pub fn finish_reset(&self) -> Result<(), ResetError> {
-        match self.store.mark()? {
+        match self.baseline().mark()? {
             None | Some(Mark::Ready(_)) => Ok(()),
             Some(_) => self.reset(),
         }
     }
 
+    fn baseline(&self) -> Baseline<'_> {
+        Baseline(&self.store)
+    }
+
     fn prepare_to_load(&self, is_disposable: bool) -> Result<(), ResetError> {
         let has_issued = self.roll.status()?.is_some_and(|status| !status.spent.is_empty());
-        if !is_disposable && (has_issued || !self.store.is_empty()?) {
+        if !is_disposable && (has_issued || !self.baseline().is_store_empty()?) {
             return Err(ResetError::NotEmpty);
         }
-        self.store.set_mark(Some(&Mark::Loading))?;
+        self.baseline().set_mark(Some(&Mark::Loading))?;
         if is_disposable { self.empty(Some(Mark::Loading)) } else { Ok(()) }
     }
 
     fn keep_as_start(&self, digest: &str) -> Result<(), ResetError> {
         // The first run must draw what those after a reset draw.
         self.rewind_roll()?;
-        self.store.take_baseline()?;
+        self.baseline().take()?;
         self.restart_changes(Restart::Loaded)?;
         self.index.catch_up()?;
-        Ok(self.store.set_mark(Some(&Mark::Ready(digest.into())))?)
+        Ok(self.baseline().set_mark(Some(&Mark::Ready(digest.into())))?)
     }
 
     fn empty(&self, then: Option<Mark>) -> Result<(), ResetError> {
-        self.store.forget_baseline()?;
+        self.baseline().forget()?;
         self.rewind(true)?;
         self.restart_changes(Restart::Empty)?;
-        Ok(self.store.set_mark(then.as_ref())?)
+        Ok(self.baseline().set_mark(then.as_ref())?)
     }
 
     fn rewind(&self, index_is_in_doubt: bool) -> Result<(), ResetError> {
@@ -91,7 +96,7 @@ impl Catalog {
         self.rewind_roll()?;
         self.selector_index.clear();
         // A record that was changed and is now back is in the index as it was changed.
-        if self.store.return_to_baseline()? || index_is_in_doubt {
+        if self.baseline().restore()? || index_is_in_doubt {
             self.index.rebuild()?;
         }
         Ok(())

@@ -1,8 +1,9 @@
 //! The steps that bring stored entries up to today's format. To change what a key is made from,
 //! raise the format and add `rebuild_keys` for it at the end of the list.
 
-use crate::catalog::batch;
+use super::baseline::beside;
 use crate::catalog::record::keys;
+use crate::catalog::{batch, register};
 use crate::store::records::{self, Change, Stored};
 use crate::store::upgrade::Step;
 use crate::store::{self, KeyValue, Store, Table, Transaction};
@@ -24,7 +25,7 @@ pub fn upgrade(store: &Store) -> store::Result<()> {
         },
     }];
     steps.extend(rebuild_keys(3));
-    steps.push(Step { format: 3, verb: "registered", over: RECORDS.into(), each: register });
+    steps.push(Step { format: 3, verb: "registered", over: RECORDS.into(), each: put_in_register });
     steps.extend(name_versions_in_changes());
     steps.push(Step {
         format: 3,
@@ -32,7 +33,7 @@ pub fn upgrade(store: &Store) -> store::Result<()> {
         over: vec![(Table::BatchEntries, &[]), (Table::Baseline, &[Table::BatchEntries as u8])],
         each: |transaction, table, (key, value)| {
             let key = key[usize::from(table == Table::Baseline)..].to_vec();
-            transaction.beside(table, |transaction| batch::summarise(transaction, (key, value)))
+            beside(transaction, table, |transaction| batch::summarise(transaction, (key, value)))
         },
     });
     store.upgrade(&steps)
@@ -84,7 +85,7 @@ fn readable((key, value): &KeyValue) -> store::Result<Option<Stored>> {
 
 fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: KeyValue) -> store::Result<()> {
     let Some(stored) = readable(&entry)? else { return Ok(()) };
-    transaction.beside(table, |transaction| {
+    beside(transaction, table, |transaction| {
         for key in keys::of(&stored) {
             transaction.put(Table::Keys, key.entry(stored.biblionumber), Vec::new());
         }
@@ -92,7 +93,11 @@ fn put_keys(transaction: &mut Transaction<'_>, table: Table, entry: KeyValue) ->
     })
 }
 
-fn register(transaction: &mut Transaction<'_>, table: Table, entry: KeyValue) -> store::Result<()> {
+fn put_in_register(
+    transaction: &mut Transaction<'_>,
+    table: Table,
+    entry: KeyValue,
+) -> store::Result<()> {
     let Some(stored) = readable(&entry)? else { return Ok(()) };
-    transaction.beside(table, |transaction| transaction.update_register(None, &stored))
+    beside(transaction, table, |transaction| register::update(transaction, None, &stored))
 }

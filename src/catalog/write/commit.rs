@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::barcodes;
 use crate::catalog::record::{keys, size};
 use crate::catalog::rights::Actor;
-use crate::catalog::{Catalog, Refusal, clock};
+use crate::catalog::{Catalog, Refusal, clock, register};
 use crate::marc::{Flavour, Record};
 use crate::store::records::Stored;
 use crate::store::{Table, Transaction};
@@ -83,7 +83,7 @@ impl Catalog {
             self.roll.withhold(transaction, number);
         }
         crate::catalog::saves::note(stored);
-        transaction.update_register(earlier, stored)?;
+        register::update(transaction, earlier, stored)?;
         Ok(transaction.put_record(stored)?)
     }
 }

@@ -272,15 +272,7 @@ impl Session {
             client.prepare(LOCK_TO_WRITE),
             client.prepare(APPLY)
         )?;
-        Ok(Self {
-            client,
-            get,
-            get_some,
-            scan,
-            lock,
-            apply,
-            in_transaction: AtomicBool::new(false),
-        })
+        Ok(Self { client, get, get_some, scan, lock, apply, in_transaction: false.into() })
     }
 
     pub async fn get(&self, table: Table, key: &[u8]) -> Answer<store::Result<Option<Vec<u8>>>> {

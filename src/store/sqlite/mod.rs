@@ -138,14 +138,10 @@ impl Writer {
         let bytes =
             writes.iter().map(|(place, it)| place.1.len() + it.as_ref().map_or(0, Vec::len));
         let needed = 2 * bytes.sum::<usize>() as u64 + SPARE_BYTES;
-        match rustix::fs::fstatvfs(&self.folder) {
-            Ok(disk)
-                if disk.f_blocks > 0 && disk.f_bavail.saturating_mul(disk.f_frsize) < needed =>
-            {
-                Err(Error::disk_full())
-            }
-            _ => Ok(()),
-        }
+        // Some file systems report no size at all.
+        let disk = rustix::fs::fstatvfs(&self.folder).ok().filter(|disk| disk.f_blocks > 0);
+        let is_full = disk.is_some_and(|it| it.f_bavail.saturating_mul(it.f_frsize) < needed);
+        if is_full { Err(Error::disk_full()) } else { Ok(()) }
     }
 
     fn apply(&mut self, writes: &Writes) -> Result<()> {

@@ -85,9 +85,14 @@ fn a_file_of_something_else_is_named_and_never_passes() {
         assert!(outcome.code == 2 && outcome.stderr.contains(name), "{}", outcome.stderr);
         assert_eq!(outcome.stderr.lines().count(), 1);
     }
-    for file in
-        ["<collection><mods/></collection>", "<!-- empty -->", "<?xml version=\"1.0\"?>\n", "[1]", "{}", "\0\0\0\0\0"]
-    {
+    for file in [
+        "<collection><mods/></collection>",
+        "<!-- empty -->",
+        "<?xml version=\"1.0\"?>\n",
+        "[1]",
+        "{}",
+        "\0\0\0\0\0",
+    ] {
         assert_ne!(convert("mrk", &[], file).code, 0, "{file}");
     }
 }

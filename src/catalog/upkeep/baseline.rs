@@ -9,9 +9,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::identity::OWN_KEYS;
-use super::{
-    Environment, Error, KeyValue, Read, Result, Row, Span, Store, Table, entries, get_json,
+use crate::store::{
+    Environment, Error, KeyValue, OWN_KEYS, Read, Result, Row, Span, Store, Table, Transaction,
+    entries, get_json,
 };
 
 /// No table has this letter.
@@ -29,13 +29,16 @@ pub enum Mark {
     Ready(String),
 }
 
-impl Store {
-    pub fn mark(&self) -> Result<Option<Mark>> {
-        get_json(self, Table::Baseline, MARK)
+#[derive(Clone, Copy)]
+pub struct Baseline<'a>(pub &'a Store);
+
+impl Baseline<'_> {
+    pub fn mark(self) -> Result<Option<Mark>> {
+        get_json(self.0, Table::Baseline, MARK)
     }
 
-    pub fn set_mark(&self, mark: Option<&Mark>) -> Result<()> {
-        self.transact(|transaction| {
+    pub fn set_mark(self, mark: Option<&Mark>) -> Result<()> {
+        self.0.transact(|transaction| {
             match mark {
                 Some(mark) => transaction.put_json(Table::Baseline, MARK, mark),
                 None => transaction.remove(Table::Baseline, MARK),
@@ -45,17 +48,17 @@ impl Store {
     }
 
     /// Makes the baseline that of an empty store.
-    pub fn forget_baseline(&self) -> Result<()> {
-        let mut writes = BatchedWrites::new(self);
-        for entry in entries(self, Table::Baseline, Span::starting([MARK[0] + 1])) {
+    pub fn forget(self) -> Result<()> {
+        let mut writes = BatchedWrites::new(self.0);
+        for entry in entries(self.0, Table::Baseline, Span::starting([MARK[0] + 1])) {
             writes.push(Table::Baseline, entry?.0, None)?;
         }
         writes.flush()
     }
 
     /// Makes the present state the baseline, which must be empty.
-    pub fn take_baseline(&self) -> Result<()> {
-        let mut writes = BatchedWrites::new(self);
+    pub fn take(self) -> Result<()> {
+        let mut writes = BatchedWrites::new(self.0);
         for table in self.tables_to_reset() {
             for entry in self.entries_to_reset(table) {
                 let (key, value) = entry?;
@@ -66,9 +69,9 @@ impl Store {
     }
 
     /// Writes only what differs. Returns whether any record did.
-    pub fn return_to_baseline(&self) -> Result<bool> {
-        let (mut writes, mut records_differed) = (BatchedWrites::new(self), false);
-        let copies = Copies(self);
+    pub fn restore(self) -> Result<bool> {
+        let (mut writes, mut records_differed) = (BatchedWrites::new(self.0), false);
+        let copies = Copies(self.0);
         for table in self.tables_to_reset() {
             let mut present = self.entries_to_reset(table);
             let mut wanted = entries(&copies, table, Span::default());
@@ -99,14 +102,14 @@ impl Store {
         writes.flush().map(|()| records_differed)
     }
 
-    /// Whether it holds nothing but logins, sessions and a roll.
-    pub fn is_empty(&self) -> Result<bool> {
+    /// Whether the store holds nothing but logins, sessions and a roll.
+    pub fn is_store_empty(self) -> Result<bool> {
         let tables = self.tables_to_reset().filter(|table| *table != Table::Sessions);
         Ok(tables.flat_map(|table| self.entries_to_reset(table)).next().transpose()?.is_none())
     }
 
-    fn tables_to_reset(&self) -> impl Iterator<Item = Table> {
-        let in_test = self.identity.environment == Environment::Test;
+    fn tables_to_reset(self) -> impl Iterator<Item = Table> {
+        let in_test = self.0.identity().environment == Environment::Test;
         Table::ALL.iter().copied().filter(move |table| match table {
             Table::Logins | Table::Changes | Table::Baseline => false,
             // Elsewhere, a number that a record has had must never be issued.
@@ -115,16 +118,36 @@ impl Store {
         })
     }
 
-    fn entries_to_reset(&self, table: Table) -> impl Iterator<Item = Result<KeyValue>> {
+    fn entries_to_reset(self, table: Table) -> impl Iterator<Item = Result<KeyValue>> {
         let lasts = move |(key, _): &KeyValue| {
             table == Table::Meta && OWN_KEYS.iter().chain(&LASTING_KEYS).any(|it| it == key)
         };
-        entries(self, table, Span::default()).filter(move |entry| !entry.as_ref().is_ok_and(lasts))
+        entries(self.0, table, Span::default())
+            .filter(move |entry| !entry.as_ref().is_ok_and(lasts))
     }
 }
 
+/// Runs a step on the tables that an entry of `table` belongs with. For `Baseline`, those are the
+/// copies in it.
+pub fn beside(
+    transaction: &mut Transaction<'_>,
+    table: Table,
+    step: impl FnOnce(&mut Transaction<'_>) -> Result<()>,
+) -> Result<()> {
+    if table != Table::Baseline {
+        return step(transaction);
+    }
+    for ((of, key), value) in Transaction::trial(&Copies(transaction), step)? {
+        match value {
+            Some(value) => transaction.put(table, of.prefixed(&key), value),
+            None => transaction.remove(table, of.prefixed(&key)),
+        }
+    }
+    Ok(())
+}
+
 /// The baseline, read as the tables that it is a copy of.
-pub(super) struct Copies<'a>(pub &'a dyn Read);
+struct Copies<'a>(&'a dyn Read);
 
 impl Read for Copies<'_> {
     fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>> {
@@ -196,15 +219,15 @@ mod tests {
                 [Table::Records, Table::Keys].map(|it| store.scan(it, &Span::default(), 1000).unwrap())
             };
             change(&store, &fixtures);
-            store.take_baseline().unwrap();
+            Baseline(&store).take().unwrap();
             let start = state();
             change(&store, &work);
             let records_differ = state()[0] != start[0];
-            prop_assert_eq!(store.return_to_baseline().unwrap(), records_differ);
+            prop_assert_eq!(Baseline(&store).restore().unwrap(), records_differ);
             prop_assert_eq!(state(), start);
-            store.forget_baseline().unwrap();
-            store.return_to_baseline().unwrap();
-            prop_assert!(store.is_empty().unwrap());
+            Baseline(&store).forget().unwrap();
+            Baseline(&store).restore().unwrap();
+            prop_assert!(Baseline(&store).is_store_empty().unwrap());
         }
     }
 }
