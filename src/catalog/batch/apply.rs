@@ -167,7 +167,9 @@ impl Catalog {
             (Action::Replace, Some(stored)) => {
                 comes_back = stored.deleted;
                 save.target = Target::EvenDeleted(stored.biblionumber);
-                save.schema.clone_from(&plan.rules.overlay_schema);
+                if !comes_back {
+                    save.schema.clone_from(&plan.rules.overlay_schema);
+                }
                 present = stored.items;
             }
             (Action::Ignore, Some(stored)) => {

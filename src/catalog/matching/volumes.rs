@@ -28,6 +28,8 @@ pub struct Publication {
     isbns: BTreeMap<Key, Scope>,
     /// The number and name of the part, as the title gives them.
     part: String,
+    /// Its name alone.
+    name: String,
     /// One for each level, as in volume 2, part 1.
     numbers: Vec<u32>,
 }
@@ -37,28 +39,33 @@ impl Publication {
         let real = keys::isbns_in(record, flavour).filter(|(isbn, _)| !is_placeholder(isbn));
         let isbns: BTreeMap<_, _> =
             real.map(|(isbn, field)| (keys::isbn(&isbn), scope(field))).collect();
-        let (part, numbering, title) = match flavour {
-            Flavour::Danmarc2 => ("245gno", "245gn", "245acu"),
-            Flavour::Marc21 => ("245np", "245n", "245abp"),
-            Flavour::Unimarc => ("200hi", "200hv", "200aei"),
+        let (part, name, numbering, title) = match flavour {
+            Flavour::Danmarc2 => ("245gno", "245o", "245gn", "245acu"),
+            Flavour::Marc21 => ("245np", "245p", "245n", "245abp"),
+            Flavour::Unimarc => ("200hi", "200i", "200hv", "200aei"),
         };
         let values = |selector| {
             let fields = Selector::list(selector)
                 .flat_map(|it| it.fields(record).zip(std::iter::repeat(it)));
             fields.flat_map(|(field, it)| it.subfields(field)).map(|it| it.value.as_str())
         };
-        let first_number = |text| {
+        let levels = |text| {
             let words = search::words(text);
-            volume_number(&words).or_else(|| words.iter().find_map(|word| number(word)))
+            let mut numbers = Vec::from_iter(volume_numbers(&words));
+            if numbers.is_empty() {
+                numbers.extend(words.iter().find_map(|word| number(word)));
+            }
+            numbers
         };
-        let mut numbers: Vec<_> = values(numbering).filter_map(first_number).collect();
+        let mut numbers: Vec<_> = values(numbering).flat_map(levels).collect();
         if numbers.is_empty() {
             numbers.extend(values(title).filter_map(|text| volume_number(&search::words(text))));
         }
         if numbers.is_empty() {
             numbers.extend(only_volume(isbns.values()));
         }
-        Self { isbns, part: values(part).map(likeness::plain).collect(), numbers }
+        let [part, name] = [part, name].map(|it| values(it).map(likeness::plain).collect());
+        Self { isbns, part, name, numbers }
     }
 
     /// Without the placeholders.
@@ -80,9 +87,10 @@ impl Publication {
         let have_their_own = [self, other].map(|it| it.isbns.len() > shared.len());
         let is_for_the_set = shared.iter().all(|scopes| scopes.contains(&Scope::Set));
         let are_numbered = !self.numbers.is_empty() && !other.numbers.is_empty();
+        let are_named = !self.name.is_empty() && !other.name.is_empty();
         match (are_numbered, is_for_the_set) {
             (true, _) if self.numbers != other.numbers => true,
-            (true, true) => have_their_own == [true; 2],
+            (true, true) => have_their_own == [true; 2] || (are_named && self.name != other.name),
             (false, true) => have_their_own.contains(&true) || self.part != other.part,
             (_, false) => {
                 have_their_own == [true; 2] && shared.len() == 1 && self.part != other.part
@@ -110,11 +118,15 @@ fn only_volume<'a>(scopes: impl Iterator<Item = &'a Scope>) -> Option<u32> {
     numbers.all(|other| other == first).then_some(first)
 }
 
-/// The 2 of `v. 2` or `Tome II`, but nothing of a range such as `v. 1-3`.
 fn volume_number(words: &[String]) -> Option<u32> {
+    volume_numbers(words).next()
+}
+
+/// The 2 of `v. 2` or `Tome II`, and both of `v. 2, pt. 1`, but nothing of a range such as `v. 1-3`.
+fn volume_numbers(words: &[String]) -> impl Iterator<Item = u32> {
     let number_at = |at: usize| number(words.get(at)?);
-    let mut places = (0..words.len()).filter(|at| is_among(VOLUME_WORDS, &words[*at]));
-    places.find_map(|at| {
+    let places = (0..words.len()).filter(|at| is_among(VOLUME_WORDS, &words[*at]));
+    places.filter_map(move |at| {
         let first = number_at(at + 1)?;
         let is_range = first == 1 && number_at(at + 2).is_some_and(|last| (2..100).contains(&last));
         (!is_range).then_some(first)

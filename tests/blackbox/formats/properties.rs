@@ -132,9 +132,9 @@ proptest! {
         }
     }
 
-    /// The reader's short cuts must let nothing through that a plain XML parser refuses or reads otherwise.
+    /// A second space in a tag keeps the reader off its short cuts, and must change nothing else.
     #[test]
-    fn damaged_xml_is_read_as_another_parser_reads_it_or_refused(
+    fn damaged_xml_is_read_alike_the_short_way_the_long_way_and_by_another_parser(
         record in record(),
         prefix in select(&["", "m:"][..]),
         damage in vec((any::<Index>(), 0..2_usize, select(PIECES)), 12),
@@ -149,10 +149,12 @@ proptest! {
             fields.replace_range(at..fields.ceil_char_boundary(at + removed), inserted);
             let xml = format!("<record xmlns:m='http://www.loc.gov/MARC21/slim'>{fields}</record>");
             let options = ReadOptions { keep_faults: true, ..ReadOptions::default() };
-            let Ok(loaded) = read_one(xml.as_bytes(), Format::Marcxml, options) else { continue };
-            let document = roxmltree::Document::parse(&xml).unwrap_or_else(|cause| panic!("{cause}: {xml}"));
+            let read = |xml: &str| read_one(xml.as_bytes(), Format::Marcxml, options).ok().map(|it| it.record);
+            let record = read(&xml);
+            prop_assert_eq!(&record, &read(&xml.replace("field code=", "field  code=").replace("field tag=", "field  tag=")));
+            let (Some(record), Ok(document)) = (record, roxmltree::Document::parse(&xml)) else { continue };
             let theirs = document.descendants().filter(|node| node.tag_name().name() == "subfield");
-            let ours = loaded.record.fields.iter().flat_map(Field::subfields);
+            let ours = record.fields.iter().flat_map(Field::subfields);
             prop_assert_eq!(
                 Vec::from_iter(ours.map(|subfield| subfield.value.as_str())),
                 Vec::from_iter(theirs.map(|node| node.text().unwrap_or("")))

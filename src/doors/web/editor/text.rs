@@ -183,7 +183,11 @@ fn opens_subfield(before: &str, text: &str, is_padded: bool) -> bool {
 /// adds to a written line. `before` and `after` are the text on either side of it.
 fn opens_among_stars(tag: &str, before: &str, after: &str) -> bool {
     let mut signs = after.chars();
+    // An address may hold one, as in `…/$file/a.pdf`. Looking back only so far keeps this linear.
+    let recent = &before[before.ceil_char_boundary(before.len().saturating_sub(2048))..];
+    let is_in_address = recent.rsplit(' ').next().is_some_and(|word| word.contains("://"));
     match (signs.next(), signs.next()) {
+        _ if is_in_address => false,
         // Not in the middle of a word, as in `Ke$ha`.
         (Some('a'..='z'), Some(next)) => {
             !(before.ends_with(char::is_alphanumeric) && next.is_lowercase())

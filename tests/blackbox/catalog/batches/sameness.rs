@@ -64,13 +64,18 @@ fn other_numbers_and_placeholders_stay_apart() {
 
 #[test]
 fn a_sets_isbn_joins_no_volumes_even_if_it_is_not_called_so() {
-    let volumes: [[&[&str]; 2]; 4] = [
+    let labelled = &*format!("{SET}$q(set)");
+    let volumes: [[&[&str]; 2]; 6] = [
         [&[SET, "245 10 $aAtlas.$nVolume 1"], &[SET, "245 10 $aAtlas.$nVolume 2"]],
         [&[SET, "245 10 $aAtlas, tome I"], &[SET, "245 10 $aAtlas, tome II"]],
         [&[SET, "020    $a9780596000271 (v. 1)"], &[SET, "020    $a9780804429573$qv.2"]],
+        [
+            &[labelled, "245 10 $aAtlas.$nVol. 2, pt. 1"],
+            &[labelled, "245 10 $aAtlas.$nVol. 2, pt. 2"],
+        ],
+        [&[labelled, "245 10 $aAtlas.$n1,$pText"], &[labelled, "245 10 $aAtlas.$n1,$pPlates"]],
         [&[SET, "245 10 $aAtlas.$n2.$nPart 1"], &[SET, "245 10 $aAtlas.$n2.$nPart 2"]],
     ];
-    let labelled = &*format!("{SET}$q(set)");
     let copies: [[&[&str]; 2]; 3] = [
         [
             &[labelled, "245 10 $aAtlas.$nVol. II"],

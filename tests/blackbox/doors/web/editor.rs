@@ -189,6 +189,10 @@ fn text_mode_tells_a_subfields_sign_from_one_in_the_text() {
         ("245 10 *a Water : $b a survey /$cAnn", "245 10|aWater :|ba survey /|cAnn"),
         ("650 _7 *a Tides$xMaps $2 fast", "650  7|aTides|xMaps|2fast"),
         ("650 _0 $a Tides *x Maps", "650  0|aTides|xMaps"),
+        (
+            "856 40 *u https://a.dk/db/$file/a.pdf $z Text",
+            "856 40|uhttps://a.dk/db/$file/a.pdf|zText",
+        ),
         ("245 10 *a Ke$ha on $5 a day", "245 10|aKe$ha on $5 a day"),
         ("245 10 $a M*A*S*H, a *very* good 2 * 2", "245 10|aM*A*S*H, a *very* good 2 * 2"),
         ("500 __ *a Use @$a for a title", "500   |aUse $a for a title"),
