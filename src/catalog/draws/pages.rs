@@ -3,6 +3,7 @@
 //! hundred entries, however the clients' numbers are interleaved.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -27,7 +28,10 @@ pub fn find(store: &dyn Read, number: Number) -> store::Result<Option<Draw>> {
 }
 
 /// Adding the same draws again changes nothing, so a write of unknown outcome can be repeated.
-pub fn add(transaction: &mut Transaction<'_>, draws: &BTreeMap<Number, Draw>) -> store::Result<()> {
+pub fn add(
+    transaction: &mut Transaction<'_>,
+    draws: &BTreeMap<Number, Arc<Draw>>,
+) -> store::Result<()> {
     let draws: Vec<_> = draws.iter().collect();
     for page in draws.chunk_by(|one, next| one.0.0 / PAGE_SIZE == next.0.0 / PAGE_SIZE) {
         let first = page[0].0.0 / PAGE_SIZE * PAGE_SIZE;
@@ -36,7 +40,7 @@ pub fn add(transaction: &mut Transaction<'_>, draws: &BTreeMap<Number, Draw>) ->
         for run in &stored {
             by_offset.extend(run.offsets.iter().map(|&offset| (offset, &run.draw)));
         }
-        by_offset.extend(page.iter().map(|&(number, draw)| (number.0 - first, draw)));
+        by_offset.extend(page.iter().map(|&(number, draw)| (number.0 - first, &**draw)));
         let mut runs: BTreeMap<&Draw, Vec<u64>> = BTreeMap::new();
         for (offset, draw) in by_offset {
             runs.entry(draw).or_default().push(offset);

@@ -1,6 +1,6 @@
 //! Notes draws in memory and writes them in the background, so that a build never waits for it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Once, Weak};
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ use crate::store::{self, Read, Store};
 /// Half of the second that a crash may lose. The other half is for the write.
 const PAUSE: Duration = Duration::from_millis(500);
 
-type Draws = BTreeMap<Number, Draw>;
+type Draws = BTreeMap<Number, Arc<Draw>>;
 
 pub struct Recorder {
     store: Store,
@@ -27,8 +27,21 @@ pub struct Recorder {
 #[derive(Default)]
 struct Unwritten {
     waiting: Draws,
+    /// Each different one among them. A busy client's numbers of one second all share one.
+    distinct: BTreeSet<Arc<Draw>>,
     /// Kept until the store has them, so that they can be found meanwhile, and tried again.
     being_written: Arc<Draws>,
+}
+
+impl Unwritten {
+    fn add(&mut self, number: Number, draw: Draw) {
+        let shared = self.distinct.get(&draw).cloned().unwrap_or_else(|| {
+            let new = Arc::new(draw);
+            self.distinct.insert(new.clone());
+            new
+        });
+        self.waiting.insert(number, shared);
+    }
 }
 
 impl Recorder {
@@ -39,7 +52,7 @@ impl Recorder {
 
     /// Does not block.
     pub fn note(self: &Arc<Self>, number: Number, draw: Draw) {
-        self.unwritten.lock().waiting.insert(number, draw);
+        self.unwritten.lock().add(number, draw);
         self.thread_started.call_once(|| {
             let recorder = Arc::downgrade(self);
             std::thread::spawn(move || keep_flushing(&recorder));
@@ -50,8 +63,8 @@ impl Recorder {
     pub fn find(&self, store: &dyn Read, number: Number) -> store::Result<Option<Draw>> {
         // Memory first: a draw moves from there to the store, and never back.
         let noted = {
-            let Unwritten { waiting, being_written } = &*self.unwritten.lock();
-            waiting.get(&number).or_else(|| being_written.get(&number)).cloned()
+            let Unwritten { waiting, being_written, .. } = &*self.unwritten.lock();
+            waiting.get(&number).or_else(|| being_written.get(&number)).map(|it| Draw::clone(it))
         };
         if noted.is_some() { Ok(noted) } else { pages::find(store, number) }
     }
@@ -60,7 +73,8 @@ impl Recorder {
     pub fn flush(&self) -> store::Result<()> {
         let _alone = self.writer.lock();
         let draws = {
-            let Unwritten { waiting, being_written } = &mut *self.unwritten.lock();
+            let Unwritten { waiting, distinct, being_written } = &mut *self.unwritten.lock();
+            distinct.clear();
             Arc::make_mut(being_written).append(waiting);
             being_written.clone()
         };
