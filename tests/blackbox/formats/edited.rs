@@ -44,6 +44,14 @@ fn a_wrapped_line_and_a_text_dump_are_read() {
 }
 
 #[test]
+fn another_systems_sign_in_a_value_stays_text_whatever_the_indicators() {
+    for (written, indicators) in [("100", "100"), ("@*0", "*0")] {
+        let lines = format!("LDR {LEADER}\n245 {written} *aOne ‡b two\n$\n");
+        assert_eq!(read(lines).fields(), [format!("245 {indicators}|aOne ‡b two")]);
+    }
+}
+
+#[test]
 fn blanks_at_the_ends_of_lines_are_never_kept_silently() {
     let padded =
         read("001 00 *a1*b870970 \n245 00 *aFyr  \n$ \n").warns("every line ends in blanks");

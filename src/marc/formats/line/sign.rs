@@ -2,6 +2,7 @@
 
 use crate::marc::direction;
 use crate::marc::formats::delimited::split_code;
+use crate::marc::structure::MAX_INDICATORS;
 
 pub const SIGNS: [char; 5] = ['*', '$', '|', '‡', 'ǂ'];
 /// Sierra and Connexion show these, and leave out a first subfield's code if it is `a`.
@@ -33,7 +34,11 @@ impl Sign {
             rests.map(|rest| rest.strip_prefix(' ').unwrap_or(rest))
         };
         let dollar = Self::styled('$', after_indicators().filter_map(|it| it.strip_prefix('$')));
-        let may_be_shown = !after_indicators().any(|rest| rest.starts_with('*'));
+        let fields = || data().filter(|line| !line.starts_with(' '));
+        let has_odd_indicators = fields().any(|line| has_early_asterisk(line))
+            && fields().all(|line| has_early_asterisk(line) || !line.contains(DISPLAY_SIGNS));
+        let may_be_shown =
+            !has_odd_indicators && !after_indicators().any(|rest| rest.starts_with('*'));
         let shown = |sign| Self::styled(sign, data().filter_map(|it| Some(it.split_once(sign)?.1)));
         let shown = || DISPLAY_SIGNS.into_iter().filter(|_| may_be_shown).find_map(shown);
         dollar.or_else(shown).unwrap_or(Self::Asterisk)
@@ -84,4 +89,10 @@ impl Sign {
         };
         text.match_indices(self.character()).find(opens_subfield).map(|(at, _)| at)
     }
+}
+
+/// Whether an asterisk stands where a first subfield would after more than two indicators, or
+/// escaped ones.
+fn has_early_asterisk(line: &str) -> bool {
+    line.find(" *").is_some_and(|at| at <= "245 ".len() + 2 * MAX_INDICATORS)
 }
